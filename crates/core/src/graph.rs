@@ -1,0 +1,380 @@
+//! The shared space: a graph with coordinates, of which a four-connected grid is the fast case.
+
+use std::fmt;
+use std::sync::OnceLock;
+
+use crate::ModelError;
+use crate::limits::{MAX_VERTICES, within};
+
+/// A vertex, numbered from 0. On a grid the free cells are numbered row by row.
+pub type Vertex = u32;
+
+/// The distance to a vertex that no walk reaches.
+pub const UNREACHABLE: u32 = u32::MAX;
+
+/// The integer coordinates of a vertex: column and row on a grid, `(vertex, 0)` on a roadmap.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Cell {
+    /// The column, from the left.
+    pub x: u32,
+    /// The row, from the top.
+    pub y: u32,
+}
+
+impl Cell {
+    /// The cell in column `x` of row `y`.
+    pub const fn new(x: u32, y: u32) -> Self {
+        Self { x, y }
+    }
+}
+
+impl fmt::Display for Cell {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "({},{})", self.x, self.y)
+    }
+}
+
+/// Where a grid lies in the world, in metres.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Frame {
+    /// The outer corner of the bottom left cell.
+    pub origin: [f64; 2],
+    /// The anticlockwise turn of the grid about `origin`, in radians.
+    pub yaw: f64,
+    /// The side of a cell.
+    pub cell_size: f64,
+}
+
+/// A vertex of a roadmap.
+#[derive(Clone, Debug, Default, PartialEq)]
+pub struct Place {
+    /// Its name on the map.
+    pub name: Option<String>,
+    /// Its coordinates in the map's units.
+    pub position: Option<[f64; 2]>,
+}
+
+#[derive(Clone, Debug)]
+enum Layout {
+    /// `slots` holds each cell's vertex plus one, so that walls stay untouched zeroed memory.
+    Grid {
+        width: u32,
+        height: u32,
+        slots: Vec<u32>,
+        frame: Option<Frame>,
+    },
+    Roadmap {
+        places: Vec<Place>,
+    },
+}
+
+/// Sorted neighbour lists, stored end to end.
+#[derive(Clone, Debug, PartialEq)]
+struct Adjacency {
+    offsets: Vec<u32>,
+    targets: Vec<Vertex>,
+}
+
+impl Adjacency {
+    fn from_edges(vertices: usize, edges: impl Iterator<Item = (Vertex, Vertex)>) -> Self {
+        let mut edges: Vec<_> = edges.filter(|(from, to)| from != to).collect();
+        edges.sort_unstable();
+        edges.dedup();
+        let offsets = (0..=vertices as Vertex)
+            .map(|v| edges.partition_point(|&(from, _)| from < v) as u32)
+            .collect();
+        Self { offsets, targets: edges.into_iter().map(|(_, to)| to).collect() }
+    }
+
+    #[inline]
+    fn of(&self, v: Vertex) -> &[Vertex] {
+        &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+    }
+
+    fn distances_from(&self, source: Vertex) -> Vec<u32> {
+        let mut distances = vec![UNREACHABLE; self.offsets.len() - 1];
+        self.flood(source, 0, 1, &mut distances);
+        distances
+    }
+
+    /// Labels the unlabelled vertices reached from `source`, adding `per_edge` with each edge.
+    fn flood(&self, source: Vertex, label: u32, per_edge: u32, labels: &mut [u32]) {
+        labels[source as usize] = label;
+        let mut queue = std::collections::VecDeque::from([source]);
+        while let Some(u) = queue.pop_front() {
+            let next = labels[u as usize] + per_edge;
+            for &v in self.of(u) {
+                if labels[v as usize] == UNREACHABLE {
+                    labels[v as usize] = next;
+                    queue.push_back(v);
+                }
+            }
+        }
+    }
+}
+
+/// A map. Every edge takes one step, and a member may wait on any vertex.
+#[derive(Clone, Debug)]
+pub struct Graph {
+    layout: Layout,
+    cells: Vec<Cell>,
+    forward: Adjacency,
+    /// Present only if some edge is one-way.
+    backward: Option<Adjacency>,
+    components: OnceLock<Vec<u32>>,
+}
+
+impl Graph {
+    /// A four-connected grid. `free` says of each cell, row by row from the top, whether it is free.
+    pub fn grid(width: u32, height: u32, free: &[bool]) -> Result<Self, ModelError> {
+        let (columns, area) = (width as usize, (width as usize).saturating_mul(height as usize));
+        within("cells", area, MAX_VERTICES)?;
+        if free.len() != area {
+            return Err(ModelError::WrongCellCount { width, height, cells: free.len() });
+        }
+        let count = free.iter().filter(|&&is_free| is_free).count();
+        if count == 0 {
+            return Err(ModelError::EmptyMap);
+        }
+        let mut slots = vec![0; area];
+        let mut cells = Vec::with_capacity(count);
+        for (y, row) in free.chunks(columns).enumerate() {
+            for x in (0..columns).filter(|&x| row[x]) {
+                cells.push(Cell::new(x as u32, y as u32));
+                slots[y * columns + x] = cells.len() as u32;
+            }
+        }
+        let mut offsets = Vec::with_capacity(count + 1);
+        let mut targets = Vec::with_capacity(4 * count);
+        for cell in &cells {
+            offsets.push(targets.len() as u32);
+            let at = cell.y as usize * columns + cell.x as usize;
+            let sides = [
+                (cell.y > 0, at.wrapping_sub(columns)),
+                (cell.x > 0, at.wrapping_sub(1)),
+                (cell.x + 1 < width, at + 1),
+                (cell.y + 1 < height, at + columns),
+            ];
+            for (inside, side) in sides {
+                if inside && free[side] {
+                    targets.push(slots[side] - 1);
+                }
+            }
+        }
+        offsets.push(targets.len() as u32);
+        Ok(Self {
+            layout: Layout::Grid { width, height, slots, frame: None },
+            cells,
+            forward: Adjacency { offsets, targets },
+            backward: None,
+            components: OnceLock::new(),
+        })
+    }
+
+    /// A grid drawn as rows separated by white space, where `.` is free and all else is a wall.
+    pub fn from_ascii(drawing: &str) -> Result<Self, ModelError> {
+        let rows: Vec<&str> = drawing.split_whitespace().collect();
+        let width = rows.iter().map(|row| row.len()).max().unwrap_or(0);
+        let free: Vec<bool> = rows.iter().flat_map(|row| row.bytes()).map(|c| c == b'.').collect();
+        Self::grid(width as u32, rows.len() as u32, &free)
+    }
+
+    /// A roadmap with one-way `edges` between indices of `places`. List both ways for a two-way lane.
+    pub fn roadmap(places: Vec<Place>, edges: &[(Vertex, Vertex)]) -> Result<Self, ModelError> {
+        let count = places.len();
+        within("vertices", count, MAX_VERTICES)?;
+        within("edges", edges.len(), 4 * MAX_VERTICES)?;
+        let last = count.checked_sub(1).ok_or(ModelError::EmptyMap)?;
+        if let Some(vertex) = edges.iter().map(|&(u, v)| u.max(v)).find(|&v| v as usize > last) {
+            return Err(ModelError::NoSuchVertex { vertex, last });
+        }
+        let is_bad = |place: &Place| place.position.iter().flatten().any(|c| !c.is_finite());
+        if let Some(vertex) = places.iter().position(is_bad) {
+            return Err(ModelError::BadPosition(vertex as Vertex));
+        }
+        let forward = Adjacency::from_edges(count, edges.iter().copied());
+        let backward = Adjacency::from_edges(count, edges.iter().map(|&(u, v)| (v, u)));
+        Ok(Self {
+            layout: Layout::Roadmap { places },
+            cells: (0..count as u32).map(|v| Cell::new(v, 0)).collect(),
+            backward: (backward != forward).then_some(backward),
+            forward,
+            components: OnceLock::new(),
+        })
+    }
+
+    /// Places a grid in the world. A roadmap has its own coordinates and is returned unchanged.
+    #[must_use]
+    pub fn with_frame(mut self, world: Frame) -> Self {
+        if let Layout::Grid { frame, .. } = &mut self.layout {
+            *frame = Some(world);
+        }
+        self
+    }
+
+    /// Where the grid lies in the world, if that is known.
+    pub fn frame(&self) -> Option<Frame> {
+        match self.layout {
+            Layout::Grid { frame, .. } => frame,
+            Layout::Roadmap { .. } => None,
+        }
+    }
+
+    /// The number of vertices.
+    #[inline]
+    pub fn vertex_count(&self) -> usize {
+        self.cells.len()
+    }
+
+    /// Every vertex, in order.
+    pub fn vertices(&self) -> std::ops::Range<Vertex> {
+        0..self.cells.len() as Vertex
+    }
+
+    /// The width and height of a grid; `None` for a roadmap.
+    #[inline]
+    pub fn grid_size(&self) -> Option<(u32, u32)> {
+        match self.layout {
+            Layout::Grid { width, height, .. } => Some((width, height)),
+            Layout::Roadmap { .. } => None,
+        }
+    }
+
+    /// Whether some edge is one-way.
+    pub fn is_directed(&self) -> bool {
+        self.backward.is_some()
+    }
+
+    /// The vertices one move from `v`, in ascending order.
+    #[inline]
+    pub fn successors(&self, v: Vertex) -> &[Vertex] {
+        self.forward.of(v)
+    }
+
+    /// The vertices from which one move leads to `v`, in ascending order.
+    #[inline]
+    pub fn predecessors(&self, v: Vertex) -> &[Vertex] {
+        self.backward.as_ref().unwrap_or(&self.forward).of(v)
+    }
+
+    /// The integer coordinates of `v`.
+    #[inline]
+    pub fn cell(&self, v: Vertex) -> Cell {
+        self.cells[v as usize]
+    }
+
+    /// The vertex at `cell`; `None` on a wall or off the map.
+    #[inline]
+    pub fn vertex_at(&self, cell: Cell) -> Option<Vertex> {
+        match &self.layout {
+            Layout::Grid { width, height, slots, .. } if cell.x < *width && cell.y < *height => {
+                slots[(cell.y * width + cell.x) as usize].checked_sub(1)
+            }
+            Layout::Roadmap { places } if cell.y == 0 && (cell.x as usize) < places.len() => {
+                Some(cell.x)
+            }
+            _ => None,
+        }
+    }
+
+    /// Visits, in ascending order, the grid's vertices at most `radius` columns and rows from `centre`.
+    #[inline]
+    pub(crate) fn for_each_in_square(
+        &self,
+        centre: Vertex,
+        radius: u32,
+        mut visit: impl FnMut(Vertex),
+    ) {
+        let Layout::Grid { width, height, slots, .. } = &self.layout else {
+            return;
+        };
+        let Cell { x, y } = self.cell(centre);
+        let (left, right) = (x.saturating_sub(radius), (x + radius).min(width - 1));
+        for row in y.saturating_sub(radius)..(y + radius + 1).min(*height) {
+            for &slot in &slots[(row * width + left) as usize..(row * width + right + 1) as usize] {
+                if slot != 0 {
+                    visit(slot - 1);
+                }
+            }
+        }
+    }
+
+    /// The coordinates of `v` in the map's own frame: the cell's centre in metres on a grid with a
+    /// [`Frame`], column and row on any other grid, and the place's position on a roadmap.
+    pub fn position(&self, v: Vertex) -> Option<[f64; 2]> {
+        let Cell { x, y } = self.cell(v);
+        match &self.layout {
+            Layout::Roadmap { places } => places[v as usize].position,
+            Layout::Grid { frame: None, .. } => Some([f64::from(x), f64::from(y)]),
+            Layout::Grid { frame: Some(frame), height, .. } => {
+                let right = (f64::from(x) + 0.5) * frame.cell_size;
+                let up = (f64::from(height - y) - 0.5) * frame.cell_size;
+                let (sin, cos) = frame.yaw.sin_cos();
+                Some([
+                    frame.origin[0] + cos * right - sin * up,
+                    frame.origin[1] + sin * right + cos * up,
+                ])
+            }
+        }
+    }
+
+    /// The map's name for `v`.
+    pub fn name(&self, v: Vertex) -> Option<&str> {
+        match &self.layout {
+            Layout::Roadmap { places } => places[v as usize].name.as_deref(),
+            Layout::Grid { .. } => None,
+        }
+    }
+
+    /// `v` as a message should show it: its name, or else its cell.
+    pub fn label(&self, v: Vertex) -> String {
+        self.name(v).map_or_else(|| self.cell(v).to_string(), |name| format!("{name:?}"))
+    }
+
+    /// The fewest steps from `start` to each vertex, or [`UNREACHABLE`].
+    pub fn distances_from(&self, start: Vertex) -> Vec<u32> {
+        self.forward.distances_from(start)
+    }
+
+    /// The fewest steps from each vertex to `goal`, or [`UNREACHABLE`].
+    pub fn distances_to(&self, goal: Vertex) -> Vec<u32> {
+        self.backward.as_ref().unwrap_or(&self.forward).distances_from(goal)
+    }
+
+    /// Whether some walk leads from `start` to `goal`. After the first call this takes constant
+    /// time, except between strongly connected components of a directed graph.
+    pub fn reaches(&self, start: Vertex, goal: Vertex) -> bool {
+        let components = self.components.get_or_init(|| self.strong_components());
+        components[start as usize] == components[goal as usize]
+            || (self.is_directed() && self.distances_from(start)[goal as usize] != UNREACHABLE)
+    }
+
+    /// Kosaraju's algorithm, whose first pass an undirected graph does not need.
+    fn strong_components(&self) -> Vec<u32> {
+        let order =
+            if self.is_directed() { self.finishing_order() } else { self.vertices().collect() };
+        let backward = self.backward.as_ref().unwrap_or(&self.forward);
+        let mut labels = vec![UNREACHABLE; self.vertex_count()];
+        for &root in order.iter().rev() {
+            if labels[root as usize] == UNREACHABLE {
+                backward.flood(root, root, 0, &mut labels);
+            }
+        }
+        labels
+    }
+
+    fn finishing_order(&self) -> Vec<Vertex> {
+        let mut order = Vec::with_capacity(self.vertex_count());
+        let mut entered = vec![false; self.vertex_count()];
+        let mut stack: Vec<(Vertex, bool)> = self.vertices().map(|v| (v, false)).collect();
+        while let Some((v, finished)) = stack.pop() {
+            if finished {
+                order.push(v);
+            } else if !std::mem::replace(&mut entered[v as usize], true) {
+                stack.push((v, true));
+                stack.extend(self.successors(v).iter().map(|&next| (next, false)));
+            }
+        }
+        order
+    }
+}

@@ -1,0 +1,22 @@
+//! The model that every other veilpath crate shares. It knows neither files nor secrets.
+//!
+//! A [`Graph`] and the agents' sensors make [`Views`], the one conflict relation. Views and the
+//! published groups make a [`Problem`]. A [`Plan`] answers it, and [`check`] judges the answer.
+
+mod check;
+mod error;
+mod graph;
+pub mod limits;
+mod plan;
+mod problem;
+mod sensor;
+mod view;
+mod views;
+
+pub use check::{Stage, Violation, check, check_paths, violations};
+pub use error::ModelError;
+pub use graph::{Cell, Frame, Graph, Place, UNREACHABLE, Vertex};
+pub use plan::Plan;
+pub use problem::{End, Member, Problem, ProblemError};
+pub use sensor::Sensor;
+pub use views::{AgentProfile, Views};

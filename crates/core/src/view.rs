@@ -1,0 +1,185 @@
+//! One sensor applied to one graph.
+
+use std::collections::BTreeSet;
+use std::sync::OnceLock;
+
+use crate::limits::MAX_RADIUS;
+use crate::{Cell, Graph, ModelError, Sensor, Vertex};
+
+/// Absorbs rounding, so that a vertex exactly on the rim of a view is inside it.
+const RIM: f64 = 1e-9;
+
+#[derive(Debug)]
+pub(crate) enum View {
+    /// The square on a grid, or radius 0 anywhere: needs no lists.
+    Square(u32),
+    /// A symmetric view, whose sorted lists are worked out when first asked for.
+    Lazy { sensor: Sensor, lists: Vec<OnceLock<Box<[Vertex]>>> },
+    /// Sorted lists of what each vertex sees, and of where it is seen from.
+    Table { seen: Vec<Vec<Vertex>>, seers: Vec<Vec<Vertex>> },
+}
+
+impl View {
+    pub(crate) fn new(graph: &Graph, sensor: &Sensor) -> Result<Self, ModelError> {
+        let radius = match *sensor {
+            Sensor::Square(radius) | Sensor::Disc(radius) | Sensor::Sight(radius) => radius,
+            Sensor::Hops(hops) => f64::from(hops),
+            Sensor::Table(ref pairs) => return Self::table(graph, pairs),
+        };
+        if !(0.0..=f64::from(MAX_RADIUS)).contains(&radius) {
+            return Err(ModelError::BadRadius(radius));
+        }
+        let is_grid = graph.grid_size().is_some();
+        match sensor {
+            _ if radius == 0.0 => Ok(Self::Square(0)),
+            Sensor::Square(_) if is_grid => Ok(Self::Square((radius + RIM) as u32)),
+            Sensor::Sight(_) if !is_grid => Err(ModelError::NeedsGrid),
+            Sensor::Square(_) | Sensor::Disc(_)
+                if graph.vertices().any(|v| graph.position(v).is_none()) =>
+            {
+                Err(ModelError::NeedsPositions)
+            }
+            _ => Ok(Self::Lazy {
+                sensor: sensor.clone(),
+                lists: graph.vertices().map(|_| OnceLock::new()).collect(),
+            }),
+        }
+    }
+
+    fn table(graph: &Graph, pairs: &[(Vertex, Vertex)]) -> Result<Self, ModelError> {
+        let last = graph.vertex_count() - 1;
+        let mut seen: Vec<Vec<Vertex>> = graph.vertices().map(|v| vec![v]).collect();
+        let mut seers = seen.clone();
+        for &(from, to) in pairs {
+            if from.max(to) as usize > last {
+                return Err(ModelError::NoSuchVertex { vertex: from.max(to), last });
+            }
+            seen[from as usize].push(to);
+            seers[to as usize].push(from);
+        }
+        for list in seen.iter_mut().chain(&mut seers) {
+            list.sort_unstable();
+            list.dedup();
+        }
+        Ok(Self::Table { seen, seers })
+    }
+
+    pub(crate) fn is_symmetric(&self) -> bool {
+        !matches!(self, Self::Table { seen, seers } if seen != seers)
+    }
+
+    #[inline]
+    pub(crate) fn sees(&self, graph: &Graph, from: Vertex, to: Vertex) -> bool {
+        match self {
+            Self::Square(radius) => {
+                let (a, b) = (graph.cell(from), graph.cell(to));
+                a.x.abs_diff(b.x) <= *radius && a.y.abs_diff(b.y) <= *radius
+            }
+            _ => self.list(graph, from, false).binary_search(&to).is_ok(),
+        }
+    }
+
+    /// Visits what is seen from `centre` or, if `reversed`, the vertices that see `centre`.
+    #[inline]
+    pub(crate) fn for_each(
+        &self,
+        graph: &Graph,
+        centre: Vertex,
+        reversed: bool,
+        mut visit: impl FnMut(Vertex),
+    ) {
+        match self {
+            Self::Square(0) => visit(centre),
+            Self::Square(radius) => graph.for_each_in_square(centre, *radius, visit),
+            _ => self.list(graph, centre, reversed).iter().copied().for_each(visit),
+        }
+    }
+
+    fn list(&self, graph: &Graph, centre: Vertex, reversed: bool) -> &[Vertex] {
+        match self {
+            Self::Square(_) => &[],
+            Self::Lazy { sensor, lists } => {
+                lists[centre as usize].get_or_init(|| sensed(graph, sensor, centre).into())
+            }
+            Self::Table { seers, .. } if reversed => &seers[centre as usize],
+            Self::Table { seen, .. } => &seen[centre as usize],
+        }
+    }
+}
+
+/// The view from `centre`, in ascending order.
+fn sensed(graph: &Graph, sensor: &Sensor, centre: Vertex) -> Vec<Vertex> {
+    let in_disc = |v: Vertex, radius: f64| {
+        let [dx, dy] = offset(graph, centre, v);
+        dx * dx + dy * dy <= (radius + RIM) * (radius + RIM)
+    };
+    match *sensor {
+        Sensor::Square(radius) => in_square(graph, centre, radius).collect(),
+        Sensor::Disc(radius) => {
+            in_square(graph, centre, radius).filter(|&v| in_disc(v, radius)).collect()
+        }
+        Sensor::Sight(radius) => in_square(graph, centre, radius)
+            .filter(|&v| in_disc(v, radius) && is_clear(graph, graph.cell(centre), graph.cell(v)))
+            .collect(),
+        Sensor::Hops(hops) => within_hops(graph, centre, hops),
+        Sensor::Table(_) => unreachable!("tables are listed when the view is built"),
+    }
+}
+
+/// How far apart two vertices are along each axis, in the units of a radius.
+fn offset(graph: &Graph, u: Vertex, v: Vertex) -> [f64; 2] {
+    match (graph.grid_size(), graph.position(u), graph.position(v)) {
+        (None, Some(a), Some(b)) => [(a[0] - b[0]).abs(), (a[1] - b[1]).abs()],
+        _ => {
+            let (a, b) = (graph.cell(u), graph.cell(v));
+            [f64::from(a.x.abs_diff(b.x)), f64::from(a.y.abs_diff(b.y))]
+        }
+    }
+}
+
+fn in_square(graph: &Graph, centre: Vertex, radius: f64) -> impl Iterator<Item = Vertex> {
+    let mut inside = Vec::new();
+    if graph.grid_size().is_some() {
+        graph.for_each_in_square(centre, (radius + RIM) as u32, |v| inside.push(v));
+    } else {
+        inside.extend(
+            graph
+                .vertices()
+                .filter(|&v| offset(graph, centre, v).iter().all(|&d| d <= radius + RIM)),
+        );
+    }
+    inside.into_iter()
+}
+
+fn within_hops(graph: &Graph, centre: Vertex, hops: u32) -> Vec<Vertex> {
+    let mut inside = BTreeSet::from([centre]);
+    let mut rim = vec![centre];
+    for _ in 0..hops {
+        let around =
+            rim.iter().flat_map(|&v| graph.successors(v).iter().chain(graph.predecessors(v)));
+        rim = around.copied().filter(|&v| inside.insert(v)).collect();
+    }
+    inside.into_iter().collect()
+}
+
+/// Walks the cells whose inside the line between two centres crosses, looking for a wall.
+fn is_clear(graph: &Graph, from: Cell, to: Cell) -> bool {
+    let (columns, rows) = (u64::from(from.x.abs_diff(to.x)), u64::from(from.y.abs_diff(to.y)));
+    let (mut at, mut across, mut down) = (from, 0, 0);
+    while at != to {
+        // When the line meets the next vertical and the next horizontal border, on a common scale.
+        let (vertical, horizontal) = ((2 * across + 1) * rows, (2 * down + 1) * columns);
+        if vertical <= horizontal {
+            at.x = if to.x > at.x { at.x + 1 } else { at.x - 1 };
+            across += 1;
+        }
+        if horizontal <= vertical {
+            at.y = if to.y > at.y { at.y + 1 } else { at.y - 1 };
+            down += 1;
+        }
+        if graph.vertex_at(at).is_none() {
+            return false;
+        }
+    }
+    true
+}

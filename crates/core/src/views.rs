@@ -1,0 +1,189 @@
+//! The conflict relation: who may stand where, given everyone's sensors and fleets.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::limits::{MAX_MEMBERS, within};
+use crate::view::View;
+use crate::{Graph, ModelError, Sensor, Vertex};
+
+/// What is public about an agent besides its group.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct AgentProfile {
+    /// What it senses.
+    pub sensor: Sensor,
+    /// Agents with the same fleet have one owner and may see each other. `None` stands alone.
+    pub fleet: Option<u32>,
+}
+
+impl AgentProfile {
+    /// An agent that belongs to no fleet.
+    pub fn new(sensor: Sensor) -> Self {
+        Self { sensor, fleet: None }
+    }
+
+    /// The same agent as part of `fleet`.
+    #[must_use]
+    pub fn in_fleet(self, fleet: u32) -> Self {
+        Self { fleet: Some(fleet), ..self }
+    }
+}
+
+/// A graph with every agent's view of it. Agents are numbered from 0, as their groups are.
+///
+/// Cloning is cheap.
+#[derive(Clone, Debug)]
+pub struct Views {
+    graph: Arc<Graph>,
+    profiles: Arc<[AgentProfile]>,
+    /// One view for each different sensor.
+    views: Arc<[View]>,
+    classes: Arc<[u32]>,
+    fleets: Arc<[u32]>,
+    /// Whether all agents share one symmetric view.
+    uniform: bool,
+}
+
+impl Views {
+    /// The paper's setting: every agent stands alone and senses the square of `radius`.
+    pub fn square(graph: Arc<Graph>, agents: usize, radius: u32) -> Result<Self, ModelError> {
+        within("agents", agents, MAX_MEMBERS)?;
+        Self::new(graph, vec![AgentProfile::new(Sensor::Square(f64::from(radius))); agents])
+    }
+
+    /// The general setting, with one profile for each agent.
+    pub fn new(graph: Arc<Graph>, profiles: Vec<AgentProfile>) -> Result<Self, ModelError> {
+        within("agents", profiles.len(), MAX_MEMBERS)?;
+        let (mut sensors, mut views) = (Vec::<&Sensor>::new(), Vec::new());
+        let (mut classes, mut fleets) = (Vec::new(), Vec::new());
+        let mut first_of_fleet = HashMap::new();
+        for (agent, profile) in (0..).zip(&profiles) {
+            let class =
+                sensors.iter().position(|&known| *known == profile.sensor).unwrap_or(sensors.len());
+            if class == sensors.len() {
+                views.push(View::new(&graph, &profile.sensor)?);
+                sensors.push(&profile.sensor);
+            }
+            classes.push(class as u32);
+            fleets.push(
+                profile.fleet.map_or(agent, |fleet| *first_of_fleet.entry(fleet).or_insert(agent)),
+            );
+        }
+        Ok(Self {
+            uniform: views.len() <= 1 && views.iter().all(View::is_symmetric),
+            graph,
+            profiles: profiles.into(),
+            views: views.into(),
+            classes: classes.into(),
+            fleets: fleets.into(),
+        })
+    }
+
+    /// The map.
+    #[inline]
+    pub fn graph(&self) -> &Arc<Graph> {
+        &self.graph
+    }
+
+    /// The number of agents, which is the number of groups.
+    #[inline]
+    pub fn agent_count(&self) -> usize {
+        self.profiles.len()
+    }
+
+    /// Each agent's sensor and fleet, as given.
+    pub fn profiles(&self) -> &[AgentProfile] {
+        &self.profiles
+    }
+
+    /// The first agent of `agent`'s fleet: equal for two agents exactly if they may see each other.
+    #[inline]
+    pub fn fleet(&self, agent: usize) -> usize {
+        self.fleets[agent] as usize
+    }
+
+    /// The number of different sensors.
+    pub fn sensor_count(&self) -> usize {
+        self.views.len()
+    }
+
+    /// Which of the different sensors `agent` carries, below [`Self::sensor_count`].
+    #[inline]
+    pub fn sensor_class(&self, agent: usize) -> usize {
+        self.classes[agent] as usize
+    }
+
+    /// Whether all agents share one symmetric view, as the paper's theorems assume.
+    #[inline]
+    pub fn is_uniform(&self) -> bool {
+        self.uniform
+    }
+
+    /// The radius if all agents share one square on a grid, or 0 if nobody senses anything.
+    #[inline]
+    pub fn square_radius(&self) -> Option<u32> {
+        match *self.views {
+            [View::Square(radius)] => Some(radius),
+            _ => None,
+        }
+    }
+
+    #[inline]
+    fn view(&self, agent: usize) -> &View {
+        &self.views[self.sensor_class(agent)]
+    }
+
+    /// Whether `agent` at `from` senses `to`.
+    #[inline]
+    pub fn sees(&self, agent: usize, from: Vertex, to: Vertex) -> bool {
+        self.view(agent).sees(&self.graph, from, to)
+    }
+
+    /// Whether a member of group `i` at `u` and another member, of group `j`, at `v` conflict:
+    /// they share the vertex, or they are of different fleets and one sees the other.
+    #[inline]
+    pub fn conflict(&self, i: usize, u: Vertex, j: usize, v: Vertex) -> bool {
+        u == v
+            || (self.fleets[i] != self.fleets[j]
+                && (self.sees(i, u, v) || (!self.uniform && self.sees(j, v, u))))
+    }
+
+    /// Visits the view of `agent` from `from`, in ascending order.
+    #[inline]
+    pub fn for_each_seen(&self, agent: usize, from: Vertex, visit: impl FnMut(Vertex)) {
+        self.view(agent).for_each(&self.graph, from, false, visit);
+    }
+
+    /// Visits, once each, the vertices where an agent with sensor `class` would see or be seen by
+    /// `agent` at `u`. Fleets are the caller's to consider.
+    #[inline]
+    pub fn for_each_in_contact(
+        &self,
+        agent: usize,
+        u: Vertex,
+        class: usize,
+        mut visit: impl FnMut(Vertex),
+    ) {
+        self.for_each_seen(agent, u, &mut visit);
+        if !self.uniform {
+            self.views[class].for_each(&self.graph, u, true, |v| {
+                if !self.sees(agent, u, v) {
+                    visit(v);
+                }
+            });
+        }
+    }
+
+    /// Visits every vertex where anyone could [`conflict`](Self::conflict) with `agent` at `u`.
+    /// With several sensors a vertex may be visited more than once.
+    #[inline]
+    pub fn for_each_near(&self, agent: usize, u: Vertex, mut visit: impl FnMut(Vertex)) {
+        self.for_each_seen(agent, u, &mut visit);
+        if !self.uniform {
+            for view in self.views.iter() {
+                view.for_each(&self.graph, u, true, &mut visit);
+            }
+        }
+    }
+}

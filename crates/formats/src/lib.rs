@@ -1,0 +1,1 @@
+//! The files that veilpath reads and writes.

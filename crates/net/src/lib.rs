@@ -1,0 +1,1 @@
+//! The planning protocol between separate parties.

@@ -1,0 +1,52 @@
+//! When to stop: the deadline, cancellation, and the end of the search itself.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::time::{Duration, Instant};
+
+use crate::SolverOptions;
+
+pub(crate) struct Clock<'a> {
+    options: &'a SolverOptions,
+    began: Instant,
+    reserved_nanos: AtomicU64,
+    finished: AtomicBool,
+}
+
+impl<'a> Clock<'a> {
+    pub(crate) fn start(options: &'a SolverOptions) -> Self {
+        Self {
+            options,
+            began: Instant::now(),
+            reserved_nanos: AtomicU64::new(0),
+            finished: AtomicBool::new(false),
+        }
+    }
+
+    pub(crate) fn elapsed(&self) -> Duration {
+        self.began.elapsed()
+    }
+
+    fn allowance(&self) -> Duration {
+        self.options
+            .time_limit
+            .saturating_sub(Duration::from_nanos(self.reserved_nanos.load(Relaxed)))
+    }
+
+    /// Leaves the caller time to handle a plan of this many members × steps.
+    pub(crate) fn reserve_for(&self, positions: u64) {
+        let each = u64::try_from(self.options.reserve_per_position.as_nanos()).unwrap_or(u64::MAX);
+        self.reserved_nanos.store(each.saturating_mul(positions), Relaxed);
+    }
+
+    /// Tells every thread that nothing is left to do.
+    pub(crate) fn finish(&self) {
+        self.finished.store(true, Relaxed);
+    }
+
+    /// Cheap enough to ask every few microseconds.
+    pub(crate) fn should_stop(&self) -> bool {
+        self.finished.load(Relaxed)
+            || self.options.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed))
+            || self.elapsed() >= self.allowance()
+    }
+}

@@ -1,0 +1,127 @@
+//! The interface that all solvers share, and the state that they share while they run.
+
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
+use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use veilpath_core::{Plan, Problem};
+
+use crate::clock::Clock;
+use crate::distances::Table;
+use crate::{Outcome, Progress, SolverOptions, Status};
+
+/// A solver that works in short slices, so that several can take turns on one thread.
+pub(crate) trait Search {
+    /// Does a slice of work, and hands any better plan to [`Context::offer`].
+    ///
+    /// A slice is measured in work and never in time, so that a run repeats exactly. It aims at
+    /// a fraction of a millisecond; one that may run long watches [`Clock::should_stop`].
+    fn advance(&mut self) -> Flow;
+}
+
+/// What a solver has left after a slice.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Flow {
+    /// There is more to try.
+    Continue,
+    /// There is no more to try, and nothing is proved.
+    GaveUp,
+    /// No plan is cheaper than the best one offered. If none was offered, none exists.
+    Exhausted,
+}
+
+/// The problem, its distance tables, and the best plan that any solver has found.
+pub(crate) struct Context<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) options: &'a SolverOptions,
+    pub(crate) clock: &'a Clock<'a>,
+    /// One for each member.
+    pub(crate) distances: Vec<Table>,
+    /// The sum of the members' shortest distances.
+    pub(crate) lower_bound: u64,
+    best_soc: AtomicU64,
+    /// The best plan, and when the first was found.
+    best: Mutex<Option<(Plan, Duration)>>,
+    proved: AtomicBool,
+}
+
+/// Locks a mutex. A thread's panic reaches the caller when it is joined, so poison is ignored.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl<'a> Context<'a> {
+    pub(crate) fn new(
+        problem: &'a Problem,
+        options: &'a SolverOptions,
+        clock: &'a Clock<'a>,
+        distances: Vec<Table>,
+    ) -> Self {
+        let shortest = problem
+            .members()
+            .iter()
+            .zip(&distances)
+            .map(|(m, table)| u64::from(table.get(m.start)));
+        Self {
+            problem,
+            options,
+            clock,
+            lower_bound: shortest.sum(),
+            distances,
+            best_soc: AtomicU64::new(u64::MAX),
+            best: Mutex::new(None),
+            proved: AtomicBool::new(false),
+        }
+    }
+
+    /// The cost of the best plan so far.
+    pub(crate) fn best_soc(&self) -> Option<u64> {
+        Some(self.best_soc.load(Relaxed)).filter(|&soc| soc != u64::MAX)
+    }
+
+    /// Keeps a valid plan if it is the best so far.
+    pub(crate) fn offer(&self, plan: Plan) {
+        let (soc, elapsed) = (plan.soc(), self.clock.elapsed());
+        let mut best = lock(&self.best);
+        if self.best_soc().is_some_and(|known| known <= soc) {
+            return;
+        }
+        self.clock.reserve_for((plan.paths().len() * (plan.makespan() + 1)) as u64);
+        *best = Some((plan, best.as_ref().map_or(elapsed, |(_, first)| *first)));
+        self.best_soc.store(soc, Relaxed);
+        if self.options.first || soc == self.lower_bound {
+            self.clock.finish();
+        }
+        if let Some(report) = &self.options.progress {
+            report(Progress { elapsed, soc, soc_lower_bound: self.lower_bound });
+        }
+    }
+
+    /// Gives `search` one slice, and says whether it wants another.
+    pub(crate) fn turn(&self, search: &mut (impl Search + ?Sized)) -> bool {
+        let flow = search.advance();
+        if flow == Flow::Exhausted {
+            self.proved.store(true, Relaxed);
+            self.clock.finish();
+        }
+        flow == Flow::Continue
+    }
+
+    /// Runs `search` until it or the clock stops.
+    pub(crate) fn run(&self, mut search: impl Search) {
+        while !self.clock.should_stop() && self.turn(&mut search) {}
+    }
+
+    pub(crate) fn into_outcome(self) -> Outcome {
+        let (proved, best) = (self.proved.load(Relaxed), lock(&self.best).take());
+        let status = match best {
+            Some(_) => Status::Solved,
+            None if proved => Status::Unsolvable,
+            None if self.clock.should_stop() => Status::Timeout,
+            None => Status::GaveUp,
+        };
+        let (plan, first_plan) = best.unzip();
+        let optimal = self.best_soc().is_some_and(|soc| proved || soc == self.lower_bound);
+        Outcome { status, plan, optimal, soc_lower_bound: Some(self.lower_bound), first_plan }
+    }
+}

@@ -1,0 +1,1 @@
+//! Real trips, the choice of mocks, and the audit.

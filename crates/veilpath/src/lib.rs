@@ -1,0 +1,1 @@
+//! Privacy-preserving multi-agent path finding.

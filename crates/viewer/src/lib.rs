@@ -1,0 +1,1 @@
+//! A plan as a self-contained web page or an SVG.

@@ -1,0 +1,1 @@
+//! Safe zones, and the refinement of plans inside them.
