@@ -1,17 +1,85 @@
-//! The lacam solver.
+//! LaCAM*: a search over configurations whose successors are made lazily, by PIBT under constraints.
+//!
+//! **Source.** Okumura (AAAI 2023 and IJCAI 2023).
+//!
+//! **Objective.** The sum of costs, where a member's cost is the step from which it stays on its goal.
+//!
+//! **Guarantees.** Anytime. Complete, and optimal in the end, as far as its memory allowance
+//! reaches: past that it starts again, and never claims a proof from a search that was cut short.
+//!
+//! **Departures.** The published LaCAM* rewires its graph to minimise the sum of loss. The sum of
+//! costs is no sum over the edges of that graph, so here the search is in two parts. [`dive`] finds
+//! a plan or proves that there is none, and is then repeated for cheaper plans. [`joint`] takes
+//! turns with it and proves the optimum, over configurations that also say who has finished for
+//! good. Priorities belong to the generator and not to the nodes, which keeps a node small.
 
+mod dive;
+mod joint;
+mod store;
+
+pub(crate) use joint::{Joint, Verdict};
+
+use self::dive::{Dive, End};
+use crate::pibt::{PATIENCE, SLICE};
 use crate::search::{Context, Flow, Search};
 
-pub(crate) struct Lacam<'a>(&'a Context<'a>);
+pub(crate) struct Lacam<'a> {
+    context: &'a Context<'a>,
+    dive: Dive<'a>,
+    is_diving: bool,
+    /// Doubles with each dive that fails before there is a plan, so that one runs to its end.
+    patience: usize,
+    /// `None` once it has proved too large.
+    joint: Option<Joint<'a>>,
+}
 
 impl<'a> Lacam<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Self {
-        Self(context)
+        let everyone = (0..context.problem.members().len()).collect();
+        Self {
+            context,
+            dive: Dive::new(context),
+            is_diving: false,
+            patience: PATIENCE,
+            joint: Some(Joint::new(context, everyone)),
+        }
+    }
+
+    fn advance_dive(&mut self) -> Flow {
+        if !std::mem::replace(&mut self.is_diving, true) {
+            self.dive.restart(self.patience);
+        }
+        let steps = SLICE.div_ceil(self.context.problem.members().len());
+        let Some(end) = (0..steps).find_map(|_| self.dive.step()) else { return Flow::Continue };
+        self.is_diving = false;
+        match end {
+            End::Found(plan) => self.context.offer(plan),
+            End::Unsolvable => return Flow::Exhausted,
+            End::Abandoned => self.patience = self.patience.saturating_mul(2),
+        }
+        Flow::Continue
+    }
+
+    fn advance_joint(&mut self) -> Flow {
+        let bound = self.context.best_soc();
+        match self.joint.as_mut().and_then(|joint| joint.advance(4 * SLICE, bound)) {
+            Some(Verdict::Optimal(plan)) => self.context.offer(plan),
+            Some(Verdict::NoPlan) => {}
+            Some(Verdict::TooLarge) => {
+                self.joint = None;
+                return Flow::Continue;
+            }
+            None => return Flow::Continue,
+        }
+        Flow::Exhausted
     }
 }
 
 impl Search for Lacam<'_> {
     fn advance(&mut self) -> Flow {
-        Flow::GaveUp
+        match self.advance_dive() {
+            Flow::Continue if !self.context.clock.should_stop() => self.advance_joint(),
+            flow => flow,
+        }
     }
 }

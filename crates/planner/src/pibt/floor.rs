@@ -1,0 +1,157 @@
+//! Who stands where now, and who has reserved which vertex for the next step.
+
+use veilpath_core::{Graph, Vertex, Views};
+
+use crate::distances::Table;
+use crate::search::Context;
+
+/// The next vertex of a member that has not chosen one.
+pub(super) const UNDECIDED: Vertex = Vertex::MAX;
+
+/// Member numbers plus one, so that an empty floor is zeroed memory.
+type Slot = [u16; 2];
+const NOW: usize = 0;
+const NEXT: usize = 1;
+
+/// A configuration, and the part of the next one that is decided.
+pub(super) struct Floor<'a> {
+    pub(super) graph: &'a Graph,
+    pub(super) views: &'a Views,
+    pub(super) distances: &'a [Table],
+    pub(super) goals: Vec<Vertex>,
+    pub(super) groups: Vec<usize>,
+    pub(super) fleets: Vec<u16>,
+    /// Whether members conflict only by sharing a vertex or swapping.
+    pub(super) blind: bool,
+    pub(super) now: Vec<Vertex>,
+    pub(super) next: Vec<Vertex>,
+    slots: Vec<Slot>,
+    /// The decided members, in the order of their decisions.
+    trail: Vec<u16>,
+}
+
+impl<'a> Floor<'a> {
+    pub(super) fn new(context: &'a Context<'a>) -> Self {
+        let problem = context.problem;
+        let (views, members) = (problem.views(), problem.members());
+        let groups: Vec<usize> = (0..members.len()).map(|m| problem.group_of(m)).collect();
+        let fleets: Vec<u16> = groups.iter().map(|&group| views.fleet(group) as u16).collect();
+        Self {
+            graph: problem.graph(),
+            views,
+            distances: &context.distances,
+            goals: members.iter().map(|member| member.goal).collect(),
+            blind: views.square_radius() == Some(0) || fleets.iter().all(|&fleet| fleet == 0),
+            groups,
+            fleets,
+            now: Vec::new(),
+            next: vec![UNDECIDED; members.len()],
+            slots: vec![[0; 2]; problem.graph().vertex_count()],
+            trail: Vec::new(),
+        }
+    }
+
+    /// Moves everyone to `configuration`, with nothing decided.
+    pub(super) fn place(&mut self, configuration: &[Vertex]) {
+        self.undo(0);
+        for &v in &self.now {
+            self.slots[v as usize][NOW] = 0;
+        }
+        self.now.clear();
+        self.now.extend_from_slice(configuration);
+        for (member, &v) in configuration.iter().enumerate() {
+            self.slots[v as usize][NOW] = member as u16 + 1;
+        }
+    }
+
+    #[inline]
+    pub(super) fn distance(&self, member: usize, v: Vertex) -> u32 {
+        self.distances[member].get(v)
+    }
+
+    #[inline]
+    pub(super) fn is_home(&self, member: usize) -> bool {
+        self.now[member] == self.goals[member]
+    }
+
+    #[inline]
+    pub(super) fn is_decided(&self, member: usize) -> bool {
+        self.next[member] != UNDECIDED
+    }
+
+    #[inline]
+    pub(super) fn occupant(&self, v: Vertex) -> Option<usize> {
+        usize::from(self.slots[v as usize][NOW]).checked_sub(1)
+    }
+
+    /// Whether `member` at `u` conflicts with `other` at `v`.
+    #[inline]
+    pub(super) fn conflict(&self, member: usize, u: Vertex, other: usize, v: Vertex) -> bool {
+        self.views.conflict(self.groups[member], u, self.groups[other], v)
+    }
+
+    /// [`Self::conflict`] for a vertex `v` that is known to be near `u`.
+    #[inline]
+    fn conflict_near(&self, member: usize, u: Vertex, other: usize, v: Vertex) -> bool {
+        if self.views.is_uniform() {
+            u == v || self.fleets[member] != self.fleets[other]
+        } else {
+            self.conflict(member, u, other, v)
+        }
+    }
+
+    /// Whether `member` may step to `to`, given what is decided. If so, the undecided members
+    /// that would have to move have been added to `blockers`; if not, some of them may have been.
+    #[inline]
+    pub(super) fn admits(&self, member: usize, to: Vertex, blockers: &mut Vec<u16>) -> bool {
+        let occupant = self.occupant(to).filter(|&other| other != member);
+        if self.slots[to as usize][NEXT] != 0
+            || occupant.is_some_and(|other| self.next[other] == self.now[member])
+        {
+            return false;
+        }
+        if self.blind {
+            blockers.extend(occupant.filter(|&other| !self.is_decided(other)).map(|m| m as u16));
+            return true;
+        }
+        let mut free = true;
+        self.views.for_each_near(self.groups[member], to, |v| {
+            let slot = self.slots[v as usize];
+            if slot == [0; 2] {
+                return;
+            }
+            let [standing, coming] = slot.map(|entry| usize::from(entry).checked_sub(1));
+            free &= !coming.is_some_and(|other| self.conflict_near(member, to, other, v));
+            if let Some(other) = standing
+                && other != member
+                && !self.is_decided(other)
+                && self.conflict_near(member, to, other, v)
+            {
+                blockers.push(other as u16);
+            }
+        });
+        free
+    }
+
+    #[inline]
+    pub(super) fn reserve(&mut self, member: usize, to: Vertex) {
+        self.next[member] = to;
+        self.slots[to as usize][NEXT] = member as u16 + 1;
+        self.trail.push(member as u16);
+    }
+
+    /// How many members are decided.
+    #[inline]
+    pub(super) fn decisions(&self) -> usize {
+        self.trail.len()
+    }
+
+    /// Takes back all but the first `decisions`.
+    #[inline]
+    pub(super) fn undo(&mut self, decisions: usize) {
+        for member in self.trail.drain(decisions..) {
+            let to = std::mem::replace(&mut self.next[usize::from(member)], UNDECIDED);
+            self.slots[to as usize][NEXT] = 0;
+        }
+    }
+}
