@@ -1,1 +1,35 @@
 //! The files that veilpath reads and writes.
+//!
+//! Every reader takes an [`Input`] and recognises the format by its content. Every writer takes
+//! an [`std::io::Write`], and [`Output`] turns one into a file that is whole or absent.
+//!
+//! ```
+//! use veilpath_formats::{Input, MapOptions, TripOptions, read_map, read_plan, read_trips};
+//!
+//! let map = read_map(&Input::bytes("hall.map", b"...\n#.#\n"), &MapOptions::default())?;
+//! let scenario = Input::bytes("hall.scen", b"version 1\n0 hall.map 3 2 0 0 1 1 2\n");
+//! let trips = read_trips(&scenario, &map.graph, &TripOptions::default())?;
+//! let result = Input::bytes("plan.txt", b"solution=\n0:(0,0),\n1:(1,0),\n2:(1,1),\n");
+//! let plan = read_plan(&result, &map.graph)?.into_plan()?;
+//! assert_eq!(plan.members(), trips.members());
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod error;
+mod input;
+pub mod limits;
+mod map;
+mod number;
+mod output;
+mod plan;
+mod sensor;
+mod text;
+mod trips;
+
+pub use error::FormatError;
+pub use input::Input;
+pub use map::{Map, MapFormat, MapOptions, map_extension, read_map, write_map};
+pub use output::Output;
+pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, read_plan, write_plan};
+pub use sensor::{parse_sensor, read_view_table, sensor_text, write_view_table};
+pub use trips::{Trip, TripOptions, Trips, Units, read_trips, write_groups};

@@ -1,0 +1,82 @@
+//! Why a file cannot be read or written.
+
+use std::{fmt, io};
+
+/// A file that cannot be read or written. The message names the file, the line, the value and what
+/// would be accepted.
+///
+/// The message of an error in a file of trips may quote a secret place. It is for the file's owner,
+/// and `Debug` leaves it out.
+pub struct FormatError(Box<Details>);
+
+struct Details {
+    file: String,
+    line: Option<usize>,
+    message: String,
+    io_kind: Option<io::ErrorKind>,
+    is_secret: bool,
+}
+
+impl FormatError {
+    pub(crate) fn new(file: &str, line: Option<usize>, message: impl fmt::Display) -> Self {
+        let (file, message) = (file.to_owned(), message.to_string());
+        Self(Box::new(Details { file, line, message, io_kind: None, is_secret: false }))
+    }
+
+    pub(crate) fn io(file: &str, verb: &str, cause: &io::Error) -> Self {
+        let mut error = Self::new(file, None, format_args!("cannot be {verb}: {cause}"));
+        error.0.io_kind = Some(cause.kind());
+        error
+    }
+
+    pub(crate) fn secret(mut self) -> Self {
+        self.0.is_secret = true;
+        self
+    }
+
+    /// The name of the file at fault.
+    pub fn file(&self) -> &str {
+        &self.0.file
+    }
+
+    /// The line at fault, counted from 1.
+    pub fn line(&self) -> Option<usize> {
+        self.0.line
+    }
+
+    /// What the operating system reported, if the fault is not in the file's content.
+    pub fn io_kind(&self) -> Option<io::ErrorKind> {
+        self.0.io_kind
+    }
+}
+
+impl fmt::Display for FormatError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Details { file, line, message, .. } = &*self.0;
+        match line {
+            Some(line) => write!(f, "{file}, line {line}: {message}"),
+            None => write!(f, "{file}: {message}"),
+        }
+    }
+}
+
+impl fmt::Debug for FormatError {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut fields = f.debug_struct("FormatError");
+        fields.field("file", &self.0.file).field("line", &self.0.line);
+        if !self.0.is_secret {
+            fields.field("message", &self.0.message);
+        }
+        fields.finish_non_exhaustive()
+    }
+}
+
+impl std::error::Error for FormatError {}
+
+/// A user's text as a message shows it: quoted, cut short, with control characters escaped.
+pub(crate) fn quoted(value: &str) -> String {
+    match value.char_indices().nth(60) {
+        Some((end, _)) => format!("{:?}...", &value[..end]),
+        None => format!("{value:?}"),
+    }
+}

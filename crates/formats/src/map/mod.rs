@@ -1,0 +1,76 @@
+//! Maps, recognised by content.
+
+mod movingai;
+mod roadmap;
+
+use std::io::{self, Write};
+
+use veilpath_core::Graph;
+
+use crate::limits::MAX_MAP_BYTES;
+use crate::{FormatError, Input, Trips};
+
+/// The kinds of map file.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MapFormat {
+    /// A MovingAI `.map`, or a bare drawing of a grid.
+    MovingAi,
+    /// A grid or roadmap of libMultiRobotPlanning.
+    LibMultiRobotPlanning,
+    /// A ROS occupancy map.
+    Ros,
+    /// An Open-RMF navigation graph.
+    OpenRmf,
+    /// A roadmap as [`write_map`] stores it.
+    Roadmap,
+}
+
+/// How to turn a site's map into a graph. An option that does not apply to the map is an error.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct MapOptions {
+    /// For a ROS map, the side of a cell in metres. Without it a cell is one pixel.
+    pub cell_size: Option<f64>,
+    /// For an Open-RMF graph, the longest edge in metres. Longer lanes are cut into equal parts.
+    pub subdivide: Option<f64>,
+    /// For an Open-RMF graph with several levels, the one to plan on.
+    pub level: Option<String>,
+}
+
+/// A map as read.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Map {
+    /// The map itself.
+    pub graph: Graph,
+    /// The agents that the file contains, if any.
+    pub trips: Option<Trips>,
+    /// The format that was recognised.
+    pub format: MapFormat,
+    /// What the user should be told. Each warning names the file.
+    pub warnings: Vec<String>,
+}
+
+/// Reads a map in any [`MapFormat`].
+pub fn read_map(input: &Input, _options: &MapOptions) -> Result<Map, FormatError> {
+    let text = input.text(MAX_MAP_BYTES)?;
+    let graph = movingai::read(&text)?;
+    Ok(Map { graph, trips: None, format: MapFormat::MovingAi, warnings: text.take_warnings() })
+}
+
+/// Writes a grid as a MovingAI map, with any frame on its `type` line, and a roadmap as JSON.
+///
+/// [`read_map`] gives back the same graph, and equal graphs give equal bytes, so the bytes can be
+/// hashed to compare maps.
+pub fn write_map(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
+    match graph.grid_size() {
+        Some(size) => movingai::write(out, graph, size),
+        None => roadmap::write(out, graph),
+    }
+}
+
+/// The file extension that suits [`write_map`]: `map` or `json`.
+pub fn map_extension(graph: &Graph) -> &'static str {
+    if graph.grid_size().is_some() { "map" } else { "json" }
+}

@@ -1,0 +1,178 @@
+//! The one text reader. Whatever saved a file, the formats see UTF-8 with `\n` between lines.
+
+use std::borrow::Cow;
+use std::cell::RefCell;
+use std::fmt::Display;
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+
+use crate::FormatError;
+
+/// Warnings past this many are counted, not listed.
+const LISTED_WARNINGS: usize = 20;
+const NOT_TEXT: &str = "this is not a text file; save it as UTF-8 text";
+
+/// A decoded file, and the warnings raised while it is read.
+pub(crate) struct Text<'a> {
+    name: &'a str,
+    content: Cow<'a, str>,
+    warnings: RefCell<(Vec<String>, usize)>,
+}
+
+/// A line that is not blank, without the white space around it.
+#[derive(Clone, Copy)]
+pub(crate) struct Line<'a> {
+    pub number: usize,
+    pub text: &'a str,
+}
+
+impl<'a> Text<'a> {
+    pub fn decode(name: &'a str, bytes: Cow<'a, [u8]>) -> Result<Self, FormatError> {
+        let mut text = Self { name, content: Cow::Borrowed(""), warnings: RefCell::default() };
+        text.content = match wide_encoding(&bytes) {
+            Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
+                (content, false) => Cow::Owned(content.into_owned()),
+                (_, true) => return Err(text.error("the UTF-16 text is damaged or cut short")),
+            },
+            None => text.decode_narrow(bytes),
+        };
+        let bytes = text.content.as_bytes();
+        if !bytes.is_ascii() || memchr::memchr3(b'\r', 0x1a, 0, bytes).is_some() {
+            if bytes.contains(&0) {
+                return Err(text.error(NOT_TEXT));
+            }
+            text.content = Cow::Owned(plain(&text.content));
+        }
+        Ok(text)
+    }
+
+    fn decode_narrow(&self, bytes: Cow<'a, [u8]>) -> Cow<'a, str> {
+        let decoded = match bytes {
+            Cow::Borrowed(bytes) => {
+                str::from_utf8(bytes).map(Cow::Borrowed).map_err(|_| Cow::Borrowed(bytes))
+            }
+            Cow::Owned(bytes) => {
+                String::from_utf8(bytes).map(Cow::Owned).map_err(|e| Cow::Owned(e.into_bytes()))
+            }
+        };
+        decoded.unwrap_or_else(|bytes: Cow<[u8]>| {
+            self.warn("the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8");
+            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
+            Cow::Owned(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+        })
+    }
+
+    pub fn name(&self) -> &str {
+        self.name
+    }
+
+    pub fn content(&self) -> &str {
+        &self.content
+    }
+
+    pub fn lines(&self) -> impl Iterator<Item = Line<'_>> + Clone {
+        let content = self.content();
+        let ends = memchr::memchr_iter(b'\n', content.as_bytes()).chain([content.len()]);
+        let mut start = 0;
+        ends.zip(1..).filter_map(move |(end, number)| {
+            let text = content[std::mem::replace(&mut start, end + 1)..end].trim_ascii();
+            (!text.is_empty()).then_some(Line { number, text })
+        })
+    }
+
+    pub fn error(&self, message: impl Display) -> FormatError {
+        FormatError::new(self.name, None, message)
+    }
+
+    pub fn error_at(&self, line: usize, message: impl Display) -> FormatError {
+        FormatError::new(self.name, Some(line), message)
+    }
+
+    pub fn warn(&self, message: impl Display) {
+        self.record(None, &message);
+    }
+
+    pub fn warn_at(&self, line: usize, message: impl Display) {
+        self.record(Some(line), &message);
+    }
+
+    /// Reports a line that holds no data. It is not quoted, since it may hold a secret.
+    pub fn pass_over(&self, line: usize) {
+        self.warn_at(line, "passed over as a title or comment");
+    }
+
+    fn record(&self, line: Option<usize>, message: &dyn Display) {
+        let (listed, unlisted) = &mut *self.warnings.borrow_mut();
+        if listed.len() < LISTED_WARNINGS || line.is_none() {
+            listed.push(FormatError::new(self.name, line, message).to_string());
+        } else {
+            *unlisted += 1;
+        }
+    }
+
+    pub fn take_warnings(&self) -> Vec<String> {
+        let (mut listed, unlisted) = self.warnings.take();
+        if unlisted > 0 {
+            listed.push(format!("{}: {unlisted} more warnings are not shown", self.name));
+        }
+        listed
+    }
+}
+
+/// Refuses a binary file by its first bytes, and says what to give instead.
+pub(crate) fn check_opening(bytes: &[u8]) -> Result<(), &'static str> {
+    match bytes {
+        [0x89, b'P', b'N', b'G', ..] | [b'P', b'2' | b'5' | b'6', b'\n' | b'\r', ..] => {
+            Err("this is an image; for a ROS map, give the YAML file that names it")
+        }
+        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Err("this is a workbook or an archive; save the sheet as CSV, or unpack the archive")
+        }
+        [0x1f, 0x8b, ..] => Err("this file is compressed; unpack it first"),
+        [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
+            Err("this file is UTF-32; save it as UTF-8 or UTF-16")
+        }
+        _ if bytes.contains(&0) && wide_encoding(bytes).is_none() => Err(NOT_TEXT),
+        _ => Ok(()),
+    }
+}
+
+/// UTF-16, told by its byte-order mark or by the zero bytes beside its first two letters.
+fn wide_encoding(bytes: &[u8]) -> Option<&'static Encoding> {
+    match (Encoding::for_bom(bytes), bytes) {
+        (Some((encoding, _)), _) => (encoding != UTF_8).then_some(encoding),
+        (None, [1..=255, 0, 1..=255, 0, ..]) => Some(UTF_16LE),
+        (None, [0, 1..=255, 0, 1..=255, ..]) => Some(UTF_16BE),
+        _ => None,
+    }
+}
+
+/// Unifies line ends, spaces and minus signs, and drops the marks that an editor does not show.
+fn plain(content: &str) -> String {
+    let mut plain = String::with_capacity(content.len());
+    let mut rest = content.trim_end_matches('\x1a');
+    while let Some(at) = rest.bytes().position(|byte| byte == b'\r' || !byte.is_ascii()) {
+        plain.push_str(&rest[..at]);
+        let mut letters = rest[at..].chars();
+        let letter = letters.next();
+        rest = letters.as_str();
+        match letter {
+            Some('\r') => {
+                // A file converted twice ends its lines with \r\r\n.
+                if !rest.starts_with('\n') && !rest.starts_with("\r\n") {
+                    plain.push('\n');
+                }
+            }
+            Some('\u{a0}' | '\u{2007}' | '\u{2009}' | '\u{202f}' | '\u{3000}') => plain.push(' '),
+            Some('\u{2212}') => plain.push('-'),
+            Some('\u{feff}' | '\u{200b}' | '\u{200e}' | '\u{200f}' | '\u{2060}') => {}
+            other => plain.extend(other),
+        }
+    }
+    plain + rest
+}
+
+/// A user's text made fit for one field of one line.
+pub(crate) fn one_line(value: &str) -> String {
+    value.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+}
