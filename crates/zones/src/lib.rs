@@ -1,1 +1,29 @@
-//! Safe zones, and the refinement of plans inside them.
+//! Safe zones, and the refinement of plans inside them: PPfPP of Lev Lehman, Stern and Shani,
+//! *Privacy Preserving Multi Agent Path Finding*, section "Improving Solution Quality".
+//!
+//! A group's zone holds, for each step, the vertices that its agent may use unseen whatever the
+//! others do in theirs. [`refine`] derives the zones from a plan and shortens every member's path
+//! inside them. It sees public data only, so it cannot favour a real member, and it gives the same
+//! result on every platform and with any number of threads.
+
+mod bounds;
+mod clock;
+mod initial;
+mod options;
+mod proposal;
+mod random;
+mod refine;
+mod shortfall;
+mod sipp;
+mod space;
+mod timeline;
+mod traffic;
+mod turns;
+mod workers;
+mod zones;
+
+pub use options::{Extension, Policy, RefineError, RefineOptions, Refinement};
+pub use refine::refine;
+pub use shortfall::{Shortfall, shortfalls};
+pub use timeline::Interval;
+pub use zones::Zones;
