@@ -92,12 +92,30 @@ impl<'a> Floor<'a> {
 
     /// [`Self::conflict`] for a vertex `v` that is known to be near `u`.
     #[inline]
-    fn conflict_near(&self, member: usize, u: Vertex, other: usize, v: Vertex) -> bool {
+    pub(super) fn conflict_near(&self, member: usize, u: Vertex, other: usize, v: Vertex) -> bool {
         if self.views.is_uniform() {
             u == v || self.fleets[member] != self.fleets[other]
         } else {
             self.conflict(member, u, other, v)
         }
+    }
+
+    /// Visits the others who now stand where they would conflict with `member` at `at`.
+    #[inline]
+    pub(super) fn for_each_in_the_way(
+        &self,
+        member: usize,
+        at: Vertex,
+        mut visit: impl FnMut(usize),
+    ) {
+        self.views.for_each_near(self.groups[member], at, |v| {
+            if let Some(other) = self.occupant(v)
+                && other != member
+                && self.conflict_near(member, at, other, v)
+            {
+                visit(other);
+            }
+        });
     }
 
     /// Whether `member` may step to `to`, given what is decided. If so, the undecided members

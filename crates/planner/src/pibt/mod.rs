@@ -12,8 +12,11 @@
 //! it set off if one of them cannot give way. Members of one fleet push each other only off a
 //! vertex, and a member that has already chosen a harmless step does not stop a move.
 
+mod claims;
 mod corridor;
 mod floor;
+mod marshal;
+mod refuge;
 mod step;
 
 pub(crate) use step::Stepper;

@@ -5,6 +5,7 @@ use veilpath_core::{UNREACHABLE, Vertex};
 
 use super::corridor;
 use super::floor::Floor;
+use super::marshal::Marshal;
 use crate::search::Context;
 
 /// The longest chain of pushes, which bounds the stack.
@@ -19,6 +20,7 @@ pub(crate) struct Stepper<'a> {
     floor: Floor<'a>,
     rng: Rng,
     swap: bool,
+    marshal: Option<Marshal>,
     /// The members, the one longest away from its goal first.
     order: Vec<u16>,
     refusals: Vec<u8>,
@@ -31,8 +33,10 @@ pub(crate) struct Stepper<'a> {
 impl<'a> Stepper<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Self {
         let members = context.problem.members().len();
+        let floor = Floor::new(context);
         Self {
-            floor: Floor::new(context),
+            marshal: (context.options.swap && !floor.blind).then(|| Marshal::new(&floor)),
+            floor,
             rng: Rng::with_seed(context.options.seed),
             swap: context.options.swap,
             order: (0..members as u16).collect(),
@@ -46,6 +50,9 @@ impl<'a> Stepper<'a> {
     /// Forgets the walk so far, and gives the member furthest from its goal the highest priority.
     pub(crate) fn restart(&mut self, configuration: &[Vertex]) {
         self.rng.shuffle(&mut self.order);
+        if let Some(marshal) = &mut self.marshal {
+            marshal.restart(&mut self.rng);
+        }
         let floor = &self.floor;
         self.order.sort_by_cached_key(|&member| {
             std::cmp::Reverse(floor.distance(member.into(), configuration[usize::from(member)]))
@@ -74,10 +81,26 @@ impl<'a> Stepper<'a> {
         if !self.push_all(0, None, 0) {
             return None;
         }
+        self.follow_orders();
         for rank in 0..self.order.len() {
             self.decide(self.order[rank].into());
         }
         Some(&self.floor.next)
+    }
+
+    fn follow_orders(&mut self) {
+        let Some(marshal) = &mut self.marshal else { return };
+        marshal.direct(&self.floor, &mut self.order, &mut self.rng);
+        let mut index = 0;
+        while let Some(&(member, to)) =
+            self.marshal.as_ref().and_then(|marshal| marshal.orders.get(index))
+        {
+            self.pushes_left = MAX_PUSHES;
+            if !self.floor.is_decided(member) && !self.take(member, to, 0) {
+                self.floor.reserve(member, self.floor.now[member]);
+            }
+            index += 1;
+        }
     }
 
     /// Sends the members that are on their goals to the back of the order.
@@ -186,7 +209,13 @@ impl<'a> Stepper<'a> {
             let hindrance = neighbours[..count].iter().filter(hinders).count() as u64;
             let detour = u64::from((distance + 1 - left).min(0xfff));
             chance = chance.rotate_left(11);
-            let rank = detour << 16 | hindrance << 11 | chance & 0x7ff;
+            let trespasses = to != here
+                && self
+                    .marshal
+                    .as_ref()
+                    .is_some_and(|marshal| marshal.claims.bars(floor.fleets[member], to));
+            let rank =
+                u64::from(trespasses) << 28 | detour << 16 | hindrance << 11 | chance & 0x7ff;
             self.moves.push(rank << 32 | u64::from(to));
         }
         self.moves[base..].sort_unstable();
