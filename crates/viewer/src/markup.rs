@@ -1,0 +1,30 @@
+//! What the page and the SVG have in common: colours, and text that stays text.
+
+/// The colour-blind-safe palette of Okabe and Ito, each with a colour for text written on it.
+pub(crate) const PALETTE: [(&str, &str); 8] = [
+    ("#0072b2", "#ffffff"),
+    ("#e69f00", "#111827"),
+    ("#009e73", "#ffffff"),
+    ("#cc79a7", "#111827"),
+    ("#56b4e9", "#111827"),
+    ("#d55e00", "#ffffff"),
+    ("#000000", "#ffffff"),
+    ("#f0e442", "#111827"),
+];
+
+/// Text for an element or a quoted attribute of HTML or XML. Characters that XML bars are replaced.
+pub(crate) fn escape(text: &str) -> String {
+    let mut escaped = String::with_capacity(text.len());
+    for character in text.chars() {
+        match character {
+            '&' => escaped.push_str("&amp;"),
+            '<' => escaped.push_str("&lt;"),
+            '>' => escaped.push_str("&gt;"),
+            '"' => escaped.push_str("&quot;"),
+            '\t' | '\n' | '\r' => escaped.push(character),
+            '\0'..' ' | '\u{fffe}' | '\u{ffff}' => escaped.push(char::REPLACEMENT_CHARACTER),
+            _ => escaped.push(character),
+        }
+    }
+    escaped
+}

@@ -1,0 +1,199 @@
+//! Everything that a page or a picture shows.
+
+use std::fmt;
+
+use veilpath_core::limits::{MAX_MEMBERS, MAX_STEPS, within};
+use veilpath_core::{Cell, Graph, Member, Plan, Stage, Views, Violation};
+use veilpath_zones::Zones;
+
+use crate::ViewError;
+use crate::faults::Fault;
+
+/// The paths to show: a [`Plan`], or each member's cells, which may be walls or off the map.
+#[derive(Clone, Debug)]
+pub struct Paths<'a>(Source<'a>);
+
+#[derive(Clone, Debug)]
+enum Source<'a> {
+    Plan(&'a Plan),
+    Cells(Vec<Vec<Cell>>),
+}
+
+impl<'a> From<&'a Plan> for Paths<'a> {
+    fn from(plan: &'a Plan) -> Self {
+        Self(Source::Plan(plan))
+    }
+}
+
+impl From<Vec<Vec<Cell>>> for Paths<'_> {
+    fn from(cells: Vec<Vec<Cell>>) -> Self {
+        Self(Source::Cells(cells))
+    }
+}
+
+/// One plan. No path is empty, and none ends in a wait.
+#[derive(Clone)]
+pub(crate) struct Track {
+    pub stage: Stage,
+    pub paths: Vec<Vec<Cell>>,
+    /// Violations that the paths do not show.
+    pub reported: Vec<Fault>,
+}
+
+impl Track {
+    fn new(views: &Views, k: usize, paths: Paths, stage: Stage) -> Result<Self, ViewError> {
+        let graph = views.graph();
+        let cell = |&v| match graph.vertices().contains(&v) {
+            true => graph.cell(v),
+            false => Cell::new(u32::MAX, u32::MAX),
+        };
+        let mut paths = match paths.0 {
+            Source::Plan(plan) => {
+                plan.paths().iter().map(|path| path.iter().map(cell).collect()).collect()
+            }
+            Source::Cells(cells) => cells,
+        };
+        let (found, expected) = (paths.len(), views.agent_count().saturating_mul(k));
+        within("members", found, MAX_MEMBERS)?;
+        if paths.iter().all(Vec::is_empty) {
+            return Err(ViewError::Shape(Violation::Empty));
+        }
+        if found != expected {
+            return Err(ViewError::Shape(Violation::MemberCount { found, expected }));
+        }
+        for (member, path) in paths.iter_mut().enumerate() {
+            let last = path.last().ok_or(ViewError::Shape(Violation::NoPath { member }))?;
+            let cost = path.iter().rposition(|cell| cell != last).map_or(0, |step| step + 1);
+            within("steps", cost, MAX_STEPS)?;
+            path.truncate(cost + 1);
+        }
+        Ok(Self { stage, paths, reported: Vec::new() })
+    }
+
+    pub fn makespan(&self) -> usize {
+        self.paths.iter().map(|path| path.len() - 1).max().unwrap_or(0)
+    }
+}
+
+/// A plan on its map, with whatever else should be shown beside it.
+#[derive(Clone)]
+#[must_use]
+pub struct Scene<'a> {
+    pub(crate) views: &'a Views,
+    pub(crate) k: usize,
+    pub(crate) title: String,
+    /// One plan, or the plan before and after refinement.
+    pub(crate) tracks: Vec<Track>,
+    pub(crate) members: Option<&'a [Member]>,
+    pub(crate) zones: Option<&'a Zones>,
+    pub(crate) names: Vec<String>,
+    pub(crate) notes: Vec<String>,
+    /// For each group, the index of its real member if that is revealed.
+    pub(crate) real: Vec<Option<usize>>,
+}
+
+impl<'a> Scene<'a> {
+    /// Shows `paths`, in blocks of `k` for each agent of `views`, judged by the rules of `stage`.
+    pub fn new(
+        views: &'a Views,
+        k: usize,
+        paths: impl Into<Paths<'a>>,
+        stage: Stage,
+    ) -> Result<Self, ViewError> {
+        Ok(Self {
+            views,
+            k,
+            title: "Plan".to_owned(),
+            tracks: vec![Track::new(views, k, paths.into(), stage)?],
+            members: None,
+            zones: None,
+            names: (0..views.agent_count()).map(|group| format!("Group {group}")).collect(),
+            notes: Vec::new(),
+            real: vec![None; views.agent_count()],
+        })
+    }
+
+    /// Sets the heading, such as the map's name.
+    pub fn titled(self, title: impl Into<String>) -> Self {
+        Self { title: title.into(), ..self }
+    }
+
+    /// Adds the plan after refinement, in place of any that the scene has.
+    pub fn with_refined(mut self, paths: impl Into<Paths<'a>>) -> Result<Self, ViewError> {
+        self.tracks.retain(|track| track.stage == Stage::Planned);
+        self.tracks.push(Track::new(self.views, self.k, paths.into(), Stage::Refined)?);
+        Ok(self)
+    }
+
+    /// Adds the groups' zones.
+    ///
+    /// # Panics
+    /// Drawing may panic if the zones were made for another map.
+    pub fn with_zones(self, zones: &'a Zones) -> Result<Self, ViewError> {
+        ViewError::unless_equal("zones", zones.group_count(), self.views.agent_count())?;
+        Ok(Self { zones: Some(zones), ..self })
+    }
+
+    /// Adds the published starts and goals, so that a path with other ends is a violation.
+    pub fn with_members(self, members: &'a [Member]) -> Result<Self, ViewError> {
+        ViewError::unless_equal("members", members.len(), self.real.len() * self.k)?;
+        for vertex in members.iter().map(|member| member.start.max(member.goal)) {
+            ViewError::unless_below("vertex", vertex as usize, self.graph().vertex_count())?;
+        }
+        Ok(Self { members: Some(members), ..self })
+    }
+
+    /// Names the groups, which are otherwise `Group 0` and so on.
+    pub fn with_names(self, names: Vec<String>) -> Result<Self, ViewError> {
+        ViewError::unless_equal("names", names.len(), self.views.agent_count())?;
+        Ok(Self { names, ..self })
+    }
+
+    /// Adds a remark to the page.
+    pub fn with_note(mut self, note: impl Into<String>) -> Self {
+        self.notes.push(note.into());
+        self
+    }
+
+    /// Lists, for the plan added last, a violation that its paths do not show, such as a step
+    /// missing from its file.
+    pub fn with_violation(mut self, step: usize, message: &str) -> Self {
+        if let Some(track) = self.tracks.last_mut() {
+            track.reported.push(Fault::new(step, &[], message));
+        }
+        self
+    }
+
+    /// Marks the `member` of `agent`'s group, counted from 0 within it, as the real one. Whatever is
+    /// drawn from then on holds a secret, and says so.
+    pub fn reveal(mut self, agent: usize, member: usize) -> Result<Self, ViewError> {
+        ViewError::unless_below("agent", agent, self.real.len())?;
+        ViewError::unless_below("member", member, self.k)?;
+        self.real[agent] = Some(member);
+        Ok(self)
+    }
+
+    /// Whether a real member is revealed, so that the output must be kept private.
+    pub fn is_private(&self) -> bool {
+        self.real.iter().any(Option::is_some)
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        self.views.graph()
+    }
+
+    pub(crate) fn last_step(&self) -> usize {
+        self.tracks.iter().map(Track::makespan).max().unwrap_or(0)
+    }
+}
+
+/// Leaves out which members are real.
+impl fmt::Debug for Scene<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Scene")
+            .field("title", &self.title)
+            .field("groups", &self.real.len())
+            .field("k", &self.k)
+            .finish_non_exhaustive()
+    }
+}
