@@ -1,0 +1,51 @@
+//! Finding, reading and writing the files that a benchmark names.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use veilpath_formats::Output;
+use veilpath_formats::limits::MAX_TABLE_BYTES;
+
+use crate::error::{BenchError, InFile, Result};
+
+/// The folders of a data folder that are searched, named as MovingAI's archives unpack.
+const FOLDERS: [&str; 6] = ["maps", "mapf-map", "scenarios", "scen-random", "scen-even", ""];
+
+/// Refuses a name that is more than a file's name.
+pub(crate) fn check_name(name: &str) -> Result<&str, String> {
+    if name.is_empty() || name.contains(|c: char| c == '/' || c == '\\' || c.is_control()) {
+        return Err(format!("{name:?} is not accepted; give a name without a folder"));
+    }
+    Ok(name)
+}
+
+/// Finds `<name>.<extension>`, or else `<name>`, in the folder `data`.
+pub(crate) fn find(data: &Path, name: &str, extension: &str) -> Result<PathBuf> {
+    let files = [format!("{name}.{extension}"), name.to_owned()];
+    let places = |file| FOLDERS.map(|folder| data.join(folder).join(file));
+    files.iter().flat_map(places).find(|path| path.is_file()).ok_or_else(|| {
+        let name = name.trim_end_matches(&format!(".{extension}"));
+        let folders = FOLDERS[..5].join(", ");
+        let problem = format!(
+            "{name}.{extension} is neither here nor in a subfolder {folders}; \
+             give the folder of the MovingAI files with --data"
+        );
+        BenchError::file(data, problem)
+    })
+}
+
+pub(crate) fn read_text(path: &Path) -> Result<String> {
+    let mut bytes = Vec::new();
+    let file = File::open(path).in_file(path)?;
+    file.take(MAX_TABLE_BYTES + 1).read_to_end(&mut bytes).in_file(path)?;
+    let text = encoding_rs::UTF_8.decode(&bytes).0;
+    if bytes.len() as u64 > MAX_TABLE_BYTES || text.contains('\0') {
+        return Err(BenchError::file(path, "this is no text of at most 64 MiB; save it as UTF-8"));
+    }
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+}
+
+pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {
+    Output::public().write(path, |out| out.write_all(bytes)).map_err(BenchError::input)
+}
