@@ -1,12 +1,26 @@
 //! The paper's dispatcher: one party that knows every real trip and adds the mocks.
+//!
+//! The mocks are placed, mixed so that the order of placing leaves no trace, and weighted so that
+//! they spread over the map as real trips do. Groups that plainly have no plan are redrawn whole.
 
 use std::fmt;
 
-use veilpath_core::limits::{MAX_MEMBERS, within};
-use veilpath_core::{Member, Problem, Views};
+use rand::Rng;
+use veilpath_core::{Graph, Member, Problem, Vertex, Views};
 
-use crate::placement::place;
+use crate::balance::Weights;
+use crate::jam::is_jammed;
+use crate::layout::{Layout, Seat};
+use crate::room::ensure_room;
+use crate::supply::{Demand, Supply};
+use crate::terrain::Islands;
+use crate::typical::Stratum;
 use crate::{MockError, RealTrips, SecretRng, TripDistribution, Warning};
+
+/// Draws tried before jammed groups are accepted.
+const DRAWS: usize = 30;
+/// Making up trips from fewer typical ones than this earns a warning.
+const AMPLE_TRIPS: usize = 100;
 
 /// Public groups, and the secret of which member of each is real. `Debug` shows only the former.
 #[derive(Clone)]
@@ -17,12 +31,29 @@ pub struct Dispatch {
 }
 
 impl Dispatch {
-    /// The groups, each sorted by the coordinates of start and then goal. This may be published.
+    /// Finds each of `trips` in its group of `problem`.
+    pub(crate) fn around(problem: Problem, trips: &RealTrips, warnings: Vec<Warning>) -> Self {
+        let groups = problem.groups().zip(trips.trips());
+        let real =
+            groups.filter_map(|(group, trip)| group.iter().position(|&m| m == trip.reveal()));
+        Self { real: real.collect(), problem, warnings }
+    }
+
+    /// Lets each agent take one of its tasks at random, after [`deal_pool`](crate::deal_pool).
+    pub fn taking_any(problem: Problem, rng: &mut SecretRng) -> Self {
+        let real = problem.groups().map(|group| rng.random_range(0..group.len())).collect();
+        Self { problem, real, warnings: Vec::new() }
+    }
+
+    /// The groups, each sorted by the coordinates of its starts. This may be published.
     pub fn problem(&self) -> &Problem {
         &self.problem
     }
 
     /// The index, within its group, of the real member of `agent`. This is secret.
+    ///
+    /// # Panics
+    /// If there is no such agent.
     pub fn real_member(&self, agent: usize) -> usize {
         self.real[agent]
     }
@@ -40,34 +71,165 @@ impl fmt::Debug for Dispatch {
 }
 
 /// Hides each real trip among `k - 1` mocks drawn from `distribution`.
+///
+/// Publish the result once: two groups around one real trip intersect in it.
 pub fn dispatch(
     trips: &RealTrips,
     k: usize,
     distribution: &TripDistribution,
     rng: &mut SecretRng,
 ) -> Result<Dispatch, MockError> {
-    let (views, graph) = (trips.views(), trips.views().graph());
-    ensure_room(views, k)?;
-    let fixed: Vec<Member> = trips.trips().iter().map(|trip| trip.reveal()).collect();
-    let mut groups = place(views, k, &fixed, distribution, rng)?;
-    let mut real = Vec::new();
-    for (group, trip) in groups.iter_mut().zip(&fixed) {
-        group.sort_by_key(|member| graph.cell(member.start));
-        real.extend(group.iter().position(|member| member == trip));
-    }
-    let problem = Problem::new(views.clone(), k, groups.concat())?;
-    Ok(Dispatch { problem, real, warnings: Vec::new() })
+    surround(trips, k, None, distribution, rng)
 }
 
-/// Refuses groups that counting shows cannot fit.
-pub(crate) fn ensure_room(views: &Views, k: usize) -> Result<(), MockError> {
-    let agents = views.agent_count();
-    if agents == 0 || k == 0 {
-        return Err(MockError::Empty);
+/// The round after `previous`: all k members of each group start where they ended, and the mocks
+/// get new goals. Each real trip must start on a goal of its agent's previous group.
+pub fn dispatch_next(
+    trips: &RealTrips,
+    previous: &Problem,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<Dispatch, MockError> {
+    let (before, now) = (previous.views().agent_count(), trips.trips().len());
+    if before != now {
+        return Err(MockError::OtherAgents { before, now });
     }
-    let room = views.graph().vertex_count() / k;
-    if agents > room {
-        return Err(MockError::CannotFit { agents, k, room });
+    let same_cells =
+        |a: &Graph, b: &Graph| a.vertices().map(|v| a.cell(v)).eq(b.vertices().map(|v| b.cell(v)));
+    if !same_cells(previous.graph(), trips.views().graph()) {
+        return Err(MockError::OtherMap);
     }
-    Ok(within("members", agents * k, MAX_MEMBERS)?)
+    let starts: Vec<Vertex> = previous.members().iter().map(|member| member.goal).collect();
+    let mut groups = starts.chunks(previous.k()).zip(trips.trips());
+    if let Some(agent) = groups.position(|(starts, trip)| !starts.contains(&trip.reveal().start)) {
+        return Err(MockError::NotContinued(agent));
+    }
+    // The views may have widened since.
+    let standing = starts.iter().map(|&start| Member { start, goal: start });
+    Problem::new(trips.views().clone(), previous.k(), standing.collect())?;
+    surround(trips, previous.k(), Some(&starts), distribution, rng)
+}
+
+fn surround(
+    trips: &RealTrips,
+    k: usize,
+    starts: Option<&[Vertex]>,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<Dispatch, MockError> {
+    let views = trips.views();
+    ensure_room(views, k)?;
+    let supply = &mut Supply::new(views.graph(), distribution, views.agent_count() * k)?;
+    let seats = seats(trips, k, starts, supply);
+    let mut warnings = if k > 1 { doubts(&seats, supply) } else { Vec::new() };
+    let mut layout = Layout::new(views, seats);
+    if !layout.fill(supply, rng) {
+        let unmatched;
+        (layout, unmatched) = fill_with_any(views, &layout, supply, rng)?;
+        warnings.push(Warning::Unmatched(unmatched));
+    }
+    let weights = Weights::estimate(views, &layout, k, supply, rng);
+    let saturated = trips.trips().iter().filter(|trip| weights.is_saturated(trip.reveal())).count();
+    if 10 * saturated > views.agent_count() {
+        warnings.push(Warning::Crowded);
+    }
+    let islands = Islands::new(views.graph());
+    let mut draws = 0;
+    let problem = loop {
+        layout.mix(supply, &weights, rng);
+        let members = layout.seats().iter().filter_map(|seat| seat.member).collect();
+        let problem = publishable(views, k, members)?;
+        draws += 1;
+        if k == 1 || !is_jammed(&problem, &islands) {
+            break problem;
+        }
+        if draws == DRAWS {
+            warnings.push(Warning::Jammed);
+            break problem;
+        }
+    };
+    Ok(Dispatch::around(problem, trips, warnings))
+}
+
+/// The seats of all groups in turn, each real trip pinned among empty seats of its own stratum.
+fn seats(trips: &RealTrips, k: usize, starts: Option<&[Vertex]>, supply: &Supply) -> Vec<Seat> {
+    let mut seats = Vec::new();
+    for (group, trip) in trips.trips().iter().map(|trip| trip.reveal()).enumerate() {
+        let starts = starts.map(|starts| &starts[group * k..][..k]);
+        let stratum = supply.stratum(trip, starts);
+        for index in 0..k {
+            let start = starts.map(|starts| starts[index]);
+            let is_pinned = start.map_or(index == 0, |start| start == trip.start);
+            let (demand, member) = (Demand { stratum, start }, is_pinned.then_some(trip));
+            seats.push(Seat { group, demand, member, is_pinned });
+        }
+    }
+    seats
+}
+
+/// Warnings about real trips that the typical trips describe badly.
+fn doubts(seats: &[Seat], supply: &Supply) -> Vec<Warning> {
+    let Some(typical) = supply.typical() else {
+        return Vec::new();
+    };
+    let real = || seats.iter().filter(|seat| seat.is_pinned);
+    let unlike: Vec<usize> = real()
+        .filter(|seat| typical.is_unlike(seat.demand.stratum))
+        .map(|seat| seat.group)
+        .collect();
+    let is_rough =
+        typical.row_count() < AMPLE_TRIPS && real().any(|seat| seat.demand.stratum != Stratum::Row);
+    let rough = is_rough.then(|| Warning::FewTypical(typical.row_count()));
+    rough.into_iter().chain((!unlike.is_empty()).then_some(Warning::Unlike(unlike))).collect()
+}
+
+/// Frees the groups that `partial` could not fill from their strata, and names them.
+///
+/// A stray trip can fall in a tiny stratum by chance, and so can a start left by an earlier round.
+/// When many groups of a first round fail, the file is at fault and that is an error.
+fn fill_with_any<'a>(
+    views: &'a Views,
+    partial: &Layout,
+    supply: &mut Supply,
+    rng: &mut SecretRng,
+) -> Result<(Layout<'a>, Vec<usize>), MockError> {
+    let mut seats = partial.seats().to_vec();
+    let mut unmatched: Vec<usize> =
+        seats.iter().filter(|s| s.member.is_none()).map(|s| s.group).collect();
+    unmatched.dedup();
+    let crowded = MockError::Crowded { placed: partial.placed(), members: seats.len() };
+    let is_first_round = seats[0].demand.start.is_none();
+    match supply.typical() {
+        None if is_first_round => return Err(crowded),
+        Some(typical) if is_first_round && unmatched.len() > (views.agent_count() / 10).max(1) => {
+            let (trips, agents) = (typical.row_count(), unmatched.len());
+            return Err(MockError::TypicalExhausted { trips, agents });
+        }
+        _ => {}
+    }
+    for seat in seats.iter_mut().filter(|seat| seat.member.is_none()) {
+        seat.demand.stratum = Stratum::Any;
+    }
+    let mut layout = Layout::new(views, seats.clone());
+    if !is_first_round && !layout.fill(supply, rng) {
+        // A member at the end of a one-way lane has nowhere to go.
+        seats = layout.seats().to_vec();
+        for seat in seats.iter_mut().filter(|seat| seat.member.is_none()) {
+            seat.demand.stratum = Stratum::Stay;
+        }
+        layout = Layout::new(views, seats);
+    }
+    if layout.fill(supply, rng) { Ok((layout, unmatched)) } else { Err(crowded) }
+}
+
+/// Sorts each group of `k` by coordinates, so that its order says nothing.
+pub(crate) fn publishable(
+    views: &Views,
+    k: usize,
+    mut members: Vec<Member>,
+) -> Result<Problem, MockError> {
+    for group in members.chunks_mut(k) {
+        group.sort_unstable_by_key(|member| views.graph().cell(member.start));
+    }
+    Ok(Problem::new(views.clone(), k, members)?)
 }

@@ -86,9 +86,79 @@ pub enum MockError {
         /// Members wanted.
         members: usize,
     },
+    /// There are too few typical trips to learn from.
+    #[error(
+        "{trips} typical trips are too few to draw mocks from; give at least {needed}, and better some hundreds"
+    )]
+    TooFewTypical {
+        /// Trips given.
+        trips: usize,
+        /// The fewest accepted.
+        needed: usize,
+    },
+    /// Mocks like the real trips do not fit, and others would give the real trips away.
+    #[error(
+        "the {trips} typical trips are too few, or use too few places, to give {agents} agents \
+         mocks like their real trips that fit beside the others; give more typical trips, or use \
+         fewer agents or a smaller k"
+    )]
+    TypicalExhausted {
+        /// Typical trips given.
+        trips: usize,
+        /// Agents left without mocks.
+        agents: usize,
+    },
+    /// This typical trip or task, numbered from 0, is off the map or has no route.
+    #[error("listed trip {0} is off the map, or its goal cannot be reached from its start")]
+    Impossible(usize),
+    /// The typical trips or the earlier round belong to another map.
+    #[error("the typical trips or the earlier round belong to another map")]
+    OtherMap,
+    /// The earlier round had another number of agents.
+    #[error("the earlier round had {before} agents and this one has {now}; they must be the same")]
+    OtherAgents {
+        /// Agents in the earlier round.
+        before: usize,
+        /// Agents in this round.
+        now: usize,
+    },
+    /// This agent's trip starts where no member of its group ended.
+    #[error("the trip of agent {0} does not start where the earlier round left it")]
+    NotContinued(usize),
+    /// Groups chosen independently conflict.
+    #[error(
+        "the independently chosen groups of agents {first} and {second} clash: two of their \
+         {end}s are the same or in view. Replacing members of a published group would show which \
+         are mocks, so these groups cannot be repaired; if they were never published, use the \
+         dispatcher instead"
+    )]
+    Clash {
+        /// One agent.
+        first: usize,
+        /// The other.
+        second: usize,
+        /// The end at which they clash.
+        end: End,
+    },
+    /// The pool has too few tasks that fit together.
+    #[error(
+        "only {dealt} of the pool's {tasks} tasks could be dealt without conflict, and {needed} \
+         are needed (agents x k); add tasks, or use fewer agents or a smaller k"
+    )]
+    PoolExhausted {
+        /// Tasks in the pool.
+        tasks: usize,
+        /// The most that were dealt.
+        dealt: usize,
+        /// Tasks needed.
+        needed: usize,
+    },
     /// A size is past a limit.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// The one trip given is impossible.
+    #[error(transparent)]
+    Trip(#[from] TripError),
     /// The groups make no valid problem.
     #[error(transparent)]
     Problem(#[from] ProblemError),
@@ -104,4 +174,28 @@ pub enum Warning {
          over, which an informed observer can exploit; use fewer agents or a smaller k"
     )]
     Crowded,
+    /// New trips were made up from a small file.
+    #[error(
+        "{0} typical trips show their pattern only roughly, so an observer who knows it better \
+         may spot real trips that are not among them; give some hundreds"
+    )]
+    FewTypical(usize),
+    /// These agents' trips resemble no typical trip.
+    #[error(
+        "the trips of agents {0:?} are unlike all typical trips; their mocks are unlike them in \
+         the same way, but an observer who knows why such trips are made may spot them"
+    )]
+    Unlike(Vec<usize>),
+    /// These agents' mocks are of another kind than their real trips.
+    #[error(
+        "there was no room for mocks of the same kind as the trips of agents {0:?}, so those may \
+         stand out in their groups"
+    )]
+    Unmatched(Vec<usize>),
+    /// Every draw had members that block each other.
+    #[error(
+        "in every draw some members block each other in a narrow part of the map, so there may be \
+         no plan; use fewer agents, a smaller k or a smaller view"
+    )]
+    Jammed,
 }

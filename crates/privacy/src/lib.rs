@@ -14,16 +14,31 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
+mod balance;
 mod dispatch;
 mod distribution;
 mod error;
 mod floor;
-mod placement;
+mod independent;
+mod jam;
+mod layout;
+mod pool;
+mod proportion;
+mod reach;
 mod real;
+mod room;
 mod secret;
+mod supply;
+mod terrain;
+mod typical;
 
-pub use dispatch::{Dispatch, dispatch};
+pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
+pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;
 pub use error::{MockError, TripError, Warning};
+pub use independent::{ClashChance, choose_alone, choose_independently, clash_chance};
+pub use pool::deal_pool;
+pub use proportion::Proportion;
 pub use real::RealTrips;
 pub use secret::{NoEntropy, SecretRng, Trip};

@@ -2,11 +2,13 @@
 
 use std::fmt;
 
-use veilpath_core::{End, Member, Problem, Views};
+use veilpath_core::{End, Member, Problem, Vertex, Views};
 
-use crate::dispatch::ensure_room;
-use crate::floor::Floor;
-use crate::placement::place;
+use crate::balance::Weights;
+use crate::floor::Floors;
+use crate::layout::{Layout, Seat};
+use crate::room::ensure_room;
+use crate::supply::{Demand, Supply};
 use crate::{MockError, SecretRng, Trip, TripDistribution, TripError};
 
 /// One real trip for each agent, each reachable, with no conflict among starts or among goals.
@@ -39,7 +41,7 @@ impl RealTrips {
             return Err(TripError::Count { trips: offered.len(), agents: views.agent_count() });
         }
         let (graph, most) = (views.graph(), wanted.unwrap_or(offered.len()));
-        let (mut starts, mut goals) = (Floor::new(views, most), Floor::new(views, most));
+        let mut floors = Floors::new(views, most.min(offered.len()));
         let mut taken = Vec::new();
         for (index, trip) in offered.iter().enumerate() {
             if taken.len() == most {
@@ -50,13 +52,11 @@ impl RealTrips {
             if let Some(end) = [End::Start, End::Goal].into_iter().find(is_off_map) {
                 return Err(TripError::OffMap(index, end));
             }
-            let Member { start, goal } = trip;
-            if !graph.reaches(start, goal) {
+            if !graph.reaches(trip.start, trip.goal) {
                 return Err(TripError::Unreachable(index));
             }
-            if starts.admits(index, start) && goals.admits(index, goal) {
-                starts.put(index, start);
-                goals.put(index, goal);
+            if floors.admit(index, trip) {
+                floors.put(index, trip);
                 taken.push(index);
             }
         }
@@ -78,9 +78,40 @@ impl RealTrips {
         distribution: &TripDistribution,
         rng: &mut SecretRng,
     ) -> Result<Self, MockError> {
+        let demands = vec![Demand::ANY; views.agent_count()];
+        Self::draw(views, &demands, distribution, rng)
+    }
+
+    /// Draws a goal for each agent of `views`, which stands on its entry of `starts`.
+    pub fn random_from(
+        views: Views,
+        starts: &[Vertex],
+        distribution: &TripDistribution,
+        rng: &mut SecretRng,
+    ) -> Result<Self, MockError> {
+        let standing = starts.iter().map(|&start| Member { start, goal: start });
+        Problem::new(views.clone(), 1, standing.collect())?;
+        let demands: Vec<_> =
+            starts.iter().map(|&v| Demand { start: Some(v), ..Demand::ANY }).collect();
+        Self::draw(views, &demands, distribution, rng)
+    }
+
+    fn draw(
+        views: Views,
+        demands: &[Demand],
+        distribution: &TripDistribution,
+        rng: &mut SecretRng,
+    ) -> Result<Self, MockError> {
         ensure_room(&views, 1)?;
-        let groups = place(&views, 1, &[], distribution, rng)?;
-        Ok(Self { views, trips: groups.into_iter().flatten().map(Trip::from).collect() })
+        let supply = &mut Supply::new(views.graph(), distribution, demands.len())?;
+        let seats = demands.iter().enumerate().map(|(agent, &demand)| Seat::empty(agent, demand));
+        let mut layout = Layout::new(&views, seats.collect());
+        if !layout.fill(supply, rng) {
+            return Err(MockError::Crowded { placed: layout.placed(), members: demands.len() });
+        }
+        layout.mix(supply, &Weights::EVEN, rng);
+        let trips = layout.seats().iter().filter_map(|seat| seat.member.map(Trip::from)).collect();
+        Ok(Self { views, trips })
     }
 
     /// The map, and the sensors and fleets of the agents.

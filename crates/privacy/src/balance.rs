@@ -1,0 +1,129 @@
+//! Weights that give mocks the same spread over the map as real trips.
+//!
+//! Real trips compete for room with N others and mocks with N·k. So even after mixing, mocks are
+//! pushed from sought-after places to edges and unpopular docks, and whoever holds a good place is
+//! likelier to be real. To undo that, a mock's draw is weighted by how often its place is free among
+//! N imaginary trips over how often it is free among N·k. The second depends on the weights, so they
+//! are refined in stages. No real trip enters the estimate.
+
+use rand::Rng;
+use veilpath_core::{End, Member, Views};
+
+use crate::SecretRng;
+use crate::layout::{Layout, Seat};
+use crate::supply::Supply;
+
+/// The lengths of the stages, in proportion.
+const STAGES: [usize; 7] = [1, 1, 1, 1, 2, 3, 6];
+/// Vertices looked at for each unit of those lengths.
+const EFFORT: usize = 1_500_000;
+/// Below this share of places blocked, crowding is too slight to correct.
+const SLIGHT: f64 = 0.02;
+/// Draws that estimate that share.
+const PROBES: usize = 600;
+/// A place that is free less often than this is saturated: no weight gets mocks their share of it.
+const SATURATED: f32 = 0.04;
+const ENDS: [End; 2] = [End::Start, End::Goal];
+
+/// How often each vertex was closed to one more start, and to one more goal.
+#[derive(Clone)]
+struct Census {
+    blocked: [Vec<u16>; 2],
+    snapshots: u16,
+}
+
+impl Census {
+    /// Sweeps `layout` and counts, `snapshots` times.
+    fn take(
+        views: &Views,
+        layout: &mut Layout,
+        snapshots: usize,
+        mut sweep: impl FnMut(&mut Layout, &mut SecretRng),
+        rng: &mut SecretRng,
+    ) -> Self {
+        let zeros = || [(); 2].map(|()| vec![0u16; views.graph().vertex_count()]);
+        let (mut blocked, mut last_counted) = (zeros(), zeros());
+        for snapshot in 1..=snapshots as u16 {
+            sweep(layout, rng);
+            let absent = rng.random_range(0..layout.seats().len());
+            let probe = layout.seats()[absent].group;
+            for (_, seat) in layout.seats().iter().enumerate().filter(|&(index, _)| index != absent)
+            {
+                let Some(member) = seat.member else { continue };
+                for (side, end) in ENDS.into_iter().enumerate() {
+                    let mut block = |v: u32| {
+                        let last = std::mem::replace(&mut last_counted[side][v as usize], snapshot);
+                        blocked[side][v as usize] += u16::from(last != snapshot);
+                    };
+                    if views.fleet(seat.group) == views.fleet(probe) {
+                        block(member.end(end));
+                    } else {
+                        let class = views.sensor_class(probe);
+                        views.for_each_in_contact(seat.group, member.end(end), class, block);
+                    }
+                }
+            }
+        }
+        Self { blocked, snapshots: snapshots as u16 }
+    }
+
+    /// The share of snapshots in which an end of `member` was free, in a form whose inverse is unbiased.
+    fn free(&self, side: usize, member: Member) -> f32 {
+        let blocked = self.blocked[side][member.end(ENDS[side]) as usize];
+        f32::from(self.snapshots - blocked + 1) / f32::from(self.snapshots + 1)
+    }
+}
+
+/// The census among N trips, and the one among N·k.
+pub(crate) struct Weights(Option<(Census, Census)>);
+
+impl Weights {
+    /// No correction.
+    pub(crate) const EVEN: Self = Self(None);
+
+    /// Estimates the weights for the full layout `groups`, which has `k` seats for each agent in turn.
+    pub(crate) fn estimate(
+        views: &Views,
+        groups: &Layout,
+        k: usize,
+        supply: &mut Supply,
+        rng: &mut SecretRng,
+    ) -> Self {
+        if k == 1 || groups.blocked_share(PROBES, supply, rng) < SLIGHT {
+            return Self::EVEN;
+        }
+        let unpinned = |seat: &Seat| Seat { is_pinned: false, ..*seat };
+        let one_each =
+            groups.seats().chunks(k).map(|seats| unpinned(&seats[rng.random_range(0..k)]));
+        let mut few = Layout::new(views, one_each.collect());
+        let mut many = Layout::new(views, groups.seats().iter().map(unpinned).collect());
+        let unit = (EFFORT / many.sweep_cost()).clamp(4, 24);
+
+        few.mix(supply, &Self::EVEN, rng);
+        let sweep =
+            |layout: &mut Layout, rng: &mut SecretRng| _ = layout.sweep(supply, &Self::EVEN, rng);
+        let sparse = Census::take(views, &mut few, 8 * unit, sweep, rng);
+        let mut weights = Self(Some((sparse.clone(), sparse)));
+        for length in STAGES {
+            let sweep =
+                |layout: &mut Layout, rng: &mut SecretRng| _ = layout.sweep(supply, &weights, rng);
+            let dense = Census::take(views, &mut many, length * unit, sweep, rng);
+            weights = Self(weights.0.map(|(sparse, _)| (sparse, dense)));
+        }
+        weights
+    }
+
+    pub(crate) fn of(&self, member: Member) -> f32 {
+        self.0.as_ref().map_or(1.0, |(sparse, dense)| {
+            sparse.free(0, member) * sparse.free(1, member)
+                / (dense.free(0, member) * dense.free(1, member))
+        })
+    }
+
+    /// Whether `member` stands where there is hardly ever room.
+    pub(crate) fn is_saturated(&self, member: Member) -> bool {
+        self.0
+            .as_ref()
+            .is_some_and(|(_, dense)| (0..2).any(|side| dense.free(side, member) < SATURATED))
+    }
+}

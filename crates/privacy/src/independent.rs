@@ -1,0 +1,156 @@
+//! The paper's random choice: each agent draws its own mocks, and nobody is trusted.
+
+use std::fmt;
+use std::sync::Arc;
+
+use serde::Serialize;
+use veilpath_core::{Graph, Member, Problem, ProblemError, Views};
+
+use crate::balance::Weights;
+use crate::floor::Floors;
+use crate::layout::{Layout, Seat};
+use crate::room::ensure_room;
+use crate::supply::{Demand, Supply};
+use crate::{
+    Dispatch, MockError, Proportion, RealTrips, SecretRng, Trip, TripDistribution, Warning,
+    dispatch,
+};
+
+/// Members drawn in all, at most, to estimate the chance of a clash.
+const SIMULATED_MEMBERS: usize = 400_000;
+
+/// One agent's group, sorted by coordinates, and the secret index of `trip` in it.
+pub fn choose_alone(
+    graph: &Arc<Graph>,
+    trip: Trip,
+    k: usize,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<(Vec<Member>, usize), MockError> {
+    let alone = alone(graph, trip, k, distribution, rng)?;
+    Ok((alone.problem().members().to_vec(), alone.real_member(0)))
+}
+
+fn alone(
+    graph: &Arc<Graph>,
+    trip: Trip,
+    k: usize,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<Dispatch, MockError> {
+    let trips = RealTrips::new(Views::square(graph.clone(), 1, 0)?, vec![trip])?;
+    dispatch(&trips, k, distribution, rng)
+}
+
+/// Lets every agent [`choose_alone`], once. If two groups conflict, that is [`MockError::Clash`]:
+/// see [`clash_chance`] before publishing anything.
+pub fn choose_independently(
+    trips: &RealTrips,
+    k: usize,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<Dispatch, MockError> {
+    let views = trips.views();
+    ensure_room(views, k)?;
+    let (mut members, mut warnings) = (Vec::new(), Vec::new());
+    for (agent, &trip) in trips.trips().iter().enumerate() {
+        let alone = alone(views.graph(), trip, k, distribution, rng)?;
+        members.extend(alone.problem().members());
+        for warning in alone.warnings() {
+            let warning = match warning {
+                Warning::Unlike(_) => Warning::Unlike(vec![agent]),
+                Warning::Unmatched(_) => Warning::Unmatched(vec![agent]),
+                other => other.clone(),
+            };
+            if !warnings.contains(&warning) {
+                warnings.push(warning);
+            }
+        }
+    }
+    match Problem::new(views.clone(), k, members) {
+        Ok(problem) => Ok(Dispatch::around(problem, trips, warnings)),
+        Err(
+            ProblemError::Shared(first, second, end) | ProblemError::InView(first, second, end),
+        ) => Err(MockError::Clash { first: first / k, second: second / k, end }),
+        Err(other) => Err(other.into()),
+    }
+}
+
+/// The chance that independently chosen groups conflict.
+#[derive(Clone, Copy, Debug, Serialize)]
+#[non_exhaustive]
+pub struct ClashChance {
+    /// By the paper's formula, which assumes uniform mocks and no views. It also counts one
+    /// member's start on another's goal, which is no conflict, so it overstates that case.
+    pub formula: f64,
+    /// By simulation, with the agents' views and the given distribution.
+    pub simulated: Proportion,
+}
+
+impl fmt::Display for ClashChance {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Proportion { rate, low, high, .. } = self.simulated;
+        write!(
+            f,
+            "independently chosen groups clash with chance {:.1}% (simulated, {:.1}% to {:.1}%); \
+             the paper's formula, which ignores views, gives {:.1}%",
+            100.0 * rate,
+            100.0 * low,
+            100.0 * high,
+            100.0 * self.formula
+        )
+    }
+}
+
+/// Estimates how often [`choose_independently`] fails. It uses no real trip.
+pub fn clash_chance(
+    views: &Views,
+    k: usize,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<ClashChance, MockError> {
+    ensure_room(views, k)?;
+    let agents = views.agent_count();
+    let trials = (SIMULATED_MEMBERS / (agents * k)).clamp(50, 4_000);
+    let supply = &mut Supply::new(views.graph(), distribution, (agents * k).max(1_000))?;
+    let seats = (0..agents).map(|agent| Seat::empty(agent, Demand::ANY));
+    let mut real = Layout::new(views, seats.collect());
+    if !real.fill(supply, rng) {
+        return Err(MockError::Crowded { placed: real.placed(), members: agents * k });
+    }
+    let mut floors = Floors::new(views, agents * k);
+    let mut clashes = 0;
+    for _ in 0..trials {
+        real.sweep(supply, &Weights::EVEN, rng);
+        let mut placed: Vec<Member> = real.seats().iter().filter_map(|seat| seat.member).collect();
+        placed.iter().enumerate().for_each(|(agent, &trip)| floors.put(agent, trip));
+        let fits = (0..agents).all(|agent| {
+            let mut group = vec![placed[agent]];
+            (1..k).all(|_| {
+                let is_own =
+                    |a: &Member| group.iter().any(|b| a.start == b.start || a.goal == b.goal);
+                let mock =
+                    (0..10_000).find_map(|_| supply.draw(Demand::ANY, rng).filter(|m| !is_own(m)));
+                let mock = mock.filter(|&mock| floors.admit(agent, mock));
+                mock.inspect(|&mock| floors.put(agent, mock));
+                group.extend(mock);
+                placed.extend(mock);
+                mock.is_some()
+            })
+        });
+        clashes += usize::from(!fits);
+        placed.into_iter().for_each(|member| floors.lift(member));
+    }
+    let formula = paper_formula(views.graph().vertex_count(), agents, k);
+    Ok(ClashChance { formula, simulated: Proportion::new(clashes, trials) })
+}
+
+/// One minus (C(V-1-2k, 2(k-1)) / C(V-1, 2(k-1))) to the power C(N, 2).
+fn paper_formula(vertices: usize, agents: usize, k: usize) -> f64 {
+    let spared = |drawn: usize| {
+        let left = vertices.saturating_sub(1 + drawn);
+        left.saturating_sub(2 * k) as f64 / left.max(1) as f64
+    };
+    let pair: f64 = (0..2 * (k - 1)).map(spared).product();
+    1.0 - pair.powf((agents * (agents - 1) / 2) as f64)
+}
