@@ -7,6 +7,7 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
 use crate::FormatError;
+use crate::limits::MAX_TABLE_BYTES;
 use crate::text::{self, Text};
 
 /// A file, standard input or bytes in memory. Nothing is read until a reader asks.
@@ -42,6 +43,12 @@ impl<'a> Input<'a> {
     /// What messages call this input.
     pub fn name(&self) -> &str {
         &self.name
+    }
+
+    /// The content as every format here sees it: decoded, without a byte-order mark, with `\n`
+    /// between lines, and of at most [`MAX_TABLE_BYTES`].
+    pub fn read_text(&self) -> Result<String, FormatError> {
+        Ok(self.text(MAX_TABLE_BYTES)?.content().to_owned())
     }
 
     pub(crate) fn file(path: PathBuf) -> Self {

@@ -17,19 +17,24 @@
 
 mod error;
 mod input;
+mod json;
 pub mod limits;
 mod map;
 mod number;
 mod output;
+mod place;
 mod plan;
 mod sensor;
+mod table;
 mod text;
 mod trips;
+mod yaml;
 
 pub use error::FormatError;
 pub use input::Input;
 pub use map::{Map, MapFormat, MapOptions, map_extension, read_map, write_map};
 pub use output::Output;
+pub use place::Units;
 pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, read_plan, write_plan};
 pub use sensor::{parse_sensor, read_view_table, sensor_text, write_view_table};
-pub use trips::{Trip, TripOptions, Trips, Units, read_trips, write_groups};
+pub use trips::{Trip, TripOptions, Trips, read_trips, write_groups};

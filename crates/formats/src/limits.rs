@@ -14,3 +14,5 @@ pub const MAX_PIXELS: usize = 1 << 27;
 pub const MAX_YAML_VALUES: usize = 4_000_000;
 /// Levels of nesting in a YAML file.
 pub const MAX_YAML_DEPTH: usize = 32;
+/// Characters of YAML that cannot be read piece by piece, such as a whole file between braces.
+pub const MAX_YAML_LOOKAHEAD: usize = 2 << 20;

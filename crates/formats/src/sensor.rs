@@ -7,7 +7,12 @@ use veilpath_core::limits::MAX_RADIUS;
 use veilpath_core::{Graph, Sensor, Vertex};
 
 use crate::error::quoted;
+use crate::limits::MAX_TABLE_BYTES;
+use crate::place::Finder;
+use crate::table::Table;
 use crate::{FormatError, Input, number};
+
+const TABLE_MARK: &str = "# veilpath view table version";
 
 /// Reads a sensor such as `square:1`, `disc:2.5`, `hops:2`, `sight:4` or `table:FILE`.
 ///
@@ -69,8 +74,30 @@ pub fn sensor_text(sensor: &Sensor, table_file: &str) -> String {
 }
 
 /// Reads a [`Sensor::Table`] from a CSV file in which each row says that one place sees another.
-pub fn read_view_table(input: &Input, _graph: &Graph) -> Result<Sensor, FormatError> {
-    Err(FormatError::new(input.name(), None, "view tables cannot be read yet"))
+///
+/// The columns are `from` and `sees`, each a place as in a CSV file of trips.
+pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatError> {
+    let text = input.text(MAX_TABLE_BYTES)?;
+    let version = text.lines().next().and_then(|line| line.text.strip_prefix(TABLE_MARK));
+    if version.is_some_and(|version| version.trim_matches([' ', '\t', ',', ';']) != "1") {
+        return Err(text.error("the table is not of version 1; it needs a newer veilpath"));
+    }
+    let table = Table::find(&text, [&["from"], &["sees", "seen", "to"]]).ok_or_else(|| {
+        text.error("a view table needs the header from,sees or from_x,from_y,sees_x,sees_y")
+    })?;
+    let (columns, finder) = (table.place_columns(graph, None)?, Finder::new(graph));
+    let mut pairs = Vec::new();
+    table.for_each_row(|line, cells| {
+        let [from, seen] = columns.each_ref().map(|column| {
+            let vertex = column.read(cells, &finder).and_then(|spot| finder.find(&spot));
+            vertex.map_err(|cause| text.error_at(line, format!("the place {cause}")))
+        });
+        pairs.push((from?, seen?));
+        Ok(())
+    })?;
+    pairs.sort_unstable();
+    pairs.dedup();
+    Ok(Sensor::Table(pairs.into()))
 }
 
 /// Writes the pairs of a [`Sensor::Table`] in cells, sorted and without repeats.
@@ -82,7 +109,7 @@ pub fn write_view_table(
     let mut pairs = pairs.to_vec();
     pairs.sort_unstable();
     pairs.dedup();
-    writeln!(out, "# veilpath view table, version 1")?;
+    writeln!(out, "{TABLE_MARK} 1")?;
     writeln!(out, "from_column,from_row,sees_column,sees_row")?;
     for (from, seen) in pairs {
         let (from, seen) = (graph.cell(from), graph.cell(seen));

@@ -5,6 +5,7 @@ use std::cell::RefCell;
 use std::fmt::Display;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
 
 use crate::FormatError;
 
@@ -175,4 +176,9 @@ fn plain(content: &str) -> String {
 /// A user's text made fit for one field of one line.
 pub(crate) fn one_line(value: &str) -> String {
     value.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+}
+
+/// A name with letter case, spacing and the encoding of accents evened out, for comparing.
+pub(crate) fn folded(name: &str) -> String {
+    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
 }

@@ -1,14 +1,19 @@
 //! Maps, recognised by content.
 
+mod image;
 mod movingai;
+mod multi_robot;
+mod rmf;
 mod roadmap;
+mod ros;
 
 use std::io::{self, Write};
 
 use veilpath_core::Graph;
 
 use crate::limits::MAX_MAP_BYTES;
-use crate::{FormatError, Input, Trips};
+use crate::text::Text;
+use crate::{FormatError, Input, Trips, json, trips, yaml};
 
 /// The kinds of map file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,10 +58,42 @@ pub struct Map {
 }
 
 /// Reads a map in any [`MapFormat`].
-pub fn read_map(input: &Input, _options: &MapOptions) -> Result<Map, FormatError> {
+pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError> {
+    const YAML_KEYS: [&str; 7] =
+        ["dimensions", "obstacles", "roadmap", "agents", "image", "resolution", "levels"];
     let text = input.text(MAX_MAP_BYTES)?;
-    let graph = movingai::read(&text)?;
-    Ok(Map { graph, trips: None, format: MapFormat::MovingAi, warnings: text.take_warnings() })
+    let mut trips = None;
+    let (format, graph) = if json::is_ours(&text) {
+        (MapFormat::Roadmap, roadmap::read(&text)?)
+    } else if yaml::mentions_key(&text, &YAML_KEYS) {
+        let root = yaml::read(&text)?;
+        if root.get("levels")?.is_some() {
+            (MapFormat::OpenRmf, rmf::read(&root, options)?)
+        } else if root.get("image")?.or(root.get("resolution")?).is_some() {
+            (MapFormat::Ros, ros::read(&root, input.folder(), options)?)
+        } else {
+            let graph = multi_robot::read(&root)?;
+            trips = trips::read_embedded(&root, &graph, input.folder())?;
+            (MapFormat::LibMultiRobotPlanning, graph)
+        }
+    } else {
+        (MapFormat::MovingAi, movingai::read(&text)?)
+    };
+    check_options(&text, format, options)?;
+    Ok(Map { graph, trips, format, warnings: text.take_warnings() })
+}
+
+fn check_options(text: &Text, format: MapFormat, options: &MapOptions) -> Result<(), FormatError> {
+    let misplaced = if options.cell_size.is_some() && format != MapFormat::Ros {
+        "--cell-size applies only to a ROS map"
+    } else if options.subdivide.is_some() && format != MapFormat::OpenRmf {
+        "--subdivide applies only to an Open-RMF graph"
+    } else if options.level.is_some() && format != MapFormat::OpenRmf {
+        "--level applies only to an Open-RMF graph"
+    } else {
+        return Ok(());
+    };
+    Err(text.error(format!("{misplaced}, which this is not")))
 }
 
 /// Writes a grid as a MovingAI map, with any frame on its `type` line, and a roadmap as JSON.

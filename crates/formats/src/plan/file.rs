@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
-use veilpath_core::{Cell, Graph, Member, ModelError, Plan, Vertex};
+use veilpath_core::{Cell, Graph, Member, Plan, Vertex};
 
 use super::PlanFormat;
 use crate::text::Text;
@@ -116,11 +116,14 @@ impl PlanFile {
             self.paths.iter().enumerate().map(|(index, path)| (path[0], index)).collect();
         let order: Vec<usize> = members.iter().map_while(|m| by_start.remove(&m.start)).collect();
         if order.len() == self.paths.len() && self.names.len() == order.len() {
-            self.paths = order.iter().map(|&at| std::mem::take(&mut self.paths[at])).collect();
-            self.names = order.iter().map(|&at| std::mem::take(&mut self.names[at])).collect();
+            reorder(&mut self.paths, &order);
+            reorder(&mut self.names, &order);
         }
     }
 }
+
+/// Why reading cannot go on. The format adds the file and the line.
+pub(super) type Refusal = Box<dyn std::error::Error>;
 
 /// Collects positions from any format. A wait is stored only once a move follows it.
 pub(super) struct Builder<'a> {
@@ -144,7 +147,7 @@ impl<'a> Builder<'a> {
     }
 
     /// Adds an empty path and returns its member.
-    pub fn add_member(&mut self) -> Result<usize, ModelError> {
+    pub fn add_member(&mut self) -> Result<usize, Refusal> {
         within("members", self.paths.len() + 1, MAX_MEMBERS)?;
         self.paths.push(Vec::new());
         Ok(self.paths.len() - 1)
@@ -152,12 +155,7 @@ impl<'a> Builder<'a> {
 
     /// Puts `member` on a cell at a later step than before. It waits during any steps between.
     #[inline]
-    pub fn visit_cell(
-        &mut self,
-        member: usize,
-        step: usize,
-        at: [i64; 2],
-    ) -> Result<(), ModelError> {
+    pub fn visit_cell(&mut self, member: usize, step: usize, at: [i64; 2]) -> Result<(), Refusal> {
         let [x, y] = at.map(|coordinate| u32::try_from(coordinate).unwrap_or(u32::MAX));
         match self.graph.vertex_at(Cell::new(x, y)) {
             Some(vertex) => self.visit(member, step, vertex),
@@ -166,7 +164,7 @@ impl<'a> Builder<'a> {
     }
 
     #[inline]
-    pub fn visit(&mut self, member: usize, step: usize, vertex: Vertex) -> Result<(), ModelError> {
+    pub fn visit(&mut self, member: usize, step: usize, vertex: Vertex) -> Result<(), Refusal> {
         let path = &mut self.paths[member];
         let last = path.last().copied();
         if last != Some(vertex) {
@@ -176,6 +174,7 @@ impl<'a> Builder<'a> {
                 within("positions", self.stored, MAX_POSITIONS)?;
             }
             if path.len() < step {
+                path.try_reserve(step + 1 - path.len())?;
                 path.resize(step, last.unwrap_or(vertex));
             }
             path.push(vertex);
@@ -191,7 +190,7 @@ impl<'a> Builder<'a> {
         step: usize,
         cell: Cell,
         label: &dyn Fn() -> String,
-    ) -> Result<(), ModelError> {
+    ) -> Result<(), Refusal> {
         if self.is_earliest(step) {
             let (at, swapped) = (label(), false);
             self.flaw = Some(match self.graph.grid_size() {
@@ -203,6 +202,17 @@ impl<'a> Builder<'a> {
         }
         self.strays.push(cell);
         self.visit(member, step, (self.graph.vertex_count() + self.strays.len() - 1) as Vertex)
+    }
+
+    /// Puts the paths, and their names, in the given order.
+    pub fn reorder(&mut self, order: &[usize]) {
+        reorder(&mut self.paths, order);
+        reorder(&mut self.names, order);
+        if let Some(InvalidPlan::OnWall { member, .. } | InvalidPlan::OffMap { member, .. }) =
+            &mut self.flaw
+        {
+            *member = order.iter().position(|at| at == member).unwrap_or(*member);
+        }
     }
 
     fn is_earliest(&self, step: usize) -> bool {
@@ -231,4 +241,8 @@ impl<'a> Builder<'a> {
         }
         PlanFile { format, fields, names, warnings: text.take_warnings(), paths, strays, flaw }
     }
+}
+
+fn reorder<T: Default>(items: &mut Vec<T>, order: &[usize]) {
+    *items = order.iter().map(|&at| std::mem::take(&mut items[at])).collect();
 }

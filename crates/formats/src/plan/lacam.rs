@@ -5,7 +5,7 @@ use std::io::{self, Write};
 use veilpath_core::limits::{MAX_STEPS, within};
 use veilpath_core::{Cell, End, Graph, Plan, Vertex};
 
-use super::file::Builder;
+use super::file::{Builder, Refusal};
 use super::pairs::{PairReader, PairWriter};
 use super::{InvalidPlan, PlanFile, PlanFormat, PlanInfo};
 use crate::FormatError;
@@ -73,11 +73,7 @@ fn field_of(line: &str) -> Option<(String, &str)> {
     is_key.then(|| (key.trim_end().to_ascii_lowercase(), value.trim_start()))
 }
 
-fn read_step(
-    plan: &mut Builder,
-    step: usize,
-    positions: &str,
-) -> Result<(), Box<dyn std::error::Error>> {
+fn read_step(plan: &mut Builder, step: usize, positions: &str) -> Result<(), Refusal> {
     within("steps", step, MAX_STEPS)?;
     let (mut pairs, mut found) = (PairReader::new(positions), 0);
     while let Some(cell) = pairs.next_pair()? {

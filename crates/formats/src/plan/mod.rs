@@ -1,16 +1,21 @@
 //! Plans, in and out.
 
 mod file;
+mod json;
 mod lacam;
 mod pairs;
+mod paths;
+mod schedule;
 
+use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
 use veilpath_core::{Graph, Plan};
 
 use crate::limits::MAX_PLAN_BYTES;
-use crate::{FormatError, Input};
+use crate::text::Text;
+use crate::{FormatError, Input, yaml};
 
 pub use file::{InvalidPlan, PlanFile};
 
@@ -66,7 +71,8 @@ pub struct PlanInfo {
     /// Further keys and values, such as `solver`, `soc_lb`, `k` or `seed`. `paths.txt` has no room
     /// for them.
     pub fields: Vec<(String, String)>,
-    /// A name for each member, for a schedule or JSON. Without them members are `agent0` and so on.
+    /// A different name for each member, for a schedule or JSON. Otherwise members are `agent0`
+    /// and so on.
     pub names: Vec<String>,
 }
 
@@ -81,6 +87,14 @@ impl PlanInfo {
     pub fn with(mut self, key: &str, value: impl ToString) -> Self {
         self.fields.push((key.to_owned(), value.to_string()));
         self
+    }
+
+    /// A different name for each of `count` members.
+    fn member_names(&self, count: usize) -> Vec<String> {
+        if self.names.len() == count && self.names.iter().collect::<HashSet<_>>().len() == count {
+            return self.names.clone();
+        }
+        (0..count).map(|member| format!("agent{member}")).collect()
     }
 
     /// The fields that the writers do not fill in themselves, with keys made of plain letters.
@@ -99,7 +113,33 @@ impl PlanInfo {
 /// a wall or off the map is read, and [`PlanFile::into_plan`] then says why it is invalid.
 pub fn read_plan(input: &Input, graph: &Graph) -> Result<PlanFile, FormatError> {
     let text = input.text(MAX_PLAN_BYTES)?;
-    lacam::read(&text, graph)
+    match recognise(&text) {
+        PlanFormat::Lacam => lacam::read(&text, graph),
+        PlanFormat::Json => json::read(&text, graph),
+        PlanFormat::Paths => paths::read(&text, graph),
+        PlanFormat::Schedule => schedule::read(&text, graph),
+    }
+}
+
+/// Goes by the first line that only one format has.
+fn recognise(text: &Text) -> PlanFormat {
+    if text.content().trim_start().starts_with('{') {
+        let is_schedule =
+            !crate::json::is_ours(text) && yaml::mentions_key(text, &["schedule", "statistics"]);
+        return if is_schedule { PlanFormat::Schedule } else { PlanFormat::Json };
+    }
+    let format_of = |line: &str| {
+        let (key, rest) = line.split_at(line.find([':', '='])?);
+        let is = |word: &str| key.trim_end().eq_ignore_ascii_case(word);
+        if is("solution") || is("0") {
+            Some(PlanFormat::Lacam)
+        } else if rest.starts_with(':') && (is("schedule") || is("statistics")) {
+            Some(PlanFormat::Schedule)
+        } else {
+            paths::path_of(line).map(|_| PlanFormat::Paths)
+        }
+    };
+    text.lines().find_map(|line| format_of(line.text)).unwrap_or_default()
 }
 
 /// Writes `plan`, or fails with [`io::ErrorKind::InvalidInput`] if a path is empty or leaves `graph`.
@@ -117,6 +157,8 @@ pub fn write_plan(
     }
     match format {
         PlanFormat::Lacam => lacam::write(out, graph, plan, info),
-        _ => Err(io::ErrorKind::Unsupported.into()),
+        PlanFormat::Json => json::write(out, graph, plan, info),
+        PlanFormat::Paths => paths::write(out, graph, plan),
+        PlanFormat::Schedule => schedule::write(out, graph, plan, info),
     }
 }

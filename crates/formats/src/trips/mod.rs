@@ -1,13 +1,19 @@
 //! Trips: who goes from where to where. They may be secret, so `Debug` shows no place.
 
+mod agents;
+mod rows;
 mod scenario;
+mod spreadsheet;
 
 use std::fmt;
+use std::path::Path;
 
 use veilpath_core::{Graph, Member, Sensor};
 
 use crate::limits::MAX_TABLE_BYTES;
-use crate::{FormatError, Input};
+use crate::text::Text;
+use crate::yaml::{self, Node};
+use crate::{FormatError, Input, Units};
 
 pub use scenario::write_groups;
 
@@ -61,28 +67,6 @@ impl Trips {
     }
 }
 
-/// What a pair of numbers in a CSV file means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Units {
-    /// A column and a row, counted from 0 at the top left.
-    Cells,
-    /// A point in the map's frame.
-    Metres,
-}
-
-impl std::str::FromStr for Units {
-    type Err = String;
-
-    fn from_str(word: &str) -> Result<Self, String> {
-        match word.to_ascii_lowercase().as_str() {
-            "cell" | "cells" => Ok(Self::Cells),
-            "m" | "metre" | "metres" | "meter" | "meters" => Ok(Self::Metres),
-            _ => Err(format!("{word:?} is not a unit; give cells or metres")),
-        }
-    }
-}
-
 /// How to read trips.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
@@ -99,9 +83,46 @@ pub struct TripOptions {
 pub fn read_trips(
     input: &Input,
     graph: &Graph,
-    _options: &TripOptions,
+    options: &TripOptions,
 ) -> Result<Trips, FormatError> {
     let text = input.text(MAX_TABLE_BYTES)?;
-    let rows = scenario::read(&text, graph).map_err(FormatError::secret)?;
+    let rows = read_rows(&text, graph, options, input.folder()).map_err(FormatError::secret)?;
+    if rows.is_empty() {
+        return Err(text.error("the file has no trips"));
+    }
     Ok(Trips { file: text.name().to_owned(), rows, warnings: text.take_warnings() })
+}
+
+fn read_rows(
+    text: &Text,
+    graph: &Graph,
+    options: &TripOptions,
+    folder: Option<&Path>,
+) -> Result<Vec<Trip>, FormatError> {
+    let rows = if let Some(table) = spreadsheet::find(text) {
+        spreadsheet::read(&table, graph, options.units)?
+    } else if yaml::mentions_key(text, &["agents"]) && yaml::mentions_key(text, &["start"]) {
+        agents::read(yaml::read(text)?.require("agents")?, graph)?
+    } else if options.units == Some(Units::Metres) {
+        return Err(text.error("a scenario is in cells; give trips in metres as a CSV file"));
+    } else {
+        scenario::read(text, graph)?
+    };
+    rows::locate(text, graph, &rows, folder)
+}
+
+/// The agents inside a libMultiRobotPlanning map. Their warnings stay with the map's.
+pub(crate) fn read_embedded(
+    root: &Node,
+    graph: &Graph,
+    folder: Option<&Path>,
+) -> Result<Option<Trips>, FormatError> {
+    let Some(agents) = root.get("agents")? else {
+        return Ok(None);
+    };
+    let rows = agents::read(agents, graph)
+        .and_then(|rows| rows::locate(root.text, graph, &rows, folder))
+        .map_err(FormatError::secret)?;
+    let file = root.text.name().to_owned();
+    Ok((!rows.is_empty()).then_some(Trips { file, rows, warnings: Vec::new() }))
 }

@@ -1,26 +1,118 @@
+//! MovingAI `.scen` files: bucket, map, width, height, start x, start y, goal x, goal y, length.
+
 use std::io::{self, Write};
 
-use veilpath_core::{Cell, Graph, Member};
+use veilpath_core::{Graph, Member};
 
-use super::Trip;
-use crate::FormatError;
+use super::rows::{self, Row};
+use crate::error::quoted;
+use crate::place::Spot;
 use crate::text::{Text, one_line};
+use crate::{FormatError, number};
 
-pub(super) fn read(text: &Text, graph: &Graph) -> Result<Vec<Trip>, FormatError> {
-    let rows = text.lines().filter(|line| !line.text.starts_with("version"));
-    rows.map(|line| {
-        let fields: Vec<&str> = line.text.split_whitespace().collect();
-        let vertex = |at: usize| {
-            let [x, y] = [at, at + 1].map(|at| fields.get(at)?.parse().ok());
-            graph.vertex_at(Cell::new(x?, y?))
+const COLUMNS: [&str; 6] = ["width", "height", "start x", "start y", "goal x", "goal y"];
+const SHAPE: &str = "a scenario row is bucket, map, width, height, start x, start y, goal x, \
+                     goal y, length; a CSV file needs a header such as name,start,goal or \
+                     name,start_x,start_y,goal_x,goal_y";
+/// No row has this many fields, even with spaces in the name of its map.
+const MAX_FIELDS: usize = 64;
+
+pub(super) fn read(text: &Text, graph: &Graph) -> Result<Vec<Row>, FormatError> {
+    let (mut rows, mut fields) = (Vec::new(), Vec::new());
+    // The first row's map, and how many numbers follow it.
+    let mut first: Option<(String, usize)> = None;
+    let (mut has_version, mut has_other_map) = (false, false);
+    for line in text.lines() {
+        let error = |message: String| text.error_at(line.number, message);
+        split(line.text, &mut fields);
+        let Some(opening) = fields.first() else { continue };
+        if opening.eq_ignore_ascii_case("version") && fields.len() <= 2 {
+            if fields.get(1).is_some_and(|&version| number::decimal(version) != Some(1.0)) {
+                return Err(error(format!(
+                    "{} is not known; only version 1 is",
+                    quoted(line.text)
+                )));
+            }
+            has_version = true;
+            continue;
+        }
+        if opening.starts_with('#') || (rows.is_empty() && is_title(&fields, has_version)) {
+            text.pass_over(line.number);
+            continue;
+        }
+        let numbers = numbers_of(&fields, graph)
+            .ok_or_else(|| error(format!("{} is not a row; {SHAPE}", quoted(line.text))))?;
+        let map = fields[1..fields.len() - numbers.len()].join(" ");
+        let (first_map, first_count) = first.get_or_insert_with(|| (map.clone(), numbers.len()));
+        if numbers.len() != *first_count {
+            return Err(error(format!(
+                "the row has {} numbers after the map's name, but the first has {first_count}",
+                numbers.len()
+            )));
+        }
+        let ends = read_ends(numbers, graph).map_err(error)?;
+        if !map.eq_ignore_ascii_case(first_map) && !std::mem::replace(&mut has_other_map, true) {
+            text.warn_at(line.number, "this row names another map than the first row does");
+        }
+        rows::push(text, &mut rows, Row::new(line.number, ends))?;
+    }
+    if rows.is_empty() {
+        return Err(text.error(format!("the file has no trips; {SHAPE}")));
+    }
+    Ok(rows)
+}
+
+/// Commas separate fields only where there are too many for a name and a decimal comma.
+fn split<'a>(line: &'a str, fields: &mut Vec<&'a str>) {
+    let commas = line.bytes().filter(|&byte| byte == b',').count();
+    let by_comma = (commas >= 7 && !line.contains(['\t', ';'])) || line.starts_with("version,");
+    let is_separator =
+        |c: char| matches!(c, ' ' | '\t' | ';' | '|' | '"') || (by_comma && c == ',');
+    fields.clear();
+    fields.extend(line.split(is_separator).filter(|field| !field.is_empty()).take(MAX_FIELDS));
+}
+
+/// A line above the rows is a title only if it could not be a damaged row.
+fn is_title(fields: &[&str], is_below_version: bool) -> bool {
+    let numbers = fields.iter().filter(|field| number::decimal(field).is_some()).count();
+    let opens_as_row = is_below_version && number::whole(fields[0]).is_some();
+    numbers < 4 && !opens_as_row
+}
+
+/// The fields from the width on. They are counted from the end, as the map's name may hold spaces
+/// and the length may be left out.
+fn numbers_of<'a>(fields: &'a [&'a str], graph: &Graph) -> Option<&'a [&'a str]> {
+    let (width, height) = size_of(graph);
+    let tail = |count: usize| fields.get(2..)?.get((fields.len() - 2).checked_sub(count)?..);
+    let has_size = |tail: &&[&str]| {
+        [tail[0], tail[1]].map(number::whole) == [width, height].map(|size| Some(size.into()))
+    };
+    let is_numeric = |tail: &&[&str]| number::decimal(tail[0]).is_some();
+    let tails = [7, 6].into_iter().filter_map(tail).filter(|_| fields.len() < MAX_FIELDS);
+    tails.clone().find(has_size).or_else(|| tails.clone().find(is_numeric))
+}
+
+fn read_ends(numbers: &[&str], graph: &Graph) -> Result<[Spot; 2], String> {
+    let mut values = [0; 6];
+    for ((value, field), column) in values.iter_mut().zip(numbers).zip(COLUMNS) {
+        *value = number::whole(field)
+            .ok_or_else(|| format!("the {column} {} is not a whole number", quoted(field)))?;
+    }
+    let [stated_width, stated_height, start_x, start_y, goal_x, goal_y] = values;
+    let (width, height) = size_of(graph);
+    if (stated_width, stated_height) != (width.into(), height.into()) {
+        let is_swapped = (stated_height, stated_width) == (width.into(), height.into());
+        let remedy = if is_swapped {
+            "width and height, or x and y, look swapped"
+        } else {
+            "give the map that it was made for"
         };
-        let (start, goal) = vertex(4).zip(vertex(6)).ok_or_else(|| {
-            text.error_at(line.number, "the start or the goal is not a free cell")
-        })?;
-        let member = Member { start, goal };
-        Ok(Trip { line: line.number, member, name: None, fleet: None, sensor: None })
-    })
-    .collect()
+        return Err(format!(
+            "the row is for a map of size {stated_width} x {stated_height}, but the map is \
+             {width} x {height} (width x height); {remedy}"
+        ));
+    }
+    Ok([Spot::Cell([start_x, start_y]), Spot::Cell([goal_x, goal_y])])
 }
 
 /// The width and height that a scenario states for `graph`.

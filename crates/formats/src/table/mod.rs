@@ -1,0 +1,178 @@
+//! CSV files whose rows each hold two places: trips and view tables.
+
+mod columns;
+
+use veilpath_core::Graph;
+
+use crate::text::Text;
+use crate::{FormatError, Units};
+
+use columns::{Heading, PlaceColumn};
+
+/// The header is looked for in this many lines.
+const HEADER_LINES: usize = 40;
+/// A longer line is not taken for a header.
+const HEADER_BYTES: usize = 1 << 16;
+
+/// A file in which a header was found.
+pub(crate) struct Table<'a> {
+    pub text: &'a Text<'a>,
+    pub header_line: usize,
+    pub titles: Vec<String>,
+    /// For each column, the place that it belongs to and what it says of it.
+    headings: Vec<Option<(usize, Heading)>>,
+    separator: u8,
+}
+
+impl<'a> Table<'a> {
+    /// Finds the header, and with it the separator. `words` are the titles of the two places.
+    pub fn find(text: &'a Text<'a>, words: [&[&str]; 2]) -> Option<Self> {
+        let lines = text.lines().take(HEADER_LINES).filter(|line| line.text.len() < HEADER_BYTES);
+        let lines = lines.filter(|line| {
+            let lower = line.text.to_ascii_lowercase();
+            words.iter().all(|words| words.iter().any(|word| lower.contains(word)))
+        });
+        let mut tries = lines.flat_map(|line| b",;\t| ".map(|separator| (line.number, separator)));
+        tries.find_map(|(header_line, separator)| {
+            let line = from_line(text, header_line).lines().next()?;
+            let mut record = csv::StringRecord::new();
+            records(line, separator).read_record(&mut record).ok()?;
+            let titles = cells_of(&record, separator);
+            let heading = |title: &String| {
+                (0..2).find_map(|place| Some((place, Heading::parse(title, words[place])?)))
+            };
+            let headings: Vec<_> = titles.iter().map(heading).collect();
+            let has = |place| headings.iter().flatten().any(|&(other, _)| other == place);
+            // Between spaces, "from start to goal" is more likely a title than a header.
+            let is_prose = separator == b' ' && headings.iter().filter(|h| h.is_none()).count() > 3;
+            let table = (has(0) && has(1) && !is_prose).then_some(Self {
+                text,
+                header_line,
+                titles,
+                headings,
+                separator,
+            })?;
+            (separator != b' ' || table.has_rows_to_match()).then_some(table)
+        })
+    }
+
+    fn has_rows_to_match(&self) -> bool {
+        let below = self.text.lines().find(|line| line.number > self.header_line);
+        below.is_some_and(|line| line.text.split_whitespace().count() == self.titles.len())
+    }
+
+    pub fn is_place_column(&self, column: usize) -> bool {
+        self.headings[column].is_some()
+    }
+
+    /// How to read each of the two places. Units in the header go before `units`.
+    pub fn place_columns(
+        &self,
+        graph: &Graph,
+        units: Option<Units>,
+    ) -> Result<[PlaceColumn; 2], FormatError> {
+        let stated = self.headings.iter().flatten().find_map(|(_, heading)| heading.units);
+        let [first, second] = [0, 1].map(|place| {
+            let columns = self.headings.iter().enumerate().filter_map(|(column, heading)| {
+                heading.filter(|&(other, _)| other == place).map(|(_, heading)| (column, heading))
+            });
+            PlaceColumn::new(&columns.collect::<Vec<_>>(), &self.titles, graph, units.or(stated))
+                .map_err(|cause| self.text.error_at(self.header_line, cause))
+        });
+        Ok([first?, second?])
+    }
+
+    /// Visits every row below the header with its line and one cell for each title.
+    pub fn for_each_row(
+        &self,
+        mut visit: impl FnMut(usize, &[String]) -> Result<(), FormatError>,
+    ) -> Result<(), FormatError> {
+        let text = self.text;
+        for line in text.lines().take_while(|line| line.number < self.header_line) {
+            if !line.text.starts_with("sep=") && line.text.contains(char::is_alphanumeric) {
+                text.pass_over(line.number);
+            }
+        }
+        let body = from_line(text, self.header_line + 1);
+        let (mut reader, mut record) = (records(body, self.separator), csv::StringRecord::new());
+        let (mut start, mut next_line) = (0, self.header_line + 1);
+        while reader.read_record(&mut record).map_err(|cause| text.error(cause))? {
+            let end = reader.position().byte() as usize;
+            let raw = &body[std::mem::replace(&mut start, end)..end];
+            let line = next_line + raw.bytes().take_while(|&byte| byte == b'\n').count();
+            next_line += raw.matches('\n').count();
+            if raw.trim_matches('\n').contains('\n') {
+                if raw.matches('"').count() % 2 == 1 {
+                    return Err(text.error_at(line, "a quotation mark is opened and never closed"));
+                }
+                text.warn_at(line, "a quoted value runs over several lines, which are one row");
+            }
+            if record.len() > HEADER_BYTES {
+                return Err(text.error_at(line, "the row has more values than the header"));
+            }
+            let mut cells = cells_of(&record, self.separator);
+            let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+            if filled == 1 && cells[0].starts_with('#') {
+                text.pass_over(line);
+            } else if filled > 0 {
+                self.check_length(line, filled, cells.len())?;
+                cells.resize(self.titles.len(), String::new());
+                visit(line, &cells)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn check_length(&self, line: usize, filled: usize, cells: usize) -> Result<(), FormatError> {
+        let columns = self.titles.len();
+        let counts = || format!("the row has {cells} values for the header's {columns} columns");
+        if filled > columns || (self.separator == b' ' && cells != columns) {
+            let remedy = "put quotation marks around a value that holds the separator, such as a \
+                          decimal comma";
+            return Err(self.text.error_at(line, format!("{}; {remedy}", counts())));
+        }
+        if self.titles.iter().skip(cells).any(|title| !title.is_empty()) {
+            self.text.warn_at(line, format!("{}; the rest are taken as empty", counts()));
+        }
+        Ok(())
+    }
+}
+
+fn from_line<'a>(text: &'a Text, line: usize) -> &'a str {
+    let content = text.content();
+    let mut starts = [0].into_iter().chain(content.match_indices('\n').map(|(end, _)| end + 1));
+    starts.nth(line - 1).map_or("", |start| &content[start..])
+}
+
+fn records(body: &str, separator: u8) -> csv::Reader<&[u8]> {
+    let mut builder = csv::ReaderBuilder::new();
+    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(body.as_bytes())
+}
+
+/// Trims the cells, and joins again what was typed as `(3,4)` or, after a space, as `"3,4"`.
+fn cells_of(record: &csv::StringRecord, separator: u8) -> Vec<String> {
+    let fields: Vec<&str> =
+        record.iter().map(str::trim).filter(|f| separator != b' ' || !f.is_empty()).collect();
+    let (mut cells, mut rest) = (Vec::new(), &fields[..]);
+    while let [field, after @ ..] = rest {
+        let partner = after.first().filter(|next| {
+            [('(', ')'), ('[', ']'), ('"', '"')].into_iter().any(|(open, close)| {
+                field.strip_prefix(open).is_some_and(|inside| !inside.contains(close))
+                    && next.ends_with(close)
+            })
+        });
+        let cell = match partner {
+            Some(next) => format!("{field}{} {next}", char::from(separator)),
+            None => (*field).to_owned(),
+        };
+        let unquoted = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
+        cells.push(unquoted.map_or_else(|| cell.clone(), str::to_owned));
+        rest = &after[usize::from(partner.is_some())..];
+    }
+    cells
+}
+
+/// A title as lower-case letters and digits alone: `Start X (m)` is `startxm`.
+pub(crate) fn title_key(title: &str) -> String {
+    title.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}

@@ -1,0 +1,118 @@
+//! Puts the rows of any format on the map, and says what would make them fit when they do not.
+
+use std::collections::HashMap;
+use std::path::Path;
+
+use veilpath_core::limits::within;
+use veilpath_core::{End, Graph, Member, Sensor};
+
+use super::Trip;
+use crate::error::quoted;
+use crate::limits::MAX_TRIPS;
+use crate::place::{Finder, Spot};
+use crate::text::{Text, folded};
+use crate::{FormatError, parse_sensor};
+
+/// A trip as its file gives it.
+pub(super) struct Row {
+    pub line: usize,
+    pub ends: [Spot; 2],
+    pub name: Option<String>,
+    pub fleet: Option<String>,
+    pub sensor: Option<String>,
+}
+
+impl Row {
+    pub fn new(line: usize, ends: [Spot; 2]) -> Self {
+        Self { line, ends, name: None, fleet: None, sensor: None }
+    }
+}
+
+pub(super) fn push(text: &Text, rows: &mut Vec<Row>, row: Row) -> Result<(), FormatError> {
+    within("rows", rows.len() + 1, MAX_TRIPS).map_err(|cause| text.error_at(row.line, cause))?;
+    rows.push(row);
+    Ok(())
+}
+
+pub(super) fn locate(
+    text: &Text,
+    graph: &Graph,
+    rows: &[Row],
+    folder: Option<&Path>,
+) -> Result<Vec<Trip>, FormatError> {
+    let finder = Finder::new(graph);
+    let mut sensors: HashMap<&str, Sensor> = HashMap::new();
+    let mut fleets: HashMap<String, &str> = HashMap::new();
+    let mut trips = Vec::with_capacity(rows.len());
+    for row in rows {
+        let locate = |end: End, spot: &Spot| {
+            finder.find(spot).map_err(|why| {
+                text.error_at(row.line, format!("the {end} {why}{}", remedy(&finder, rows)))
+            })
+        };
+        let (start, goal) = (locate(End::Start, &row.ends[0])?, locate(End::Goal, &row.ends[1])?);
+        let fleet = filled(&row.fleet).filter(|fleet| !means_nothing(fleet)).map(|fleet| {
+            let first = *fleets.entry(folded(fleet)).or_insert(fleet);
+            if first != fleet {
+                let (fleet, first) = (quoted(fleet), quoted(first));
+                text.warn_at(row.line, format!("the fleet {fleet} is taken to be {first}"));
+            }
+            first.to_owned()
+        });
+        let sensor = match filled(&row.sensor).filter(|spec| !is_dash(spec)) {
+            Some(spec) if !sensors.contains_key(spec) => {
+                let sensor = parse_sensor(spec, graph, folder);
+                let sensor = sensor.map_err(|cause| text.error_at(row.line, cause))?;
+                Some(sensors.entry(spec).or_insert(sensor).clone())
+            }
+            spec => spec.map(|spec| sensors[spec].clone()),
+        };
+        let name = filled(&row.name).map(String::from);
+        trips.push(Trip { line: row.line, member: Member { start, goal }, name, fleet, sensor });
+    }
+    Ok(trips)
+}
+
+fn filled(cell: &Option<String>) -> Option<&str> {
+    cell.as_deref().map(str::trim).filter(|cell| !cell.is_empty())
+}
+
+fn is_dash(cell: &str) -> bool {
+    matches!(cell, "-" | "--" | "\u{2013}" | "\u{2014}")
+}
+
+/// Strangers who all write "none" must not become one fleet, whose agents may see each other.
+fn means_nothing(fleet: &str) -> bool {
+    const WORDS: [&str; 10] =
+        ["none", "no", "n/a", "#n/a", "na", "nan", "null", "nil", "unknown", "?"];
+    is_dash(fleet) || WORDS.iter().any(|word| word.eq_ignore_ascii_case(fleet))
+}
+
+/// The common mistake, if there is one, whose repair puts every row on the map.
+fn remedy(finder: &Finder, rows: &[Row]) -> &'static str {
+    let fits = |repair: fn(&Spot) -> Option<Spot>| {
+        let mut spots = rows.iter().flat_map(|row| &row.ends);
+        spots.all(|spot| repair(spot).is_some_and(|spot| finder.find(&spot).is_ok()))
+    };
+    if fits(|spot| match *spot {
+        Spot::Cell([x, y]) => Some(Spot::Cell([y, x])),
+        Spot::Point([x, y]) => Some(Spot::Point([y, x])),
+        Spot::Name(_) => Some(spot.clone()),
+    }) {
+        "; every row fits with x and y swapped, and x is the column"
+    } else if fits(|spot| match *spot {
+        Spot::Cell(cell) => Some(Spot::Cell(cell.map(|count| count.saturating_sub(1)))),
+        _ => None,
+    }) {
+        "; every row fits if it counts from 1, but cells count from 0"
+    } else if fits(|spot| match *spot {
+        Spot::Point([x, y]) if x.fract() == 0.0 && y.fract() == 0.0 => {
+            Some(Spot::Cell([x as i64, y as i64]))
+        }
+        _ => None,
+    }) {
+        "; every row fits as cells, for which the columns are start_column, start_row and so on"
+    } else {
+        ""
+    }
+}

@@ -1,0 +1,78 @@
+//! Trips as someone keeps them in a spreadsheet: name, start, goal, and perhaps fleet and sensor.
+
+use veilpath_core::{End, Graph};
+
+use super::rows::{self, Row};
+use crate::error::quoted;
+use crate::place::{Finder, Spot};
+use crate::table::{Table, title_key};
+use crate::text::Text;
+use crate::{FormatError, Units};
+
+const START: &[&str] = &["start", "from", "source", "origin"];
+const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
+/// The titles of the name, the fleet and the sensor, best first.
+const OTHERS: [&[&str]; 3] =
+    [&["name", "agent", "robot", "vehicle", "id"], &["fleet"], &["sensor", "view"]];
+
+/// Finds a header with a start and a goal, unless it only labels the columns of a scenario.
+pub(super) fn find<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
+    let is_scenario = |table: &Table| table.titles.iter().any(|title| title_key(title) == "bucket");
+    Table::find(text, [START, GOAL]).filter(|table| !is_scenario(table))
+}
+
+pub(super) fn read(
+    table: &Table,
+    graph: &Graph,
+    units: Option<Units>,
+) -> Result<Vec<Row>, FormatError> {
+    let (text, finder) = (table.text, Finder::new(graph));
+    let [start, goal] = table.place_columns(graph, units)?;
+    let others = other_columns(table)?;
+    let mut rows = Vec::new();
+    table.for_each_row(|line, cells| {
+        let [from, to] = [(End::Start, &start), (End::Goal, &goal)].map(|(end, column)| {
+            column
+                .read(cells, &finder)
+                .map_err(|why| text.error_at(line, format!("the {end} {why}")))
+        });
+        if let Some(at) = (0..cells.len())
+            .find(|&at| table.titles[at].is_empty() && at > 0 && !cells[at].is_empty())
+        {
+            text.warn_at(line, format!("column {} has no title, and is ignored", at + 1));
+        }
+        let [name, fleet, sensor] = others.map(|column| column.map(|at| cells[at].clone()));
+        rows::push(text, &mut rows, Row { line, ends: [from?, to?], name, fleet, sensor })
+    })?;
+    let could_be_cell =
+        |spot: &Spot| matches!(spot, Spot::Point(at) if at.iter().all(|m| m.fract() == 0.0));
+    if start.is_assumed
+        && graph.frame().is_some()
+        && rows.iter().flat_map(|row| &row.ends).all(could_be_cell)
+    {
+        text.warn("the places were read as metres; for cells, title the columns start_column, start_row, goal_column and goal_row");
+    }
+    Ok(rows)
+}
+
+fn other_columns(table: &Table) -> Result<[Option<usize>; 3], FormatError> {
+    let keys: Vec<String> = table.titles.iter().map(|title| title_key(title)).collect();
+    let column_of = |word: &&str| keys.iter().position(|key| key == word);
+    let columns = OTHERS.map(|words| words.iter().find_map(column_of));
+    for (at, title) in table.titles.iter().enumerate() {
+        if title.is_empty() || table.is_place_column(at) || columns.contains(&Some(at)) {
+            continue;
+        }
+        let title = quoted(title);
+        if columns.iter().flatten().any(|&used| keys[used] == keys[at]) {
+            return Err(table.text.error_at(table.header_line, format!("{title} is given twice")));
+        }
+        table.text.warn_at(
+            table.header_line,
+            format!(
+                "the column {title} is ignored; those read are name, start, goal, fleet and sensor"
+            ),
+        );
+    }
+    Ok(columns)
+}

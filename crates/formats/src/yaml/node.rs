@@ -1,0 +1,142 @@
+//! A YAML value, and errors that point at it.
+
+use std::fmt::Display;
+use std::rc::Rc;
+
+use crate::error::quoted;
+use crate::text::Text;
+use crate::{FormatError, number};
+
+#[derive(Clone)]
+pub(crate) struct Node<'a> {
+    pub text: &'a Text<'a>,
+    pub line: usize,
+    pub(super) value: Value<'a>,
+}
+
+#[derive(Clone)]
+pub(super) enum Value<'a> {
+    Scalar(Rc<str>),
+    List(Rc<[Node<'a>]>),
+    /// Keys and values in turn.
+    Mapping(Rc<[Node<'a>]>),
+}
+
+pub(super) fn is_null(scalar: &str) -> bool {
+    matches!(scalar, "" | "~" | "null")
+}
+
+impl<'a> Node<'a> {
+    pub fn error(&self, message: impl Display) -> FormatError {
+        self.text.error_at(self.line, message)
+    }
+
+    pub fn expected(&self, what: &str) -> FormatError {
+        let found = match &self.value {
+            Value::Scalar(value) => quoted(value),
+            Value::List(items) => format!("a list of {}", items.len()),
+            Value::Mapping(_) => "keys with values".into(),
+        };
+        self.error(format!("expected {what}, but found {found}"))
+    }
+
+    pub fn as_scalar(&self) -> Option<&str> {
+        match &self.value {
+            Value::Scalar(value) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn is_null(&self) -> bool {
+        self.as_scalar().is_some_and(is_null)
+    }
+
+    pub fn is_word(&self, word: &str) -> bool {
+        self.as_scalar().is_some_and(|value| value.eq_ignore_ascii_case(word))
+    }
+
+    pub fn scalar(&self) -> Result<&str, FormatError> {
+        self.as_scalar().ok_or_else(|| self.expected("a name"))
+    }
+
+    pub fn whole(&self) -> Result<i64, FormatError> {
+        self.as_scalar().and_then(number::whole).ok_or_else(|| self.expected("a whole number"))
+    }
+
+    pub fn decimal(&self) -> Result<f64, FormatError> {
+        self.as_scalar().and_then(number::decimal).ok_or_else(|| self.expected("a number"))
+    }
+
+    pub fn flag(&self) -> Result<bool, FormatError> {
+        match self.as_scalar().map(str::to_ascii_lowercase).as_deref() {
+            Some("true" | "yes" | "on" | "1") => Ok(true),
+            Some("false" | "no" | "off" | "0") => Ok(false),
+            _ => Err(self.expected("true or false")),
+        }
+    }
+
+    /// The items of a list. No value at all is an empty list.
+    pub fn items(&self) -> Result<&[Node<'a>], FormatError> {
+        match &self.value {
+            Value::List(items) => Ok(items),
+            _ if self.is_null() => Ok(&[]),
+            _ => Err(self.expected("a list")),
+        }
+    }
+
+    /// A list of exactly two items, which `what` describes.
+    pub fn pair<'s, T>(
+        &'s self,
+        what: &str,
+        read: impl Fn(&'s Self) -> Result<T, FormatError>,
+    ) -> Result<[T; 2], FormatError> {
+        match self.items() {
+            Ok([first, second]) => Ok([read(first)?, read(second)?]),
+            _ => Err(self.expected(what)),
+        }
+    }
+
+    /// The keys and values of a mapping. No value at all is an empty mapping.
+    pub fn entries(&self) -> Result<&[[Node<'a>; 2]], FormatError> {
+        match &self.value {
+            Value::Mapping(entries) => Ok(entries.as_chunks().0),
+            _ if self.is_null() => Ok(&[]),
+            _ => Err(self.expected("keys with values")),
+        }
+    }
+
+    /// The value of `key`, here or in a mapping merged in with `<<`.
+    pub fn get(&self, key: &str) -> Result<Option<&Node<'a>>, FormatError> {
+        let mut found = self.entries()?.iter().filter(|[name, _]| name.is_word(key));
+        match (found.next(), found.next()) {
+            (_, Some([again, _])) => return Err(again.error(format!("`{key}` is given twice"))),
+            (Some([_, value]), _) => return Ok(Some(value)),
+            _ => {}
+        }
+        for [_, merged] in self.entries()?.iter().filter(|[name, _]| name.is_word("<<")) {
+            let sources = match &merged.value {
+                Value::List(sources) => sources,
+                _ => std::slice::from_ref(merged),
+            };
+            if let Some(found) = sources.iter().find_map(|source| source.get(key).transpose()) {
+                return found.map(Some);
+            }
+        }
+        Ok(None)
+    }
+
+    pub fn require(&self, key: &str) -> Result<&Node<'a>, FormatError> {
+        self.get(key)?.ok_or_else(|| self.error(format!("`{key}` is missing")))
+    }
+
+    /// Warns of keys that are not `known`, since a misspelt one would drop walls or a sensor.
+    pub fn warn_of_other_keys(&self, known: &[&str]) -> Result<(), FormatError> {
+        for [key, _] in self.entries()? {
+            if !key.is_word("<<") && !known.iter().any(|known| key.is_word(known)) {
+                let (name, known) = (quoted(key.scalar()?), known.join(", "));
+                self.text.warn_at(key.line, format!("{name} is ignored; the keys are {known}"));
+            }
+        }
+        Ok(())
+    }
+}
