@@ -1,1 +1,64 @@
 //! Privacy-preserving multi-agent path finding.
+//!
+//! Each agent hides its real trip among k - 1 mocks. All members are planned together, so that no
+//! two collide and members of different groups never see each other. Each agent then follows its
+//! real member's path, and nobody else learns which one that is.
+//!
+//! | Function | From | To | Sees secrets |
+//! |---|---|---|---|
+//! | [`solve()`] | real trips | all of the below, and each agent's path | yes |
+//! | [`dispatch()`] | real trips | groups | yes |
+//! | [`plan()`] | groups | a plan | no |
+//! | [`refine()`] | a plan | a shorter plan | no |
+//! | [`check()`] | a plan | its first violation | no |
+//!
+//! [`solve_with`] runs the same flow around someone else's solver.
+//!
+//! ```
+//! use veilpath::{Graph, Request, Setup, Site, SolveOptions, Status};
+//!
+//! // `Site::open` reads a map from a file.
+//! let site = Site::new(Graph::grid(16, 16, &[true; 256])?);
+//! let mut setup = Setup::new(3, 1);
+//! setup.agents = Some(2);
+//! let mut options = SolveOptions::default();
+//! options.solver.first = true;
+//!
+//! let solution = veilpath::solve(&Request::new(site, setup), &options)?;
+//! assert_eq!(solution.status, Status::Solved);
+//! assert_eq!(solution.refined.unwrap().paths().len(), 6);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod dispatch;
+mod error;
+pub mod folder;
+mod groups;
+mod mocks;
+mod plan_file;
+mod real_trips;
+mod request;
+mod setup;
+mod site;
+mod solve;
+mod steps;
+mod trips;
+
+pub use dispatch::dispatch;
+pub use error::{Error, ErrorKind};
+pub use groups::Groups;
+pub use plan_file::PlanFile;
+pub use request::{Request, WarningFn};
+pub use setup::Setup;
+pub use site::Site;
+pub use solve::{Solution, SolveOptions, solve, solve_with};
+pub use steps::{check, plan, refine};
+pub use trips::Trips;
+
+pub use veilpath_core::{
+    AgentProfile, Cell, End, Frame, Graph, Member, ModelError, Place, Plan, Problem, ProblemError,
+    Sensor, Stage, Vertex, Views, Violation,
+};
+pub use veilpath_formats::{MapOptions, PlanFormat, TripOptions, Units};
+pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
+pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};

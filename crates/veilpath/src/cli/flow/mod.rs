@@ -1,8 +1,45 @@
-//! The flow commands.
+//! The commands of the main flow.
+
+mod check;
+mod destination;
+mod dispatch;
+mod plan;
+mod refine;
+mod solve;
+mod summary;
+
+use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
-pub enum Command {}
+pub enum Command {
+    /// Hide each trip among mocks, plan, refine, and give each agent its own path
+    #[command(after_help = "Example:\n  \
+        veilpath solve -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -t 1 -o run")]
+    Solve(solve::Args),
+    /// Hide each trip among mocks and publish the groups, without planning
+    #[command(after_help = "Example:\n  \
+        veilpath dispatch -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -o run")]
+    Dispatch(dispatch::Args),
+    /// Find a path for every member of public groups
+    #[command(after_help = "Example:\n  \
+        veilpath plan -m examples/depot.map -i examples/depot.scen -k 2 -r 1 --first -o plan.txt")]
+    Plan(plan::Args),
+    /// Shorten the paths of a plan inside each group's safe zone
+    #[command(after_help = "Example:\n  \
+        veilpath refine -m examples/depot.map --plan plan.txt -k 2 -r 1 -o refined.txt")]
+    Refine(refine::Args),
+    /// Judge a plan, from this or any other solver
+    #[command(after_help = "Example:\n  \
+        veilpath check -m examples/depot.map --plan plan.txt -k 2 -r 1 -i examples/depot.scen")]
+    Check(check::Args),
+}
 
-pub fn run(command: Command) -> anyhow::Result<std::process::ExitCode> {
-    match command {}
+pub fn run(command: Command) -> anyhow::Result<ExitCode> {
+    match command {
+        Command::Solve(args) => solve::run(&args),
+        Command::Dispatch(args) => dispatch::run(&args),
+        Command::Plan(args) => plan::run(&args),
+        Command::Refine(args) => refine::run(&args),
+        Command::Check(args) => check::run(&args),
+    }
 }

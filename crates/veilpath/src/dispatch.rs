@@ -1,0 +1,67 @@
+//! The secret first step: from real trips to groups that may be published.
+
+use std::time::Duration;
+
+use crate::folder::{OwnMember, RunFolder};
+use crate::mocks::Prepared;
+use crate::request::Warnings;
+use crate::{Error, Groups, Request};
+
+/// How long to wait for another run that is writing to the same folder.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
+
+/// Hides each real trip among k - 1 mocks.
+///
+/// With a [`Request::folder`], the groups are saved before they are published in its `public/`,
+/// and a later call returns the same groups. If the trips, k, the map or the views have changed,
+/// that call fails and leaves the folder as it is. Each agent's private file gets its member, and
+/// its path too if `public/` holds a refined plan.
+///
+/// ```
+/// use veilpath::{Graph, Request, Setup, Site, Trips};
+///
+/// let site = Site::new(Graph::grid(12, 12, &[true; 144])?);
+/// let trips = Trips::from_cells(&site, &[[(0, 0), (11, 11)], [(11, 0), (0, 11)]])?;
+/// let mut request = Request::new(site, Setup::new(3, 1));
+/// request.trips = Some(trips.clone());
+///
+/// let groups = veilpath::dispatch(&request)?;
+/// let first = groups.problem().groups().next().unwrap();
+/// assert_eq!(first.len(), 3);
+/// assert_eq!(first[groups.real_member(0)], trips.members()[0]);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn dispatch(request: &Request) -> Result<Groups, Error> {
+    let mut warnings = Warnings::new(request);
+    let (groups, folder) = publish(request, PATIENCE, &mut warnings)?;
+    if let Some(folder) = folder {
+        folder.update_paths(&groups.problem, &own_members(&groups))?;
+    }
+    Ok(Groups { warnings: warnings.all, ..groups })
+}
+
+/// Draws or reuses the groups and publishes them. The folder stays locked.
+pub(crate) fn publish(
+    request: &Request,
+    patience: Duration,
+    warnings: &mut Warnings,
+) -> Result<(Groups, Option<RunFolder>), Error> {
+    let prepared = Prepared::new(request, warnings)?;
+    let Some(path) = &request.folder else {
+        return Ok((Groups { names: prepared.names.clone(), ..prepared.draw(warnings)? }, None));
+    };
+    // Drawing first means that groups which do not fit leave no empty folder behind. If another
+    // run gets in between, its groups win, and these are dropped unpublished.
+    let early = if path.exists() { None } else { Some(prepared.draw(warnings)?) };
+    let folder = RunFolder::open(path, patience)?;
+    let mut groups =
+        folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
+    groups.warnings.drain(..).for_each(|warning| warnings.add(warning));
+    folder.publish(&groups.problem)?;
+    Ok((Groups { names: prepared.names, ..groups }, Some(folder)))
+}
+
+pub(crate) fn own_members(groups: &Groups) -> Vec<OwnMember> {
+    let own = |(agent, &member)| OwnMember::new(agent, member, groups.name(agent));
+    groups.real.iter().enumerate().map(own).collect()
+}

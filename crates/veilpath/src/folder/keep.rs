@@ -1,0 +1,161 @@
+//! Privacy rule 4: groups are saved before they are published, and never drawn twice.
+
+use std::collections::HashSet;
+
+use veilpath_core::{Member, Problem, Views};
+use veilpath_formats::Output;
+
+use super::record::{Conditions, Origin, Record};
+use super::settings::Settings;
+use super::{GROUPS, PLAN, PRIVATE, PUBLIC, RECORD, REFINED, SETTINGS};
+use super::{PublicRun, RunFolder, public, stored};
+use crate::{Error, ErrorKind, Groups};
+
+/// The groups that a run asks for, as far as that is known before any draw.
+pub(crate) struct Wanted<'a> {
+    pub views: &'a Views,
+    pub k: usize,
+    pub origin: Origin,
+    /// The real trips, or the tasks of the pool; empty if they are drawn at random.
+    pub trips: &'a [Member],
+    /// The last round's groups, if this round continues from them.
+    pub previous: Option<&'a Problem>,
+    pub insecure: bool,
+}
+
+impl Wanted<'_> {
+    /// How saved groups fail to be the ones wanted, in words that name no place.
+    fn change_from(&self, origin: Origin, saved: &Groups) -> Option<String> {
+        let members = saved.problem.members();
+        let continues = |previous: &Problem| {
+            previous.groups().zip(saved.problem.groups()).all(|(old, new)| {
+                new.iter().all(|member| old.iter().any(|last| last.goal == member.start))
+            })
+        };
+        if origin != self.origin && (origin, self.origin) != (Origin::Random, Origin::Given) {
+            let source = match origin {
+                Origin::Given => "were given",
+                Origin::Random => "were drawn at random",
+                Origin::Pool => "came from a pool",
+                Origin::Own => "were those of one networked agent",
+            };
+            return Some(format!("the trips have changed: the earlier ones {source}"));
+        }
+        if !self.previous.is_none_or(continues) {
+            return Some("they do not start where the round to continue from ends".into());
+        }
+        if self.origin == Origin::Pool {
+            let pool: HashSet<_> = self.trips.iter().collect();
+            let is_kept = members.iter().all(|member| pool.contains(member));
+            return (!is_kept).then(|| "the trips of the pool have changed".into());
+        }
+        let differs = self.trips.iter().zip(saved.real_trips()).position(|(&now, old)| now != old);
+        differs.map(|agent| format!("the trips have changed, first that of agent {agent}"))
+    }
+}
+
+impl RunFolder {
+    /// The group of an agent that knows only its own `trip`, and the index of `trip` in it.
+    ///
+    /// The first call saves what `draw` returns, durably. Later calls return that group again, or
+    /// fail if the trip, k or `views`, which holds this one agent, have changed.
+    pub fn keep_own_group(
+        &self,
+        views: &Views,
+        k: usize,
+        trip: Member,
+        draw: impl FnOnce() -> Result<Vec<Member>, Error>,
+    ) -> Result<(Vec<Member>, usize), Error> {
+        let (origin, trips) = (Origin::Own, &[trip]);
+        let wanted = Wanted { views, k, origin, trips, previous: None, insecure: false };
+        let groups = self.keep(&wanted, || {
+            with_real_trips(Problem::new(views.clone(), k, draw()?)?, trips)
+                .ok_or_else(|| Error::input("the group that was drawn lacks the real trip"))
+        })?;
+        Ok((groups.problem.members().to_vec(), groups.real[0]))
+    }
+
+    /// Returns the folder's groups if they are the ones wanted. If it has none, saves new ones.
+    pub(crate) fn keep(
+        &self,
+        wanted: &Wanted,
+        draw: impl FnOnce() -> Result<Groups, Error>,
+    ) -> Result<Groups, Error> {
+        let (public, file) = (self.path.join(PUBLIC), self.path.join(PRIVATE).join(RECORD));
+        let conditions = Conditions::new(wanted.views, wanted.k)?;
+        // A folder of a newer version is refused before anything in it is touched.
+        stored::read_if_present::<Settings>(&public.join(SETTINGS))?;
+        if let Some(record) = stored::read_if_present::<Record>(&file)? {
+            return self.reuse(&record, &conditions, wanted);
+        }
+        let is_published = [GROUPS, PLAN, REFINED].iter().any(|name| public.join(name).exists());
+        let groups = if is_published { self.recover(&conditions, wanted)? } else { draw()? };
+        self.prepare()?;
+        let record = Record::new(conditions, wanted.origin, wanted.insecure, &groups);
+        stored::write(Output::private().durable(), &file, &record)?;
+        Ok(groups)
+    }
+
+    fn reuse(&self, record: &Record, now: &Conditions, wanted: &Wanted) -> Result<Groups, Error> {
+        if let Some(change) = record.conditions.change_to(now) {
+            return Err(self.refusal(&change));
+        }
+        let Some(mut groups) = record.groups(wanted.views, wanted.k) else {
+            return Err(self.refusal(&format!("{PRIVATE}/{RECORD} is damaged")));
+        };
+        if let Some(change) = wanted.change_from(record.origin, &groups) {
+            return Err(self.refusal(&change));
+        }
+        let published = public::read_groups(&self.path.join(PUBLIC), wanted.views.graph());
+        if wanted.origin != Origin::Own && published.is_ok_and(|it| it != groups.problem.members())
+        {
+            return Err(self.refusal(&format!("{PUBLIC}/{GROUPS} and {PRIVATE}/{RECORD} differ")));
+        }
+        if record.insecure && !wanted.insecure {
+            groups.warnings.push(
+                "the groups in this folder were drawn with --insecure-seed: anyone who tries that \
+                 seed finds the real members"
+                    .into(),
+            );
+        }
+        groups.is_reused = true;
+        Ok(groups)
+    }
+
+    /// Takes published groups whose private record is gone, if each holds its agent's trip.
+    fn recover(&self, now: &Conditions, wanted: &Wanted) -> Result<Groups, Error> {
+        let lost = format!("{PRIVATE}/{RECORD}, which says whose they are, is missing");
+        if wanted.origin != Origin::Given {
+            return Err(self.refusal(&lost));
+        }
+        let published = PublicRun::open(&self.path)
+            .map_err(|error| self.refusal(&format!("{lost}, and they cannot be read ({error})")))?
+            .problem;
+        if let Some(change) = Conditions::new(published.views(), published.k())?.change_to(now) {
+            return Err(self.refusal(&change));
+        }
+        let problem = Problem::new(wanted.views.clone(), wanted.k, published.members().to_vec())?;
+        let groups = with_real_trips(problem, wanted.trips)
+            .ok_or_else(|| self.refusal("the trips have changed"))?;
+        match wanted.change_from(Origin::Given, &groups) {
+            Some(change) => Err(self.refusal(&change)),
+            None => Ok(Groups { is_reused: true, ..groups }),
+        }
+    }
+
+    fn refusal(&self, cause: &str) -> Error {
+        let message = format!(
+            "{} already holds groups, and {cause}. The folder is left as it is. Repeat the \
+             earlier input, or use a new folder if these groups were never handed out or no trip \
+             recurs: two groups around one trip give it away",
+            self.path.display()
+        );
+        Error::new(ErrorKind::Folder, message)
+    }
+}
+
+fn with_real_trips(problem: Problem, trips: &[Member]) -> Option<Groups> {
+    let find = |(group, trip): (&[Member], _)| group.iter().position(|member| member == trip);
+    let real = problem.groups().zip(trips).map(find).collect::<Option<_>>()?;
+    Some(Groups::new(problem, real))
+}

@@ -1,0 +1,99 @@
+//! `private/agent-<i>.json`: what one agent needs, and nobody else may see.
+
+use std::fmt;
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use veilpath_core::{Graph, Vertex};
+use veilpath_formats::Output;
+
+use super::PRIVATE;
+use super::stored::{self, Stored};
+use crate::Error;
+
+/// An agent's own member and path. `Debug` shows neither.
+#[derive(Clone, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PrivatePath {
+    /// The agent, which is also its group.
+    pub agent: usize,
+    /// The name that the trips give it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub name: Option<String>,
+    /// The index of the real member within the group.
+    pub member: usize,
+    /// Its column and row at each step until it stays put, or `[vertex, 0]` on a roadmap. Empty
+    /// while there is no plan.
+    pub path: Vec<[u32; 2]>,
+    /// The same path in the map's own frame, if it has one.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub positions: Vec<[f64; 2]>,
+    /// The same path by the map's names for its vertices, if it names any.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub places: Vec<Option<String>>,
+}
+
+impl Stored for PrivatePath {
+    const FORMAT: &str = "veilpath-agent";
+    const VERSION: u64 = 1;
+    const IS_SECRET: bool = true;
+}
+
+impl PrivatePath {
+    /// Reads an agent's file.
+    pub fn open(file: impl AsRef<Path>) -> Result<Self, Error> {
+        stored::read(file.as_ref())
+    }
+
+    /// Where the file of `agent` lies in a run folder.
+    pub fn file(folder: impl AsRef<Path>, agent: usize) -> PathBuf {
+        folder.as_ref().join(PRIVATE).join(format!("agent-{agent}.json"))
+    }
+
+    pub(super) fn new(graph: &Graph, own: &OwnMember, path: &[Vertex]) -> Self {
+        let has_frame = graph.frame().is_some() || graph.grid_size().is_none();
+        // Micrometres keep the file free of the noise of binary fractions.
+        let position = |&v: &Vertex| Some(graph.position(v)?.map(|c| (c * 1e6).round() / 1e6));
+        let positions = has_frame.then(|| path.iter().map(position).collect()).flatten();
+        let named = if path.iter().any(|&v| graph.name(v).is_some()) { path } else { &[] };
+        Self {
+            agent: own.agent,
+            name: own.name.clone(),
+            member: own.member,
+            path: path.iter().map(|&v| graph.cell(v)).map(|cell| [cell.x, cell.y]).collect(),
+            positions: positions.unwrap_or_default(),
+            places: named.iter().map(|&v| graph.name(v).map(str::to_owned)).collect(),
+        }
+    }
+
+    pub(super) fn write(&self, folder: &Path) -> Result<(), Error> {
+        stored::write(Output::private(), &Self::file(folder, self.agent), self)
+    }
+}
+
+impl fmt::Debug for PrivatePath {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("PrivatePath").field("agent", &self.agent).finish_non_exhaustive()
+    }
+}
+
+/// A real member that the writer of a folder knows. `Debug` does not show it.
+#[derive(Clone)]
+pub struct OwnMember {
+    pub(super) agent: usize,
+    pub(super) member: usize,
+    name: Option<String>,
+}
+
+impl OwnMember {
+    /// `member` is an index within the group of `agent`.
+    pub fn new(agent: usize, member: usize, name: Option<&str>) -> Self {
+        Self { agent, member, name: name.map(str::to_owned) }
+    }
+}
+
+impl fmt::Debug for OwnMember {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("OwnMember").field("agent", &self.agent).finish_non_exhaustive()
+    }
+}

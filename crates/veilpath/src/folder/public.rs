@@ -1,0 +1,100 @@
+//! `public/`, which stands alone and is the same whichever members are real.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use veilpath_core::{Graph, Member, Plan, Problem};
+use veilpath_formats::{
+    Input, MapOptions, Output, PlanFormat, PlanInfo, TripOptions, read_map, read_plan, read_trips,
+    write_groups, write_map, write_plan,
+};
+
+use super::settings::{self, Method, Settings};
+use super::{GROUPS, PLAN, PUBLIC, REFINED, SETTINGS, stored};
+use crate::Error;
+
+/// The public half of a run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct PublicRun {
+    /// The map, the views and the groups.
+    pub problem: Problem,
+    /// How the plans were made, if a run has recorded that.
+    pub method: Option<Method>,
+    folder: PathBuf,
+}
+
+impl PublicRun {
+    /// Reads a run folder's `public/`, given either folder. Nothing private is opened.
+    pub fn open(folder: impl AsRef<Path>) -> Result<Self, Error> {
+        let given = folder.as_ref();
+        let candidates = [given.join(PUBLIC), given.to_owned()];
+        let Some(folder) = candidates.into_iter().find(|at| at.join(SETTINGS).is_file()) else {
+            return Err(Error::input(format!(
+                "{}: there is no {PUBLIC}/{SETTINGS} here; give a folder that solve or dispatch \
+                 wrote, or its {PUBLIC} part",
+                given.display()
+            )));
+        };
+        let settings: Settings = stored::read(&folder.join(SETTINGS))?;
+        let in_settings = |error: Error| error.within(folder.join(SETTINGS).display());
+        if !["map.map", "map.json"].contains(&settings.map.as_str()) {
+            let message = format!("the map is {:?}; give map.map or map.json", settings.map);
+            return Err(in_settings(Error::input(message)));
+        }
+        let map = read_map(&Input::path(folder.join(&settings.map)), &MapOptions::default())?;
+        let views = settings.views(Arc::new(map.graph), &folder).map_err(in_settings)?;
+        let members = read_groups(&folder, views.graph())?;
+        let problem = Problem::new(views, settings.k, members)
+            .map_err(|fault| Error::from(fault).within(folder.join(GROUPS).display()))?;
+        Ok(Self { problem, method: settings.method, folder })
+    }
+
+    /// The plan before refinement, if there is one. It has yet to be checked.
+    pub fn plan(&self) -> Result<Option<Plan>, Error> {
+        read_plan_if_present(&self.folder.join(PLAN), self.problem.graph())
+    }
+
+    /// The plan that the agents follow, if there is one. It has yet to be checked.
+    pub fn refined(&self) -> Result<Option<Plan>, Error> {
+        read_plan_if_present(&self.folder.join(REFINED), self.problem.graph())
+    }
+
+    /// The folder that was read.
+    pub fn path(&self) -> &Path {
+        &self.folder
+    }
+}
+
+pub(super) fn read_groups(folder: &Path, graph: &Graph) -> Result<Vec<Member>, Error> {
+    Ok(read_trips(&Input::path(folder.join(GROUPS)), graph, &TripOptions::default())?.members())
+}
+
+pub(super) fn read_plan_if_present(path: &Path, graph: &Graph) -> Result<Option<Plan>, Error> {
+    if !path.exists() {
+        return Ok(None);
+    }
+    let plan = read_plan(&Input::path(path), graph)?.into_plan();
+    plan.map(Some).map_err(|flaw| Error::from(flaw).within(path.display()))
+}
+
+/// Every file that describes `problem` but the settings, by name. The groups come last.
+pub(super) fn problem_files(problem: &Problem) -> Result<Vec<(String, Vec<u8>)>, Error> {
+    let render = || {
+        let (graph, map_file) = (problem.graph(), settings::map_file(problem.graph()));
+        let (mut map, mut groups) = (Vec::new(), Vec::new());
+        write_map(&mut map, graph)?;
+        write_groups(&mut groups, graph, &map_file, problem.members())?;
+        let mut files = settings::tables(problem.views())?;
+        files.extend([(map_file, map), (GROUPS.to_owned(), groups)]);
+        Ok(files)
+    };
+    render().map_err(|cause| Error::io(Path::new(PUBLIC), "written", &cause))
+}
+
+/// The file carries no timing, since the time that mocks take depends on the real trips.
+pub(super) fn write_plan_file(path: &Path, graph: &Graph, plan: &Plan) -> Result<(), Error> {
+    let info = PlanInfo::new(settings::map_file(graph));
+    Ok(Output::public()
+        .write(path, |out| write_plan(out, PlanFormat::Lacam, graph, plan, &info))?)
+}

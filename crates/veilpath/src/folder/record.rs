@@ -1,0 +1,105 @@
+//! `private/groups.json`, saved before anything is published so that a group is published once.
+
+use std::path::Path;
+
+use serde::{Deserialize, Serialize};
+use veilpath_core::{Cell, Member, Problem, Views};
+use veilpath_formats::write_map;
+
+use super::settings::{self, Settings};
+use super::stored::Stored;
+use crate::{Error, Groups};
+
+/// Everything but the trips on which the groups depend.
+#[derive(PartialEq, Serialize, Deserialize)]
+pub(super) struct Conditions {
+    map: String,
+    agents: usize,
+    k: usize,
+    views: String,
+}
+
+impl Conditions {
+    pub fn new(views: &Views, k: usize) -> Result<Self, Error> {
+        let digests = || {
+            let mut map = Vec::new();
+            write_map(&mut map, views.graph())?;
+            let Settings { sensors, sensor_of_agent, fleet_of_agent, .. } = Settings::new(views, k);
+            let mut sensing = serde_json::to_vec(&(sensors, sensor_of_agent, fleet_of_agent))?;
+            sensing.extend(settings::tables(views)?.into_iter().flat_map(|(_, bytes)| bytes));
+            Ok((digest(&map), digest(&sensing)))
+        };
+        let (map, sensing) =
+            digests().map_err(|cause| Error::io(Path::new("the map"), "stored", &cause))?;
+        Ok(Self { map, agents: views.agent_count(), k, views: sensing })
+    }
+
+    /// The first way in which `now` differs, in words.
+    pub fn change_to(&self, now: &Self) -> Option<String> {
+        if self.map != now.map {
+            Some("the map has changed".into())
+        } else if self.k != now.k {
+            Some(format!("k has changed from {} to {}", self.k, now.k))
+        } else if self.agents != now.agents {
+            Some(format!("the trips have changed from {} agents to {}", self.agents, now.agents))
+        } else {
+            (self != now).then(|| "the views (radius, sensors or fleets) have changed".into())
+        }
+    }
+}
+
+/// FNV-1a with 128 bits. It tells a user's own inputs apart, and guards against no adversary.
+fn digest(bytes: &[u8]) -> String {
+    const OFFSET: u128 = 0x6c62272e07bb014262b821756295c58d;
+    const PRIME: u128 = 0x0000000001000000000000000000013b;
+    let mix = |hash: u128, &byte: &u8| (hash ^ u128::from(byte)).wrapping_mul(PRIME);
+    format!("{:032x}", bytes.iter().fold(OFFSET, mix))
+}
+
+/// Where the real trips came from.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Origin {
+    Given,
+    Random,
+    Pool,
+    /// One networked agent's own trip, in a folder whose public part holds everybody's groups.
+    Own,
+}
+
+#[derive(Serialize, Deserialize)]
+pub(super) struct Record {
+    pub conditions: Conditions,
+    pub origin: Origin,
+    /// Whether the groups were drawn from a seed that someone could guess.
+    pub insecure: bool,
+    /// Each member's start and goal, as column and row.
+    members: Vec<[[u32; 2]; 2]>,
+    real: Vec<usize>,
+}
+
+impl Stored for Record {
+    const FORMAT: &str = "veilpath-groups";
+    const VERSION: u64 = 1;
+    const IS_SECRET: bool = true;
+}
+
+impl Record {
+    pub fn new(conditions: Conditions, origin: Origin, insecure: bool, groups: &Groups) -> Self {
+        let cell = |v| groups.problem.graph().cell(v);
+        let ends = |member: &Member| [member.start, member.goal].map(cell).map(|c| [c.x, c.y]);
+        let members = groups.problem.members().iter().map(ends).collect();
+        Self { conditions, origin, insecure, members, real: groups.real.clone() }
+    }
+
+    /// `None` if the record is damaged.
+    pub fn groups(&self, views: &Views, k: usize) -> Option<Groups> {
+        let vertex = |[x, y]: [u32; 2]| views.graph().vertex_at(Cell::new(x, y));
+        let member =
+            |&[start, goal]: &[_; 2]| Some(Member { start: vertex(start)?, goal: vertex(goal)? });
+        let members = self.members.iter().map(member).collect::<Option<_>>()?;
+        let problem = Problem::new(views.clone(), k, members).ok()?;
+        (self.real.len() == views.agent_count() && self.real.iter().all(|&real| real < k))
+            .then(|| Groups::new(problem, self.real.clone()))
+    }
+}

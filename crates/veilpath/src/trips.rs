@@ -1,0 +1,141 @@
+//! Rows of starts and goals, and messages that point at them.
+
+use std::collections::HashSet;
+use std::fmt;
+
+use veilpath_core::{Cell, End, Member, Sensor};
+
+use crate::{Error, Site};
+
+/// Starts and goals in the order given: real trips, or members in blocks of k.
+///
+/// They may be secret, so `Debug` shows only how many there are.
+#[derive(Clone)]
+pub struct Trips {
+    file: Option<String>,
+    rows: Vec<Row>,
+    warnings: Vec<String>,
+}
+
+#[derive(Clone)]
+pub(crate) struct Row {
+    pub member: Member,
+    pub line: usize,
+    pub name: Option<String>,
+    pub fleet: Option<String>,
+    pub sensor: Option<Sensor>,
+}
+
+impl Trips {
+    /// Takes each trip as `[start, goal]`, and each of those as `(column, row)` from the top left.
+    /// On a roadmap the cell of a vertex is `(vertex, 0)`.
+    ///
+    /// ```
+    /// use veilpath::{Graph, Site, Trips};
+    ///
+    /// let site = Site::new(Graph::from_ascii("... .#.")?);
+    /// assert!(Trips::from_cells(&site, &[[(0, 1), (2, 1)]]).is_ok());
+    /// assert!(Trips::from_cells(&site, &[[(0, 1), (1, 1)]]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_cells(site: &Site, trips: &[[(u32, u32); 2]]) -> Result<Self, Error> {
+        let row = |(index, &[start, goal]): (usize, &[(u32, u32); 2])| {
+            let vertex = |(x, y), end: End| {
+                site.graph().vertex_at(Cell::new(x, y)).ok_or_else(|| {
+                    Error::input(format!(
+                        "trip {index}: the {end} is on a wall or off the map; give the column and \
+                         then the row of a free cell"
+                    ))
+                })
+            };
+            let member =
+                Member { start: vertex(start, End::Start)?, goal: vertex(goal, End::Goal)? };
+            Ok(Row { member, line: 0, name: None, fleet: None, sensor: None })
+        };
+        let rows = trips.iter().enumerate().map(row).collect::<Result<_, Error>>()?;
+        Ok(Self { file: None, rows, warnings: Vec::new() })
+    }
+
+    pub(crate) fn from_file(read: veilpath_formats::Trips) -> Self {
+        let rows = read.rows.into_iter().map(|row| Row {
+            member: row.member,
+            line: row.line,
+            name: row.name,
+            fleet: row.fleet,
+            sensor: row.sensor,
+        });
+        Self { file: Some(read.file), rows: rows.collect(), warnings: read.warnings }
+    }
+
+    /// The start and the goal of every row.
+    pub fn members(&self) -> Vec<Member> {
+        self.rows.iter().map(|row| row.member).collect()
+    }
+
+    /// The names of the first `count` rows, or nothing unless each has a name of its own.
+    pub fn names(&self, count: usize) -> Vec<String> {
+        let names = self.rows.iter().take(count).map(|row| row.name.clone());
+        let names: Vec<String> = names.collect::<Option<_>>().unwrap_or_default();
+        let are_distinct = names.iter().collect::<HashSet<_>>().len() == names.len();
+        if are_distinct { names } else { Vec::new() }
+    }
+
+    /// What the user should know about how the file was read.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
+    }
+
+    pub(crate) fn rows(&self) -> &[Row] {
+        &self.rows
+    }
+
+    pub(crate) fn source(&self) -> &str {
+        self.file.as_deref().unwrap_or("the trips")
+    }
+
+    /// The first `agents` blocks of `size` rows, or all of them.
+    pub(crate) fn blocks(&self, agents: Option<usize>, size: usize) -> Result<&[Row], Error> {
+        let (found, source) = (self.rows.len(), self.source());
+        let Some(agents) = agents else {
+            if found == 0 || !found.is_multiple_of(size) {
+                return Err(Error::input(format!(
+                    "{source}: {found} rows do not make whole groups of k = {size}; give k rows \
+                     for each agent, or take the first groups with -N"
+                )));
+            }
+            return Ok(&self.rows);
+        };
+        let needed = agents.saturating_mul(size);
+        self.rows.get(..needed).ok_or_else(|| {
+            Error::input(format!(
+                "{source}: -N {agents} needs {needed} rows, but there are only {found}; at most \
+                 -N {} is accepted",
+                found / size
+            ))
+        })
+    }
+
+    /// Names rows as their owner would look for them, without naming a place.
+    pub(crate) fn locate(&self, indices: &[usize]) -> String {
+        let list = |show: &dyn Fn(usize) -> String| {
+            let separator = if indices.len() == 2 { " and " } else { ", " };
+            indices.iter().map(|&index| show(index)).collect::<Vec<_>>().join(separator)
+        };
+        let plural = if indices.len() == 1 { "" } else { "s" };
+        let Some(file) = &self.file else {
+            return format!("trip{plural} {}", list(&|index| index.to_string()));
+        };
+        let lines = list(&|index| self.rows[index].line.to_string());
+        let rows = list(&|index| match &self.rows[index].name {
+            Some(name) => format!("{} {name:?}", index + 1),
+            None => (index + 1).to_string(),
+        });
+        format!("{file}, line{plural} {lines} (row{plural} {rows})")
+    }
+}
+
+impl fmt::Debug for Trips {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Trips").field("rows", &self.rows.len()).finish_non_exhaustive()
+    }
+}
