@@ -120,9 +120,9 @@ pub struct SolverArgs {
     /// The public seed; it never affects the mocks
     #[arg(short, long, default_value_t = 0)]
     seed: u64,
-    /// Threads to use [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
-    threads: Option<usize>,
+    /// Threads to use; 0 is one for each core
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    threads: usize,
     /// Turn off the swap operation of PIBT and LaCAM*
     #[arg(long)]
     no_swap: bool,
@@ -134,7 +134,7 @@ impl SolverArgs {
         let mut options = SolverOptions::default();
         (options.solver, options.time_limit) = (self.solver, self.time_limit);
         (options.first, options.seed, options.swap) = (self.first, self.seed, !self.no_swap);
-        options.threads = self.threads.unwrap_or(0);
+        options.threads = self.threads;
         options
     }
 

@@ -11,7 +11,7 @@ use veilpath_formats::Output;
 use super::check::Source;
 use super::destination::{self, Destination};
 use super::summary;
-use crate::cli::args::{RefineArgs, count};
+use crate::cli::args::RefineArgs;
 use crate::cli::report;
 
 #[derive(clap::Args)]
@@ -24,9 +24,9 @@ pub struct Args {
     /// The public seed of random zones
     #[arg(short, long, default_value_t = 0)]
     seed: u64,
-    /// Threads to use; the result does not depend on it [default: one for each core]
-    #[arg(long, value_name = "N", value_parser = count, allow_negative_numbers = true)]
-    threads: Option<usize>,
+    /// Threads to use, which never change the result; 0 is one for each core
+    #[arg(long, value_name = "N", default_value_t = 0)]
+    threads: usize,
     #[command(flatten)]
     destination: Destination,
     /// Also write the zones, in the format of the paper's authors
@@ -42,7 +42,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         destination::verify(file, &[map, groups, Some(&source.plan)])?;
         ensure!(*file != destination.output, "-o and --zones-out name the same file; give two");
     }
-    let mut options = args.refine.options(args.seed, args.threads.unwrap_or(0));
+    let mut options = args.refine.options(args.seed, args.threads);
     options.keep_zones = args.zones_out.is_some();
 
     let (site, file) = source.read()?;
