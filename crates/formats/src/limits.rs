@@ -15,4 +15,4 @@ pub const MAX_YAML_VALUES: usize = 4_000_000;
 /// Levels of nesting in a YAML file.
 pub const MAX_YAML_DEPTH: usize = 32;
 /// Characters of YAML that cannot be read piece by piece, such as a whole file between braces.
-pub const MAX_YAML_LOOKAHEAD: usize = 2 << 20;
+pub const MAX_YAML_LOOKAHEAD: usize = 1 << 20;

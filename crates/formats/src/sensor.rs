@@ -86,8 +86,20 @@ pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatErr
         text.error("a view table needs the header from,sees or from_x,from_y,sees_x,sees_y")
     })?;
     let (columns, finder) = (table.place_columns(graph, None)?, Finder::new(graph));
+    // A lost pair would let an agent be seen, so what would be a warning for trips is an error.
+    let mut above = text.lines().take_while(|line| line.number < table.header_line);
+    if let Some(line) = above.find(|line| table.could_be_row(line.text)) {
+        return Err(text.error_at(
+            line.number,
+            "a row stands above the header; move it below, or put # and a space before a title",
+        ));
+    }
     let mut pairs = Vec::new();
     table.for_each_row(|line, cells| {
+        if (0..cells.len()).any(|at| !table.is_place_column(at) && !cells[at].is_empty()) {
+            return Err(text
+                .error_at(line, "the row holds more than two places; give one row for each pair"));
+        }
         let [from, seen] = columns.each_ref().map(|column| {
             let vertex = column.read(cells, &finder).and_then(|spot| finder.find(&spot));
             vertex.map_err(|cause| text.error_at(line, format!("the place {cause}")))

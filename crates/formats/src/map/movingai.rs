@@ -24,6 +24,9 @@ struct Header {
 
 pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
     let opening: Vec<Line> = text.lines().take(HEADER_LINES).collect();
+    if let Some(kind) = opening.iter().find_map(|line| other_kind(line.text)) {
+        return Err(text.error(format!("this looks like {kind}, not a map")));
+    }
     let header_length = match opening.iter().rposition(|line| header_entry(line.text).is_some()) {
         Some(last) => last + 1,
         None => opening.iter().position(|line| !is_title(line.text)).unwrap_or(0),
@@ -95,6 +98,14 @@ fn strange_letter(row: &str) -> String {
         "{letter:?} at x = {x} of {} is not a cell; free cells are . G S and walls are @ # O T W",
         quoted(row)
     )
+}
+
+fn other_kind(line: &str) -> Option<&'static str> {
+    match line {
+        "solution=" => Some("a plan"),
+        _ if line.contains(".map\t") => Some("a scenario"),
+        _ => None,
+    }
 }
 
 /// Whether a line above a bare drawing is prose rather than a row with a slip in it.

@@ -61,6 +61,12 @@ impl<'a> Table<'a> {
         below.is_some_and(|line| line.text.split_whitespace().count() == self.titles.len())
     }
 
+    /// Whether a line is no comment and has as many values as a row needs.
+    pub fn could_be_row(&self, line: &str) -> bool {
+        let values = line.split(char::from(self.separator)).filter(|value| !value.is_empty());
+        !is_comment(line) && values.count() >= self.headings.iter().flatten().count()
+    }
+
     pub fn is_place_column(&self, column: usize) -> bool {
         self.headings[column].is_some()
     }
@@ -112,7 +118,7 @@ impl<'a> Table<'a> {
             }
             let mut cells = cells_of(&record, self.separator);
             let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            if filled == 1 && cells[0].starts_with('#') {
+            if filled == 1 && is_comment(&cells[0]) {
                 text.pass_over(line);
             } else if filled > 0 {
                 self.check_length(line, filled, cells.len())?;
@@ -136,6 +142,11 @@ impl<'a> Table<'a> {
         }
         Ok(())
     }
+}
+
+/// `#` before a digit is the number of a vertex.
+fn is_comment(cell: &str) -> bool {
+    cell.strip_prefix('#').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
 }
 
 fn from_line<'a>(text: &'a Text, line: usize) -> &'a str {

@@ -7,7 +7,7 @@ use veilpath_core::{Graph, Member};
 use super::rows::{self, Row};
 use crate::error::quoted;
 use crate::place::Spot;
-use crate::text::{Text, one_line};
+use crate::text::Text;
 use crate::{FormatError, number};
 
 const COLUMNS: [&str; 6] = ["width", "height", "start x", "start y", "goal x", "goal y"];
@@ -129,8 +129,13 @@ pub fn write_groups(
     map_file: &str,
     members: &[Member],
 ) -> io::Result<()> {
-    let ((width, height), map_file) = (size_of(graph), one_line(map_file));
-    let map_file = if map_file.trim().is_empty() { "map" } else { &map_file };
+    let (width, height) = size_of(graph);
+    // Only letters that no reader takes for a separator, or for a sign of another format.
+    let is_plain = |letter: char| letter.is_alphanumeric() || "._-/".contains(letter);
+    let map_file = match map_file {
+        "" => "map".into(),
+        name => name.replace(|letter| !is_plain(letter), "_"),
+    };
     writeln!(out, "version 1")?;
     for member in members {
         let (from, to) = (graph.cell(member.start), graph.cell(member.goal));

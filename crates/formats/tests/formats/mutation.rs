@@ -1,0 +1,68 @@
+//! A seeded stand-in for the fuzzer, and the inputs with which the fuzzer found faults.
+
+use veilpath_formats::{PlanFormat, PlanInfo};
+
+use crate::fixtures::*;
+use crate::properties::check_readers;
+use crate::ros::{pgm, png};
+
+const PIECES: [&str; 24] = [
+    "\n",
+    "\r",
+    "\t",
+    " ",
+    ",",
+    ";",
+    ":",
+    "\"",
+    "'",
+    "(",
+    ")",
+    "[",
+    "]",
+    "{",
+    "#",
+    "-",
+    "0",
+    "1e999",
+    "4294967296",
+    "-9223372036854775808",
+    "é",
+    "\u{feff}",
+    "&a ",
+    "*a",
+];
+
+fn seeds() -> Vec<Vec<u8>> {
+    let hall = graph(HALL);
+    let walk = plan(&hall, RESULT).unwrap().into_plan().unwrap();
+    let json = plan_text(PlanFormat::Json, &hall, &walk, &PlanInfo::new("hall.map"));
+    let roadmap = map_text(&graph(RMF));
+    let maps = [HALL, GRID_YAML, ROADMAP_YAML, RMF, &roadmap];
+    let others = [SCENARIO, SHEET, VIEW_TABLE, RESULT, PATHS, SCHEDULE, &json, "disc:2.5m"];
+    let images = [pgm(3, &[254; 6]), png(png::ColorType::Grayscale, &[254; 6])];
+    maps.into_iter().chain(others).map(Vec::from).chain(images).collect()
+}
+
+#[test]
+fn mutated_files_are_refused_or_read_back() {
+    const ROUNDS: usize = 300;
+    let (scratch, seeds) = (tempfile::tempdir().unwrap(), seeds());
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(3), 0);
+    for seed in seeds.iter().cycle().take(ROUNDS * seeds.len()) {
+        let mut bytes = seed.clone();
+        for _ in 0..random.usize(1..4) {
+            let start = random.usize(..=bytes.len());
+            let end = (start + random.usize(..4)).min(bytes.len());
+            let piece = match random.u8(..4) {
+                0 => vec![random.u8(..)],
+                1 => seed.iter().skip(random.usize(..seed.len())).take(12).copied().collect(),
+                2 => Vec::new(),
+                _ => random.choice(PIECES).unwrap().into(),
+            };
+            bytes.splice(start..end, piece);
+        }
+        accepted += usize::from(check_readers(&bytes, scratch.path()));
+    }
+    assert!(accepted > ROUNDS, "only {accepted} mutants got past the first checks");
+}
