@@ -1,0 +1,50 @@
+//! Made-up warehouse trips, for a site that has no file of its own.
+
+use rand::Rng;
+use rand::seq::IndexedRandom;
+use veilpath_core::{Cell, Graph, Member, Vertex};
+use veilpath_privacy::SecretRng;
+
+use crate::SimulationError;
+
+/// The rows between two docks.
+const DOCK_SPACING: usize = 3;
+
+/// Draws `count` trips from docks to shelves on a grid.
+///
+/// Docks are the outermost free cells of every third row, left and right, and every fourth dock is
+/// three times as busy as the rest. A shelf is a cell with a wall above or below it, not in the top
+/// or bottom row. Four trips in five stay in the dock's half of the map.
+pub fn dock_to_shelf(
+    graph: &Graph,
+    count: usize,
+    rng: &mut SecretRng,
+) -> Result<Vec<Member>, SimulationError> {
+    let unfit = || {
+        SimulationError::Setting(
+            "dock-to-shelf trips need a grid with inner walls that its edges reach",
+        )
+    };
+    let (width, _) = graph.grid_size().ok_or_else(unfit)?;
+    let vertices: Vec<Vertex> = graph.vertices().collect();
+    let rows: Vec<&[Vertex]> =
+        vertices.chunk_by(|&u, &v| graph.cell(u).y == graph.cell(v).y).collect();
+    let docks: Vec<Vertex> = (rows.iter().step_by(DOCK_SPACING).enumerate())
+        .flat_map(|(index, row)| {
+            [row[0], row[row.len() - 1]].repeat(if index % 4 == 0 { 3 } else { 1 })
+        })
+        .collect();
+    let is_shelf = |&v: &Vertex| {
+        let Cell { x, y } = graph.cell(v);
+        [y - 1, y + 1].into_iter().any(|y| graph.vertex_at(Cell::new(x, y)).is_none())
+    };
+    let inner = rows.get(1..rows.len() - 1).unwrap_or_default();
+    let shelves: Vec<Vertex> = inner.concat().into_iter().filter(is_shelf).collect();
+    let is_left = |v: Vertex| 2 * graph.cell(v).x < width;
+    let mut attempt = || {
+        let (start, goal) = (*docks.choose(rng)?, *shelves.choose(rng)?);
+        let is_kept = is_left(start) == is_left(goal) || rng.random_ratio(1, 4);
+        (is_kept && start != goal && graph.reaches(start, goal)).then_some(Member { start, goal })
+    };
+    (0..count).map(|_| (0..10_000).find_map(|_| attempt()).ok_or_else(unfit)).collect()
+}
