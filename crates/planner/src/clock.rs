@@ -32,6 +32,12 @@ impl<'a> Clock<'a> {
             .saturating_sub(Duration::from_nanos(self.reserved_nanos.load(Relaxed)))
     }
 
+    /// How much of the time that was left at `since` has passed, from 0 to 1.
+    pub(crate) fn fraction_used_since(&self, since: Duration) -> f64 {
+        let left = self.allowance().saturating_sub(since).max(Duration::from_nanos(1));
+        self.elapsed().saturating_sub(since).div_duration_f64(left).min(1.0)
+    }
+
     /// Leaves the caller time to handle a plan of this many members × steps.
     pub(crate) fn reserve_for(&self, positions: u64) {
         let each = u64::try_from(self.options.reserve_per_position.as_nanos()).unwrap_or(u64::MAX);

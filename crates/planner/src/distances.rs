@@ -1,17 +1,14 @@
 //! Each member's exact distance to its goal from every vertex.
 
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 use veilpath_core::{Graph, Problem, UNREACHABLE, Vertex};
 
 use crate::clock::Clock;
+use crate::parallel::for_each_member;
 
 /// Members × vertices. The tables take two bytes for each.
 pub(crate) const MAX_ENTRIES: usize = 4_000_000_000;
-
-/// Below this many entries, starting a thread costs more than it saves.
-const WORTH_A_THREAD: usize = 100_000;
 
 /// Distances to one goal.
 pub(crate) enum Table {
@@ -33,31 +30,41 @@ impl Table {
     }
 }
 
-/// One table for each member, or `None` if the clock stopped first.
-pub(crate) fn tables(problem: &Problem, threads: usize, clock: &Clock) -> Option<Vec<Table>> {
-    let (graph, members) = (problem.graph(), problem.members());
-    let quads = predecessor_quads(graph);
-    let tables: Vec<OnceLock<Table>> = members.iter().map(|_| OnceLock::new()).collect();
-    let taken = AtomicUsize::new(0);
-    let work = || {
-        let mut queue = vec![0; graph.vertex_count() + 1];
-        while !clock.should_stop() {
-            let member = taken.fetch_add(1, Relaxed);
-            let Some(goal) = members.get(member).map(|m| m.goal) else { break };
-            tables[member].get_or_init(|| {
-                let short = quads.as_ref().and_then(|quads| short_table(quads, goal, &mut queue));
+/// One table for each member, built only if a solver needs them.
+#[derive(Default)]
+pub(crate) struct Distances(OnceLock<Option<Vec<Table>>>);
+
+impl Distances {
+    /// Builds the tables unless they exist. False if the clock stopped first.
+    pub(crate) fn prepare(&self, problem: &Problem, threads: usize, clock: &Clock) -> bool {
+        let build = || {
+            let (graph, quads) = (problem.graph(), predecessor_quads(problem.graph()));
+            for_each_member(problem, threads, clock, |member| {
+                let goal = problem.members()[member].goal;
+                let short = quads.as_ref().and_then(|quads| short_table(quads, goal));
                 short.map_or_else(|| Table::Long(graph.distances_to(goal)), Table::Short)
-            });
-        }
-    };
-    let helpers = (threads - 1).min(members.len() * graph.vertex_count() / WORTH_A_THREAD);
-    std::thread::scope(|scope| {
-        for _ in 0..helpers {
-            scope.spawn(work);
-        }
-        work();
-    });
-    tables.into_iter().map(OnceLock::into_inner).collect()
+            })
+        };
+        self.0.get_or_init(build).is_some()
+    }
+}
+
+/// The tables; none until they are prepared.
+impl std::ops::Deref for Distances {
+    type Target = [Table];
+
+    fn deref(&self) -> &[Table] {
+        self.0.get().and_then(Option::as_deref).unwrap_or_default()
+    }
+}
+
+impl<'a> IntoIterator for &'a Distances {
+    type Item = &'a Table;
+    type IntoIter = std::slice::Iter<'a, Table>;
+
+    fn into_iter(self) -> Self::IntoIter {
+        self.iter()
+    }
 }
 
 /// Each vertex's predecessors, padded to four with the vertex itself, if none has more.
@@ -74,23 +81,23 @@ fn predecessor_quads(graph: &Graph) -> Option<Vec<[Vertex; 4]>> {
 }
 
 /// Breadth-first search, one ring at a time. `None` if a distance overflows.
-fn short_table(quads: &[[Vertex; 4]], goal: Vertex, queue: &mut [Vertex]) -> Option<Vec<u16>> {
+fn short_table(quads: &[[Vertex; 4]], goal: Vertex) -> Option<Vec<u16>> {
     let mut table = vec![0u16; quads.len()];
     table[goal as usize] = 1;
-    queue[0] = goal;
-    let (mut ring, mut tail, mut label) = (0..1, 1, 1u16);
+    let mut queue = Vec::with_capacity(quads.len());
+    queue.push(goal);
+    let (mut ring, mut label) = (0..1, 1u16);
     while !ring.is_empty() {
         label = label.checked_add(1)?;
         for at in ring.clone() {
             for v in quads[queue[at] as usize] {
                 if table[v as usize] == 0 {
                     table[v as usize] = label;
-                    queue[tail] = v;
-                    tail += 1;
+                    queue.push(v);
                 }
             }
         }
-        ring = ring.end..tail;
+        ring = ring.end..queue.len();
     }
     Some(table)
 }

@@ -4,8 +4,12 @@ mod cbs;
 mod clock;
 mod distances;
 mod lacam;
+mod lns;
 mod options;
+mod parallel;
 mod pibt;
+mod portfolio;
+mod route;
 mod search;
 
 pub use options::{Outcome, Progress, ProgressFn, SolveError, Solver, SolverOptions, Status};
@@ -13,7 +17,6 @@ pub use options::{Outcome, Progress, ProgressFn, SolveError, Solver, SolverOptio
 use veilpath_core::{Problem, Stage, check, limits};
 
 use crate::clock::Clock;
-use crate::search::Context;
 
 /// More threads than this are never started, whatever is asked.
 const MAX_THREADS: usize = 64;
@@ -28,25 +31,24 @@ pub fn solve(problem: &Problem, options: &SolverOptions) -> Result<Outcome, Solv
         asked => asked,
     }
     .min(MAX_THREADS);
-    let Some(distances) = distances::tables(problem, threads, &clock) else {
-        let status = Status::Timeout;
-        return Ok(Outcome {
-            status,
-            plan: None,
-            optimal: false,
-            soc_lower_bound: None,
-            first_plan: None,
-        });
-    };
-    let context = Context::new(problem, options, &clock, distances);
-    match options.solver {
-        Solver::Pibt => context.run(pibt::Pibt::new(&context)),
-        Solver::Cbs => context.run(cbs::Cbs::new(&context)),
-        _ => context.run(lacam::Lacam::new(&context)),
-    }
-    let outcome = context.into_outcome();
+    let outcome = portfolio::run(problem, options, &clock, threads).unwrap_or(Outcome {
+        status: Status::Timeout,
+        plan: None,
+        optimal: false,
+        soc_lower_bound: None,
+        first_plan: None,
+    });
     if let Some(plan) = &outcome.plan {
         check(problem, plan, Stage::Planned)?;
     }
     Ok(outcome)
 }
+macro_rules! p {
+    ($n:literal, $d:expr) => {{
+        static V: std::sync::OnceLock<u32> = std::sync::OnceLock::new();
+        *V.get_or_init(|| std::env::var($n).ok().map_or($d, |s| s.parse().unwrap()))
+    }};
+}
+pub(crate) use p;
+#[doc(hidden)]
+pub static WORK: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);

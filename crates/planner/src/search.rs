@@ -7,7 +7,7 @@ use std::time::Duration;
 use veilpath_core::{Plan, Problem};
 
 use crate::clock::Clock;
-use crate::distances::Table;
+use crate::distances::Distances;
 use crate::{Outcome, Progress, SolverOptions, Status};
 
 /// A solver that works in short slices, so that several can take turns on one thread.
@@ -35,8 +35,10 @@ pub(crate) struct Context<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) options: &'a SolverOptions,
     pub(crate) clock: &'a Clock<'a>,
-    /// One for each member.
-    pub(crate) distances: Vec<Table>,
+    /// Prepared before any solver that reads them is made.
+    pub(crate) distances: Distances,
+    /// Each member's distance from its start to its goal.
+    pub(crate) shortest: Vec<u32>,
     /// The sum of the members' shortest distances.
     pub(crate) lower_bound: u64,
     best_soc: AtomicU64,
@@ -55,18 +57,15 @@ impl<'a> Context<'a> {
         problem: &'a Problem,
         options: &'a SolverOptions,
         clock: &'a Clock<'a>,
-        distances: Vec<Table>,
+        distances: Distances,
+        shortest: Vec<u32>,
     ) -> Self {
-        let shortest = problem
-            .members()
-            .iter()
-            .zip(&distances)
-            .map(|(m, table)| u64::from(table.get(m.start)));
         Self {
             problem,
             options,
             clock,
-            lower_bound: shortest.sum(),
+            lower_bound: shortest.iter().copied().map(u64::from).sum(),
+            shortest,
             distances,
             best_soc: AtomicU64::new(u64::MAX),
             best: Mutex::new(None),
@@ -77,6 +76,13 @@ impl<'a> Context<'a> {
     /// The cost of the best plan so far.
     pub(crate) fn best_soc(&self) -> Option<u64> {
         Some(self.best_soc.load(Relaxed)).filter(|&soc| soc != u64::MAX)
+    }
+
+    /// Shows `read` the best plan so far, if there is one.
+    pub(crate) fn with_best(&self, read: impl FnOnce(&Plan)) {
+        if let Some((plan, _)) = &*lock(&self.best) {
+            read(plan);
+        }
     }
 
     /// Keeps a valid plan if it is the best so far.

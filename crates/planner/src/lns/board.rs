@@ -1,0 +1,71 @@
+//! The plan that several improving threads work on together.
+
+use veilpath_core::{Plan, Problem, Vertex};
+
+use crate::route::Path;
+
+/// A valid plan. Each thread works on a copy, and commits changes that still fit.
+#[derive(Default)]
+pub(crate) struct Board {
+    pub(super) paths: Vec<Path>,
+    pub(super) soc: u64,
+    /// Counts the changes, so that a thread can tell that its copy is current.
+    pub(super) version: u64,
+    /// The lowest cost that this line of plans has had.
+    pub(super) record: u64,
+}
+
+impl Board {
+    /// Starts again from `plan`.
+    pub(super) fn adopt(&mut self, plan: &Plan) {
+        self.paths = plan.paths().iter().map(|path| path.as_slice().into()).collect();
+        (self.soc, self.record) = (plan.soc(), plan.soc());
+        self.version += 1;
+    }
+
+    /// Whether `changes`, which are valid against `base`, are valid against the board too.
+    pub(super) fn admits(
+        &self,
+        problem: &Problem,
+        base: &[Path],
+        changes: &[(usize, Path)],
+    ) -> bool {
+        let moved = self
+            .paths
+            .iter()
+            .zip(base)
+            .enumerate()
+            .filter(|(_, (now, then))| !Path::ptr_eq(now, then));
+        moved.into_iter().all(|(other, (theirs, _))| {
+            changes.iter().all(|(member, ours)| {
+                *member != other && !clash(problem, (*member, ours), (other, theirs))
+            })
+        })
+    }
+
+    pub(super) fn apply(&mut self, changes: &[(usize, Path)]) {
+        for (member, path) in changes {
+            self.soc = self.soc + path.len() as u64 - self.paths[*member].len() as u64;
+            self.paths[*member] = path.clone();
+        }
+        self.version += 1;
+    }
+
+    pub(super) fn plan(&self) -> Plan {
+        Plan::new(self.paths.iter().map(|path| path.to_vec()).collect())
+    }
+}
+
+/// Whether two members' paths conflict at some step.
+pub(super) fn clash(
+    problem: &Problem,
+    (a, first): (usize, &[Vertex]),
+    (b, second): (usize, &[Vertex]),
+) -> bool {
+    let (views, i, j) = (problem.views(), problem.group_of(a), problem.group_of(b));
+    let mut before = (first[0], second[0]);
+    (0..first.len().max(second.len())).any(|step| {
+        let (u, v) = (first[step.min(first.len() - 1)], second[step.min(second.len() - 1)]);
+        std::mem::replace(&mut before, (u, v)) == (v, u) || views.conflict(i, u, j, v)
+    })
+}

@@ -1,0 +1,66 @@
+//! Routing one member around the paths of the others.
+//!
+//! [`IntervalRouter`] serves any graph and any views. [`TileRouter`] serves a grid with one square
+//! view, and handles 64 cells at a time.
+
+mod flood;
+mod priced;
+mod sipp;
+mod tile_router;
+mod tiling;
+mod timetable;
+mod traffic;
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use veilpath_core::Vertex;
+
+pub(crate) use sipp::IntervalRouter;
+pub(crate) use tile_router::TileRouter;
+pub(crate) use tiling::{Gradient, Tiling};
+
+/// A member's vertices from step 0 to its arrival.
+pub(crate) type Path = Arc<[Vertex]>;
+
+/// What to search for.
+#[derive(Clone, Copy)]
+pub(crate) struct Query {
+    /// A member that has no path in the router.
+    pub(crate) member: usize,
+    /// The steps that a conflict costs, per unit of weight. `None` forbids conflicts.
+    pub(crate) price: Option<u32>,
+    /// The highest arrival time plus price accepted.
+    pub(crate) bound: u32,
+    /// If given, a quick answer matters more than the cheapest, and paths that lose more than
+    /// this many steps on the way need not be looked at.
+    pub(crate) patience: Option<u32>,
+}
+
+/// Holds conflict-free paths for some of the members, and finds paths for the rest.
+pub(crate) trait Router {
+    fn path(&self, member: usize) -> Option<&Path>;
+
+    /// Enters a path that conflicts with none held. `weight` prices a conflict with it.
+    fn insert(&mut self, member: usize, path: Path, weight: u32);
+
+    /// Takes out the member's path, if it has one.
+    fn remove(&mut self, member: usize);
+
+    /// The other members that `member` would conflict with on `path`, in the order it meets them.
+    fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize>;
+
+    /// `None` if no path is within the bound, or the clock or the search's memory runs out.
+    fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path>;
+
+    /// The work of all searches so far, in units of very roughly 10 ns.
+    fn work(&self) -> u64;
+}
+
+/// Drops the waits at the end of a walk.
+pub(crate) fn trimmed(mut walk: Vec<Vertex>) -> Path {
+    while matches!(walk[..], [.., before, last] if before == last) {
+        walk.pop();
+    }
+    walk.into()
+}

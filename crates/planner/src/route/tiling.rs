@@ -1,0 +1,218 @@
+//! A grid cut into tiles of 8 × 8 cells, each of which is one machine word.
+
+use veilpath_core::{Cell, Member, Problem};
+
+/// The sides of a cell or tile, in the order of [`Tile::around`]. Opposite sides differ in bit 0.
+pub(super) const SIDES: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
+
+const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
+const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
+
+/// How far past a member's start its distances are worked out.
+const MARGIN: u32 = 24;
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tile {
+    /// The free cells: bit 8y + x.
+    pub(super) free: u64,
+    /// The tiles on its four sides.
+    pub(super) around: [u32; 4],
+    /// Its top left cell.
+    pub(super) corner: (u32, u32),
+}
+
+/// The tiles that have a free cell. Tile 0 has none, and stands for all the others.
+pub(crate) struct Tiling {
+    pub(super) tiles: Vec<Tile>,
+    ids: Vec<u32>,
+    pub(super) columns: u32,
+    pub(super) rows: u32,
+    /// The radius of the square that everyone sees.
+    pub(super) radius: u32,
+}
+
+/// One member's distances to its goal, by tile.
+pub(crate) struct Gradient {
+    /// From its start.
+    pub(crate) shortest: u32,
+    /// From each tile's nearest cell, or less for tiles well beyond the start.
+    pub(super) nearest: Vec<u32>,
+    /// From each tile's farthest cell, which may lie behind a wall; at least `nearest`.
+    pub(super) farthest: Vec<u32>,
+}
+
+/// The bit of `cell` in its tile.
+#[inline]
+pub(super) fn bit(cell: Cell) -> u64 {
+    1 << (cell.y % 8 * 8 + cell.x % 8)
+}
+
+/// The cell on one side of `cell`, which lies far off the map if there is none.
+#[inline]
+pub(super) fn beside(cell: Cell, side: usize) -> Cell {
+    Cell::new(cell.x.wrapping_add_signed(SIDES[side].0), cell.y.wrapping_add_signed(SIDES[side].1))
+}
+
+impl Tiling {
+    /// `None` unless the map is a grid and all agents see the same square.
+    pub(crate) fn new(problem: &Problem) -> Option<Self> {
+        let (graph, radius) = (problem.graph(), problem.views().square_radius()?);
+        let (width, height) = graph.grid_size()?;
+        let (columns, rows) = (width.div_ceil(8), height.div_ceil(8));
+        let (mut ids, mut tiles) = (vec![0; (columns * rows) as usize], vec![Tile::default()]);
+        for cell in graph.vertices().map(|v| graph.cell(v)) {
+            let id = &mut ids[(cell.y / 8 * columns + cell.x / 8) as usize];
+            if *id == 0 {
+                *id = tiles.len() as u32;
+                tiles.push(Tile { corner: (cell.x & !7, cell.y & !7), ..Tile::default() });
+            }
+            tiles[*id as usize].free |= bit(cell);
+        }
+        let mut tiling = Self { tiles, ids, columns, rows, radius };
+        for id in 1..tiling.tiles.len() {
+            let (x, y) = tiling.tiles[id].corner;
+            tiling.tiles[id].around = SIDES.map(|(dx, dy)| {
+                tiling.tile_of(Cell::new(
+                    x.wrapping_add_signed(8 * dx),
+                    y.wrapping_add_signed(8 * dy),
+                )) as u32
+            });
+        }
+        Some(tiling)
+    }
+
+    #[inline]
+    pub(super) fn tile_of(&self, cell: Cell) -> usize {
+        let (column, row) = (cell.x / 8, cell.y / 8);
+        if column < self.columns && row < self.rows {
+            self.ids[(row * self.columns + column) as usize] as usize
+        } else {
+            0
+        }
+    }
+
+    /// The cells of `tile` in view from `centre`.
+    #[inline]
+    pub(super) fn view_in(&self, tile: usize, centre: Cell) -> u64 {
+        let (x, y) = self.tiles[tile].corner;
+        let clip = |centre: u32, corner: u32| {
+            (
+                (centre.saturating_sub(self.radius + corner)).min(8),
+                (centre + self.radius + 1).saturating_sub(corner).min(8),
+            )
+        };
+        let ((left, right), (top, bottom)) = (clip(centre.x, x), clip(centre.y, y));
+        let rows = ((1u128 << (8 * bottom)) - (1u128 << (8 * top))) as u64;
+        (((1u64 << right) - (1u64 << left)) * LEFT_COLUMN) & rows
+    }
+
+    /// Visits each tile in view from `centre`, with its cells in view.
+    #[inline]
+    pub(super) fn for_each_in_view(&self, centre: Cell, mut visit: impl FnMut(usize, u64)) {
+        let span = |centre: u32, count: u32| {
+            centre.saturating_sub(self.radius) / 8..((centre + self.radius) / 8 + 1).min(count)
+        };
+        for row in span(centre.y, self.rows) {
+            for column in span(centre.x, self.columns) {
+                let tile = self.ids[(row * self.columns + column) as usize] as usize;
+                if tile != 0 {
+                    visit(tile, self.view_in(tile, centre));
+                }
+            }
+        }
+    }
+
+    /// Breadth-first search from the member's goal, a tile at a time.
+    pub(crate) fn gradient(&self, problem: &Problem, member: Member) -> Gradient {
+        let [start, goal] = [member.start, member.goal].map(|v| problem.graph().cell(v));
+        let mut unseen: Vec<u64> = self.tiles.iter().map(|tile| tile.free).collect();
+        let mut nearest = vec![u32::MAX; self.tiles.len()];
+        let mut farthest = vec![0; self.tiles.len()];
+        let (mut ring, mut next) = (Wave::new(self), Wave::new(self));
+        ring.add(self.tile_of(goal), bit(goal));
+        let (start_tile, mut shortest, mut distance) = (self.tile_of(start), u32::MAX, 0);
+        while !ring.is_empty() && distance <= shortest.saturating_add(MARGIN) {
+            ring.drain(|id, cells| {
+                let cells = cells & unseen[id];
+                unseen[id] ^= cells;
+                farthest[id] = distance;
+                nearest[id] = nearest[id].min(if cells == 0 { u32::MAX } else { distance });
+                next.spread(id, &self.tiles[id], 0, [cells; 4], |id| unseen[id]);
+            });
+            if unseen[start_tile] & bit(start) == 0 {
+                shortest = shortest.min(distance);
+            }
+            std::mem::swap(&mut ring, &mut next);
+            distance += 1;
+        }
+        nearest.iter_mut().for_each(|steps| *steps = distance.min(*steps));
+        for (steps, _) in farthest.iter_mut().zip(unseen).filter(|&(_, unseen)| unseen != 0) {
+            *steps = distance;
+        }
+        Gradient { shortest, nearest, farthest }
+    }
+}
+
+/// A set of cells, with a list of the tiles that hold any.
+pub(super) struct Wave {
+    cells: Vec<u64>,
+    listed: Vec<u32>,
+    count: usize,
+}
+
+impl Wave {
+    pub(super) fn new(tiling: &Tiling) -> Self {
+        Self {
+            cells: vec![0; tiling.tiles.len()],
+            listed: vec![0; tiling.tiles.len() + 1],
+            count: 0,
+        }
+    }
+
+    pub(super) fn is_empty(&self) -> bool {
+        self.count == 0
+    }
+
+    #[inline]
+    pub(super) fn get(&self, tile: usize) -> u64 {
+        self.cells[tile]
+    }
+
+    /// Has no branch, because whether a tile is new cannot be predicted.
+    #[inline]
+    pub(super) fn add(&mut self, tile: usize, cells: u64) {
+        let before = self.cells[tile];
+        self.cells[tile] = before | cells;
+        self.listed[self.count] = tile as u32;
+        self.count += usize::from((before == 0) & (cells != 0));
+    }
+
+    /// Adds the cells of one tile that stay and, one cell further on, those moving to each side.
+    #[inline]
+    pub(super) fn spread(
+        &mut self,
+        id: usize,
+        tile: &Tile,
+        staying: u64,
+        moving: [u64; 4],
+        open: impl Fn(usize) -> u64,
+    ) {
+        let [right, left, down, up] = moving;
+        let inside =
+            (right & !RIGHT_COLUMN) << 1 | (left & !LEFT_COLUMN) >> 1 | down << 8 | up >> 8;
+        self.add(id, (staying | inside) & open(id));
+        let crossing =
+            [(right & RIGHT_COLUMN) >> 7, (left & LEFT_COLUMN) << 7, down >> 56, up << 56];
+        for (neighbour, cells) in tile.around.into_iter().zip(crossing) {
+            self.add(neighbour as usize, cells & open(neighbour as usize));
+        }
+    }
+
+    /// Empties the set, visiting each tile's cells.
+    #[inline]
+    pub(super) fn drain(&mut self, mut visit: impl FnMut(usize, u64)) {
+        for &tile in &self.listed[..std::mem::take(&mut self.count)] {
+            visit(tile as usize, std::mem::take(&mut self.cells[tile as usize]));
+        }
+    }
+}

@@ -1,0 +1,247 @@
+//! A conflict-free set of paths, indexed by vertex and time.
+
+use veilpath_core::{Problem, Vertex};
+
+use super::Path;
+
+/// The end of a time range that has none.
+pub(super) const FOREVER: u32 = u32::MAX;
+
+/// The low bits of [`Span::mix`], which name the member standing on the vertex.
+const BODY: u64 = 0xffff;
+
+/// Who watches a vertex, and who stands on it, from one step until the next span begins.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Span {
+    pub(super) from: u32,
+    /// The summed weight of the members in contact with the vertex.
+    pub(super) weight: u32,
+    /// The sum of weight × fleet tag over those members, plus 1 + the member on the vertex.
+    pub(super) mix: u64,
+}
+
+impl Span {
+    /// Whether the vertex is empty and watched by no fleet but the one with this tag.
+    ///
+    /// One multiplication decides it, however many members watch. Tags have 48 random bits, so
+    /// a wrong answer has a chance of about 2^-48, and the checker would withhold the plan.
+    #[inline]
+    pub(super) fn is_free_for(self, tag: u64) -> bool {
+        self.mix == tag.wrapping_mul(u64::from(self.weight))
+    }
+
+    /// The member standing on the vertex.
+    #[inline]
+    pub(super) fn body(self) -> Option<usize> {
+        ((self.mix & BODY) as usize).checked_sub(1)
+    }
+
+    fn is_like(self, other: Self) -> bool {
+        self.weight == other.weight && self.mix == other.mix
+    }
+}
+
+/// One vertex's spans in order of time. It is free before the first, and the last never ends.
+#[derive(Clone, Default)]
+pub(super) struct Line(Vec<Span>);
+
+impl Line {
+    #[inline]
+    pub(super) fn spans(&self) -> &[Span] {
+        &self.0
+    }
+
+    /// The index of the first span that begins after `step`.
+    #[inline]
+    pub(super) fn after(&self, step: u32) -> usize {
+        self.0.partition_point(|span| span.from <= step)
+    }
+
+    /// The span that ends where the one at `index` begins.
+    #[inline]
+    pub(super) fn before(&self, index: usize) -> Span {
+        self.0.get(index.wrapping_sub(1)).copied().unwrap_or_default()
+    }
+
+    fn during(&self, stay: Stay) -> impl Iterator<Item = &Span> {
+        self.0[self.after(stay.from).saturating_sub(1)..]
+            .iter()
+            .take_while(move |span| span.from < stay.until)
+    }
+
+    /// Adds to a range of time, wrapping, so that adding the negatives takes it away again.
+    fn add(&mut self, from: u32, until: u32, weight: u32, mix: u64) {
+        let mut first = self.after(from);
+        let mut outside = self.before(first);
+        if first > 0 && outside.from == from {
+            first -= 1;
+        } else {
+            self.0.insert(first, Span { from, ..outside });
+        }
+        let mut end = first;
+        while let Some(span) = self.0.get_mut(end).filter(|span| span.from < until) {
+            outside = *span;
+            span.weight = span.weight.wrapping_add(weight);
+            span.mix = span.mix.wrapping_add(mix);
+            end += 1;
+        }
+        match self.0.get(end) {
+            Some(next) if next.from == until => {
+                if next.is_like(self.0[end - 1]) {
+                    self.0.remove(end);
+                }
+            }
+            _ if until != FOREVER => self.0.insert(end, Span { from: until, ..outside }),
+            _ => {}
+        }
+        if self.0[first].is_like(self.before(first)) {
+            self.0.remove(first);
+        }
+    }
+}
+
+/// A vertex for the steps `from..until`.
+#[derive(Clone, Copy)]
+struct Stay {
+    vertex: Vertex,
+    from: u32,
+    until: u32,
+}
+
+fn stays(path: &[Vertex]) -> impl Iterator<Item = Stay> {
+    path.chunk_by(|a, b| a == b).scan(0, |step, run| {
+        let from = *step;
+        *step += run.len() as u32;
+        Some(Stay {
+            vertex: run[0],
+            from,
+            until: if *step as usize == path.len() { FOREVER } else { *step },
+        })
+    })
+}
+
+/// The paths of some of the members. The caller keeps them free of conflicts.
+pub(super) struct Timetable<'a> {
+    problem: &'a Problem,
+    /// A line for each vertex, for each kind of sensor that the member asking may carry.
+    layers: Vec<Vec<Line>>,
+    placed: Vec<Option<(Path, u32)>>,
+    /// Scratch: the ranges of time for which one path watches each vertex.
+    watched: Vec<Stay>,
+    /// Scratch: each vertex's latest entry in `watched`, stale unless that entry names it.
+    latest: Vec<u32>,
+}
+
+impl<'a> Timetable<'a> {
+    pub(super) fn new(problem: &'a Problem) -> Self {
+        let vertices = problem.graph().vertex_count();
+        Self {
+            problem,
+            layers: (0..problem.views().sensor_count())
+                .map(|_| vec![Line::default(); vertices])
+                .collect(),
+            placed: vec![None; problem.members().len()],
+            watched: Vec::new(),
+            latest: vec![0; vertices],
+        }
+    }
+
+    /// The lines as `member` meets them, by vertex.
+    pub(super) fn lines(&self, member: usize) -> &[Line] {
+        &self.layers[self.problem.views().sensor_class(self.problem.group_of(member))]
+    }
+
+    /// The tag of `member`'s fleet: a hash in the bits above [`BODY`].
+    pub(super) fn tag(&self, member: usize) -> u64 {
+        let fleet = self.problem.views().fleet(self.problem.group_of(member));
+        fastrand::Rng::with_seed(fleet as u64).u64(..) & !BODY
+    }
+
+    pub(super) fn path(&self, member: usize) -> Option<&Path> {
+        self.placed[member].as_ref().map(|(path, _)| path)
+    }
+
+    /// Enters the path of a member that has none. `weight` prices a conflict with it.
+    pub(super) fn insert(&mut self, member: usize, path: Path, weight: u32) {
+        debug_assert!(self.placed[member].is_none() && weight > 0);
+        self.stamp(member, &path, i64::from(weight));
+        self.placed[member] = Some((path, weight));
+    }
+
+    pub(super) fn remove(&mut self, member: usize) {
+        if let Some((path, weight)) = self.placed[member].take() {
+            self.stamp(member, &path, -i64::from(weight));
+        }
+    }
+
+    fn stamp(&mut self, member: usize, path: &[Vertex], weight: i64) {
+        let (views, group) = (self.problem.views(), self.problem.group_of(member));
+        let mix = self.tag(member).wrapping_mul(weight as u64);
+        let body = ((member as i64 + 1) * weight.signum()) as u64;
+        for (class, lines) in self.layers.iter_mut().enumerate() {
+            if views.square_radius() == Some(0) {
+                for stay in stays(path) {
+                    lines[stay.vertex as usize].add(
+                        stay.from,
+                        stay.until,
+                        weight as u32,
+                        mix.wrapping_add(body),
+                    );
+                }
+                continue;
+            }
+            self.watched.clear();
+            for stay in stays(path) {
+                lines[stay.vertex as usize].add(stay.from, stay.until, 0, body);
+                views.for_each_in_contact(group, stay.vertex, class, |vertex| {
+                    let latest = &mut self.latest[vertex as usize];
+                    match self.watched.get_mut(*latest as usize) {
+                        Some(open) if open.vertex == vertex && open.until == stay.from => {
+                            open.until = stay.until
+                        }
+                        _ => {
+                            *latest = self.watched.len() as u32;
+                            self.watched.push(Stay { vertex, ..stay });
+                        }
+                    }
+                });
+            }
+            for stay in &self.watched {
+                lines[stay.vertex as usize].add(stay.from, stay.until, weight as u32, mix);
+            }
+        }
+    }
+
+    /// The other members that `member` would conflict with on `path`, in the order it meets them.
+    pub(super) fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
+        let (problem, lines, tag) = (self.problem, self.lines(member), self.tag(member));
+        let (views, group) = (problem.views(), problem.group_of(member));
+        let body_at =
+            |v: Vertex, step: u32| lines[v as usize].before(lines[v as usize].after(step)).body();
+        let mut met = Vec::new();
+        let mut meet = |other: usize| {
+            if other != member && !met.contains(&other) {
+                met.push(other);
+            }
+        };
+        for stay in stays(path) {
+            if let Some(step) = stay.from.checked_sub(1)
+                && let Some(other) = body_at(stay.vertex, step)
+                && body_at(path[step as usize], stay.from) == Some(other)
+            {
+                meet(other);
+            }
+            if lines[stay.vertex as usize].during(stay).all(|span| span.is_free_for(tag)) {
+                continue;
+            }
+            views.for_each_near(group, stay.vertex, |v| {
+                for other in lines[v as usize].during(stay).filter_map(|span| span.body()) {
+                    if views.conflict(group, stay.vertex, problem.group_of(other), v) {
+                        meet(other);
+                    }
+                }
+            });
+        }
+        met
+    }
+}

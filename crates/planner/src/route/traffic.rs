@@ -1,0 +1,279 @@
+//! A conflict-free set of paths on a grid, as bit planes for each tile and step.
+
+use veilpath_core::{Cell, Problem, Vertex};
+
+use super::Path;
+use super::tiling::{Tiling, beside, bit};
+
+/// Steps in a [`Page`].
+const PAGE: usize = 8;
+
+/// One tile at one step. Members that arrived before this step are [`Parked`] instead.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Planes {
+    /// Cells that a member stands on. It also serves as the third bit of `watchers`: a cell is
+    /// seen by at most four fleets, one from each corner, and then nobody stands on it.
+    taken: u64,
+    /// The two bits of the side from which each member came.
+    came_from: [u64; 2],
+    /// The two low bits of the number of fleets that see each cell.
+    watchers: [u64; 2],
+}
+
+impl Planes {
+    /// Cells closed to everyone.
+    #[inline]
+    pub(super) fn closed(&self) -> u64 {
+        self.taken | self.watchers[1]
+    }
+
+    /// Cells closed to all but the one fleet that sees them, unless [`Self::closed`] has them.
+    #[inline]
+    pub(super) fn watched(&self) -> u64 {
+        self.watchers[0]
+    }
+
+    /// For each side, the cells from which a move to that side in the step before is a swap.
+    /// A member that waited counts as from side 0, harmlessly: nobody else was on its cell.
+    #[inline]
+    pub(super) fn swaps(&self) -> [u64; 4] {
+        let [low, high] = self.came_from;
+        [!low & !high, low & !high, !low & high, low & high].map(|side| side & self.taken)
+    }
+
+    /// Adds one watcher to `cells`, or takes one away.
+    #[inline]
+    fn count(&mut self, mut cells: u64, adding: bool) {
+        let borrowing = if adding { 0 } else { u64::MAX };
+        for plane in &mut self.watchers {
+            let carry = (*plane ^ borrowing) & cells;
+            *plane ^= cells;
+            cells = carry;
+        }
+        self.taken ^= cells;
+    }
+}
+
+/// One tile for [`PAGE`] steps.
+#[derive(Clone, Default)]
+struct Page {
+    steps: [Planes; PAGE],
+    /// The marks that it holds. Without any, it is given up for reuse.
+    marks: u32,
+}
+
+/// A member on its goal, as one tile knows it.
+struct Parked {
+    member: usize,
+    fleet: usize,
+    from: u32,
+    body: u64,
+    view: u64,
+}
+
+pub(super) struct Traffic<'a> {
+    pub(super) problem: &'a Problem,
+    pub(super) tiling: &'a Tiling,
+    pub(super) paths: Vec<Option<Path>>,
+    /// The members of each fleet; empty if nobody senses anything.
+    fleets: Vec<Vec<usize>>,
+    /// The page of each period and tile. Page 0 stays blank.
+    directory: Vec<u32>,
+    pages: Vec<Page>,
+    spare: Vec<u32>,
+    parked: Vec<Vec<Parked>>,
+}
+
+impl<'a> Traffic<'a> {
+    pub(super) fn new(problem: &'a Problem, tiling: &'a Tiling) -> Self {
+        let members = problem.members().len();
+        let mut fleets = vec![Vec::new(); problem.views().agent_count()];
+        for member in (0..members).filter(|_| tiling.radius > 0) {
+            fleets[problem.views().fleet(problem.group_of(member))].push(member);
+        }
+        Self {
+            problem,
+            tiling,
+            paths: vec![None; members],
+            fleets,
+            directory: Vec::new(),
+            pages: vec![Page::default()],
+            spare: Vec::new(),
+            parked: tiling.tiles.iter().map(|_| Vec::new()).collect(),
+        }
+    }
+
+    pub(super) fn fleet(&self, member: usize) -> usize {
+        self.problem.views().fleet(self.problem.group_of(member))
+    }
+
+    /// The paths of the others in `member`'s fleet, whose views it may enter.
+    pub(super) fn mates(&self, member: usize) -> impl Iterator<Item = &Path> {
+        self.fleets[self.fleet(member)]
+            .iter()
+            .filter(move |&&mate| mate != member)
+            .filter_map(|&mate| self.paths[mate].as_ref())
+    }
+
+    /// A step from which nobody moves.
+    pub(super) fn horizon(&self) -> u32 {
+        (self.directory.len() / self.tiling.tiles.len() * PAGE) as u32
+    }
+
+    #[inline]
+    fn slot(&self, tile: usize, step: u32) -> usize {
+        step as usize / PAGE * self.tiling.tiles.len() + tile
+    }
+
+    #[inline]
+    pub(super) fn at(&self, tile: usize, step: u32) -> &Planes {
+        let page = self.directory.get(self.slot(tile, step)).copied().unwrap_or(0);
+        &self.pages[page as usize].steps[step as usize % PAGE]
+    }
+
+    /// The cells of `tile` that parked members close to `fleet` at `step`, and when that changes.
+    pub(super) fn parked_at(&self, tile: usize, step: u32, fleet: usize) -> (u64, u32) {
+        self.parked[tile].iter().fold((0, u32::MAX), |(closed, change), parked| {
+            if parked.from <= step {
+                (closed | if parked.fleet == fleet { parked.body } else { parked.view }, change)
+            } else {
+                (closed, change.min(parked.from))
+            }
+        })
+    }
+
+    /// Whether a member under way closes `cell` to `member` at `step`.
+    #[inline]
+    fn is_crossed(&self, member: usize, cell: Cell, step: u32) -> bool {
+        let (tile, graph) = (self.tiling.tile_of(cell), self.problem.graph());
+        let planes = self.at(tile, step);
+        let sees_it = |&v: &Vertex| self.tiling.view_in(tile, graph.cell(v)) & bit(cell) != 0;
+        planes.closed() & bit(cell) != 0
+            || (planes.watched() & bit(cell) != 0
+                && !self.mates(member).any(|path| path.get(step as usize).is_some_and(sees_it)))
+    }
+
+    /// The first step from which `member` may stay on its goal, or `soonest` if that is later.
+    pub(super) fn goal_free_from(&self, member: usize, soonest: u32) -> u32 {
+        let goal = self.problem.graph().cell(self.problem.members()[member].goal);
+        let tile = self.tiling.tile_of(goal);
+        let periods = (soonest / PAGE as u32..self.horizon() / PAGE as u32)
+            .rev()
+            .map(|period| period * PAGE as u32);
+        let used = periods.filter(|&step| self.directory[self.slot(tile, step)] != 0);
+        let last = used
+            .flat_map(|step| (step..step + PAGE as u32).rev())
+            .find(|&step| self.is_crossed(member, goal, step));
+        last.map_or(soonest, |step| soonest.max(step + 1))
+    }
+
+    pub(super) fn insert(&mut self, member: usize, path: Path) {
+        let slots = path.len().div_ceil(PAGE) * self.tiling.tiles.len();
+        self.directory.resize(slots.max(self.directory.len()), 0);
+        self.mark(member, &path, true);
+        let (goal, fleet) = (self.problem.graph().cell(path[path.len() - 1]), self.fleet(member));
+        self.tiling.for_each_in_view(goal, |tile, view| {
+            let body = if tile == self.tiling.tile_of(goal) { bit(goal) } else { 0 };
+            self.parked[tile].push(Parked { member, fleet, from: path.len() as u32, body, view });
+        });
+        self.paths[member] = Some(path);
+    }
+
+    pub(super) fn remove(&mut self, member: usize) {
+        let Some(path) = self.paths[member].take() else { return };
+        self.mark(member, &path, false);
+        let goal = self.problem.graph().cell(path[path.len() - 1]);
+        self.tiling.for_each_in_view(goal, |tile, _| {
+            self.parked[tile].retain(|parked| parked.member != member)
+        });
+    }
+
+    fn mark(&mut self, member: usize, path: &[Vertex], adding: bool) {
+        let (graph, tiling) = (self.problem.graph(), self.tiling);
+        let mates: Vec<Path> = self.mates(member).cloned().collect();
+        let (mut close, mut before) = (Vec::new(), graph.cell(path[0]));
+        for (step, cell) in path.iter().map(|&v| graph.cell(v)).enumerate() {
+            let side = usize::from(before.x < cell.x || before.y < cell.y)
+                + 2 * usize::from(before.y != cell.y);
+            before = cell;
+            self.edit(tiling.tile_of(cell), step as u32, adding, |planes| {
+                planes.taken ^= bit(cell);
+                planes.came_from[0] ^= bit(cell) * (side as u64 & 1);
+                planes.came_from[1] ^= bit(cell) * (side as u64 >> 1);
+            });
+            if tiling.radius == 0 {
+                continue;
+            }
+            if step % PAGE == 0 {
+                let reach = 2 * (tiling.radius + PAGE as u32);
+                close.clear();
+                close.extend(mates.iter().filter(|mate| {
+                    mate.get(step).is_some_and(|&v| gap(graph.cell(v), cell) <= reach)
+                }));
+            }
+            // Fleets are counted, not members, so leave out what a mate sees too.
+            tiling.for_each_in_view(cell, |tile, view| {
+                let others = close.iter().filter_map(|mate: &&Path| mate.get(step));
+                let alone =
+                    others.fold(view, |alone, &v| alone & !tiling.view_in(tile, graph.cell(v)));
+                self.edit(tile, step as u32, adding, |planes| planes.count(alone, adding));
+            });
+        }
+    }
+
+    #[inline]
+    fn edit(&mut self, tile: usize, step: u32, adding: bool, change: impl FnOnce(&mut Planes)) {
+        let slot = self.slot(tile, step);
+        if self.directory[slot] == 0 {
+            self.directory[slot] = self.spare.pop().unwrap_or_else(|| {
+                self.pages.push(Page::default());
+                self.pages.len() as u32 - 1
+            });
+        }
+        let page = &mut self.pages[self.directory[slot] as usize];
+        change(&mut page.steps[step as usize % PAGE]);
+        page.marks = if adding { page.marks + 1 } else { page.marks - 1 };
+        if page.marks == 0 {
+            self.spare.push(std::mem::take(&mut self.directory[slot]));
+        }
+    }
+
+    /// The planes say at which steps there is trouble; only then are the paths looked at.
+    pub(super) fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
+        let (graph, fleet) = (self.problem.graph(), self.fleet(member));
+        let at = |path: &[Vertex], step: u32| path[(step as usize).min(path.len() - 1)];
+        let mut met = Vec::new();
+        for step in 0..self.goal_free_from(member, path.len() as u32) {
+            let (from, to) = (at(path, step.saturating_sub(1)), at(path, step));
+            let (left, cell) = (graph.cell(from), graph.cell(to));
+            let swaps = self.at(self.tiling.tile_of(left), step).swaps();
+            if !(0..4).any(|side| swaps[side] & bit(left) != 0 && beside(left, side) == cell)
+                && self.parked_at(self.tiling.tile_of(cell), step, fleet).0 & bit(cell) == 0
+                && !self.is_crossed(member, cell, step)
+            {
+                continue;
+            }
+            for (other, theirs) in self.paths.iter().enumerate() {
+                let Some(theirs) = theirs else { continue };
+                let there = at(theirs, step);
+                let apart = gap(graph.cell(there), cell);
+                if apart <= self.tiling.radius.max(1)
+                    && (apart == 0
+                        || (there == from && at(theirs, step.saturating_sub(1)) == to)
+                        || (apart <= self.tiling.radius && self.fleet(other) != fleet))
+                    && other != member
+                    && !met.contains(&other)
+                {
+                    met.push(other);
+                }
+            }
+        }
+        met
+    }
+}
+
+/// The radius of the smallest square about one cell that holds the other.
+#[inline]
+pub(super) fn gap(a: Cell, b: Cell) -> u32 {
+    a.x.abs_diff(b.x).max(a.y.abs_diff(b.y))
+}
