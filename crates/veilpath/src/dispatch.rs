@@ -5,7 +5,7 @@ use std::time::Duration;
 use crate::folder::{OwnMember, RunFolder};
 use crate::mocks::Prepared;
 use crate::request::Warnings;
-use crate::{Error, Groups, Request};
+use crate::{Error, Groups, Mocks, Request};
 
 /// How long to wait for another run that is writing to the same folder.
 pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
@@ -57,6 +57,9 @@ pub(crate) fn publish(
     let mut groups =
         folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
     groups.warnings.drain(..).for_each(|warning| warnings.add(warning));
+    if groups.is_reused && (request.mocks_like.is_some() || request.mocks == Mocks::Independent) {
+        warnings.add("the folder already holds groups, so the options for mocks have no effect");
+    }
     folder.publish(&groups.problem)?;
     Ok((Groups { names: prepared.names, ..groups }, Some(folder)))
 }

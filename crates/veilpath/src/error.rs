@@ -158,6 +158,7 @@ impl From<MockError> for Error {
             MockError::CannotFit { .. } => {
                 Self::new(ErrorKind::Unsolvable, error).within("no plan exists")
             }
+            MockError::Clash { .. } => Self::new(ErrorKind::Clash, error),
             _ => Self::input(error),
         }
     }

@@ -11,6 +11,7 @@
 //! | [`plan()`] | groups | a plan | no |
 //! | [`refine()`] | a plan | a shorter plan | no |
 //! | [`check()`] | a plan | its first violation | no |
+//! | [`audit()`] | a run's public folder | whether k holds | no |
 //!
 //! [`solve_with`] runs the same flow around someone else's solver.
 //!
@@ -30,12 +31,14 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod audit;
 mod dispatch;
 mod error;
 pub mod folder;
 mod groups;
 mod mocks;
 mod plan_file;
+mod previous;
 mod real_trips;
 mod request;
 mod setup;
@@ -44,11 +47,12 @@ mod solve;
 mod steps;
 mod trips;
 
+pub use audit::audit;
 pub use dispatch::dispatch;
 pub use error::{Error, ErrorKind};
 pub use groups::Groups;
 pub use plan_file::PlanFile;
-pub use request::{Request, WarningFn};
+pub use request::{Mocks, Request, WarningFn};
 pub use setup::Setup;
 pub use site::Site;
 pub use solve::{Solution, SolveOptions, solve, solve_with};
@@ -61,4 +65,6 @@ pub use veilpath_core::{
 };
 pub use veilpath_formats::{MapOptions, PlanFormat, TripOptions, Units};
 pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
+pub use veilpath_privacy::Audit;
+pub use veilpath_viewer::{Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};

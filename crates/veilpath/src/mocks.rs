@@ -1,76 +1,143 @@
 //! Checks a request, and draws its groups.
 
-use veilpath_core::{Member, Views};
-use veilpath_privacy::{RealTrips, SecretRng, TripDistribution};
+use std::sync::Arc;
+
+use veilpath_core::{Graph, Member, Views};
+use veilpath_privacy::{
+    Dispatch, MockError, RealTrips, SecretRng, TripDistribution, choose_independently,
+    clash_chance, deal_pool, dispatch, dispatch_next,
+};
 
 use crate::folder::{Origin, Wanted};
+use crate::previous::Previous;
 use crate::request::Warnings;
-use crate::{Error, Groups, Request, real_trips};
+use crate::trips::Row;
+use crate::{Error, Groups, Mocks, Request, Trips, real_trips};
+
+/// Where the real trips come from.
+enum Source<'a> {
+    Given(RealTrips),
+    Random,
+    Pool(&'a Trips),
+}
 
 /// A request that has passed every check that needs no draw.
 pub(crate) struct Prepared<'a> {
     request: &'a Request,
     views: Views,
-    real: Option<RealTrips>,
+    source: Source<'a>,
     trips: Vec<Member>,
+    previous: Option<Previous>,
     pub names: Vec<Option<String>>,
 }
 
 impl<'a> Prepared<'a> {
     pub fn new(request: &'a Request, warnings: &mut Warnings) -> Result<Self, Error> {
         let Request { site, setup, .. } = request;
-        setup.validate()?;
-        if request.insecure_seed.is_some() {
-            warnings.add(
-                "--insecure-seed makes the secret draws repeat: anyone who tries that seed finds \
-                 the real members. Use it for experiments only",
-            );
-        }
-        if setup.k == 1 {
-            warnings.add("with k = 1 there are no mocks, so every trip is public");
-        }
-        let Some(trips) = request.trips.as_ref().or(site.trips()) else {
-            let agents = setup.agents.ok_or_else(|| {
-                Error::input("there are no trips; give -i TRIPS, or -N AGENTS to draw random ones")
-            })?;
-            let views = setup.views(site, agents)?;
-            return Ok(Self { request, views, real: None, trips: Vec::new(), names: Vec::new() });
+        request.validate(warnings)?;
+        let previous = Previous::of(request)?;
+        let agents = setup.agents.or(previous.as_ref().map(Previous::agents));
+        let views = |advice| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
+        let (mut trips, mut names) = (Vec::new(), Vec::new());
+        let (views, source) = match (request.trips.as_ref().or(site.trips()), request.mocks) {
+            (None, Mocks::Pool) => {
+                return Err(Error::input("there is no pool; give its tasks with -i TRIPS"));
+            }
+            (None, _) => {
+                let advice = "there are no trips; give -i TRIPS, or -N AGENTS to draw random ones";
+                (views(advice)?, Source::Random)
+            }
+            (Some(pool), Mocks::Pool) => {
+                let is_agent = |row: &Row| row.sensor.is_some() || row.fleet.is_some();
+                if let Some(row) = pool.rows().iter().position(is_agent) {
+                    let message = "a task of a pool is no agent, so it can have no sensor or \
+                                   fleet; give those with --sensor and --fleets";
+                    return Err(Error::input(message).within(pool.locate(&[row])));
+                }
+                trips = pool.members();
+                (views("give -N AGENTS, the number of agents to deal to")?, Source::Pool(pool))
+            }
+            (Some(given), _) => {
+                let (real, taken) = real_trips::select(request, given, warnings)?;
+                let rows = taken.iter().map(|&row| &given.rows()[row]);
+                (trips, names) = rows.map(|row| (row.member, row.name.clone())).unzip();
+                if let Some(previous) = &previous {
+                    previous.ensure_continued(given, &taken)?;
+                }
+                (real.views().clone(), Source::Given(real))
+            }
         };
-        let (real, taken) = real_trips::select(request, trips, warnings)?;
-        let rows = taken.iter().map(|&row| &trips.rows()[row]);
-        Ok(Self {
-            request,
-            views: real.views().clone(),
-            real: Some(real),
-            trips: rows.clone().map(|row| row.member).collect(),
-            names: rows.map(|row| row.name.clone()).collect(),
-        })
+        Ok(Self { request, views, source, trips, previous, names })
     }
 
     pub fn wanted(&self) -> Wanted<'_> {
         Wanted {
             views: &self.views,
             k: self.request.setup.k,
-            origin: if self.real.is_some() { Origin::Given } else { Origin::Random },
+            origin: match self.source {
+                Source::Given(_) => Origin::Given,
+                Source::Random => Origin::Random,
+                Source::Pool(_) => Origin::Pool,
+            },
             trips: &self.trips,
-            previous: None,
+            previous: self.previous.as_ref().map(|previous| &previous.problem),
             insecure: self.request.insecure_seed.is_some(),
         }
     }
 
     pub fn draw(&self, warnings: &mut Warnings) -> Result<Groups, Error> {
-        let mut rng = match self.request.insecure_seed {
+        let (Request { site, setup, mocks, .. }, views) = (self.request, &self.views);
+        let rng = &mut match self.request.insecure_seed {
             Some(seed) => SecretRng::insecure_from_seed(seed),
             None => SecretRng::from_os()?,
         };
-        let like = TripDistribution::uniform();
-        let real = match &self.real {
-            Some(real) => real.clone(),
-            None => RealTrips::random(self.views.clone(), &like, &mut rng)?,
+        let like = &match &self.request.mocks_like {
+            Some(typical) => typical.distribution(site.graph())?,
+            None => TripDistribution::uniform(),
         };
-        let drawn = veilpath_privacy::dispatch(&real, self.request.setup.k, &like, &mut rng)?;
-        drawn.warnings().iter().for_each(|warning| warnings.add(warning));
-        let real = (0..self.views.agent_count()).map(|agent| drawn.real_member(agent));
-        Ok(Groups::new(drawn.problem().clone(), real.collect()))
+        let real = match (&self.source, &self.previous) {
+            (Source::Pool(pool), _) => {
+                let dealt = deal_pool(views, setup.k, &self.trips, rng);
+                let dealt = dealt.map_err(|error| pool.explain(error))?;
+                return Ok(groups_of(&Dispatch::taking_any(dealt, rng), warnings));
+            }
+            (Source::Given(real), _) => real.clone(),
+            (Source::Random, None) => RealTrips::random(views.clone(), like, rng)?,
+            (Source::Random, Some(previous)) => {
+                RealTrips::random_from(views.clone(), &previous.real_goals()?, like, rng)?
+            }
+        };
+        let drawn = match (&self.previous, mocks) {
+            (Some(previous), _) => dispatch_next(&real, &previous.problem, like, rng)?,
+            (None, Mocks::Independent) => {
+                warnings.add(clash_chance(views, setup.k, like, rng)?);
+                choose_independently(&real, setup.k, like, rng)?
+            }
+            (None, _) => dispatch(&real, setup.k, like, rng)?,
+        };
+        Ok(groups_of(&drawn, warnings))
+    }
+}
+
+fn groups_of(drawn: &Dispatch, warnings: &mut Warnings) -> Groups {
+    drawn.warnings().iter().for_each(|warning| warnings.add(warning));
+    let agents = 0..drawn.problem().views().agent_count();
+    Groups::new(drawn.problem().clone(), agents.map(|agent| drawn.real_member(agent)).collect())
+}
+
+impl Trips {
+    /// The distribution of which these trips are a sample.
+    pub(crate) fn distribution(&self, graph: &Arc<Graph>) -> Result<TripDistribution, Error> {
+        TripDistribution::like(graph, &self.members()).map_err(|error| self.explain(error))
+    }
+
+    /// Points an error about typical trips or tasks at their file.
+    fn explain(&self, error: MockError) -> Error {
+        match error {
+            MockError::Impossible(row) => {
+                Error::input("the goal is unreachable from the start").within(self.locate(&[row]))
+            }
+            other => Error::from(other).within(self.source()),
+        }
     }
 }

@@ -4,7 +4,34 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use crate::{Setup, Site, Trips};
+use crate::{Error, Setup, Site, Trips};
+
+/// Who chooses the mocks.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Mocks {
+    /// One trusted party that knows every real trip, so the groups always fit together.
+    #[default]
+    Dispatcher,
+    /// Each agent by itself. The groups may clash, and a clash cannot be repaired.
+    Independent,
+    /// The trips are a pool of tasks. Each agent is dealt k of them, and takes one at random.
+    Pool,
+}
+
+impl Mocks {
+    /// Every way to choose mocks.
+    pub const ALL: &[Self] = &[Self::Dispatcher, Self::Independent, Self::Pool];
+
+    /// Its name on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dispatcher => "dispatcher",
+            Self::Independent => "independent",
+            Self::Pool => "pool",
+        }
+    }
+}
 
 /// Called with each warning as it arises.
 pub type WarningFn = Arc<dyn Fn(&str) + Send + Sync>;
@@ -24,6 +51,12 @@ pub struct Request {
     pub trips: Option<Trips>,
     /// Pass over a trip that conflicts with an earlier one, instead of failing.
     pub skip_conflicting: bool,
+    /// Who chooses the mocks.
+    pub mocks: Mocks,
+    /// Past or typical trips. Mocks, and random real trips, are drawn as these are, not uniformly.
+    pub mocks_like: Option<Trips>,
+    /// The folder of the last round. Every member starts where one of its group ended.
+    pub continue_from: Option<PathBuf>,
     /// The run folder to write. Without one nothing is saved, and the caller must see to it that
     /// no trip is ever published in two different groups.
     pub folder: Option<PathBuf>,
@@ -42,10 +75,34 @@ impl Request {
             setup,
             trips: None,
             skip_conflicting: false,
+            mocks: Mocks::default(),
+            mocks_like: None,
+            continue_from: None,
             folder: None,
             insecure_seed: None,
             on_warning: None,
         }
+    }
+
+    /// Refuses fields that contradict each other, and warns of those that weaken privacy.
+    pub(crate) fn validate(&self, warnings: &mut Warnings) -> Result<(), Error> {
+        self.setup.validate()?;
+        if self.continue_from.is_some() && self.mocks != Mocks::Dispatcher {
+            return Err(Error::input("--continue-from works only with --mocks dispatcher"));
+        }
+        if self.mocks_like.is_some() && self.mocks == Mocks::Pool {
+            return Err(Error::input("a pool's tasks are each other's mocks; omit --mocks-like"));
+        }
+        if self.insecure_seed.is_some() {
+            warnings.add(
+                "--insecure-seed makes the secret draws repeat: anyone who tries that seed finds \
+                 the real members. Use it for experiments only",
+            );
+        }
+        if self.setup.k == 1 {
+            warnings.add("with k = 1 there are no mocks, so every trip is public");
+        }
+        Ok(())
     }
 }
 
@@ -54,6 +111,7 @@ impl fmt::Debug for Request {
         f.debug_struct("Request")
             .field("setup", &self.setup)
             .field("trips", &self.trips)
+            .field("mocks", &self.mocks)
             .field("folder", &self.folder)
             .finish_non_exhaustive()
     }

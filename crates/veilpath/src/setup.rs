@@ -34,6 +34,17 @@ impl Setup {
         Self { k, agents: None, sensor, sensors: Vec::new(), fleets: Vec::new() }
     }
 
+    /// Takes every agent's sensor and fleet from `views`, such as those of an earlier run.
+    pub fn copy_views(&mut self, site: &Site, views: &Views) -> Result<(), Error> {
+        if !site.is_same_map(views.graph()) {
+            return Err(Error::input("the views to copy belong to another map; give the same one"));
+        }
+        let profiles = views.profiles().iter();
+        self.sensors = profiles.clone().map(|it| it.sensor.clone()).collect();
+        self.fleets = profiles.map(|it| it.fleet.map(|fleet| fleet.to_string())).collect();
+        Ok(())
+    }
+
     /// The public problem whose members are the rows of `groups`, in blocks of k and in order.
     ///
     /// An [`ErrorKind::Unsolvable`] names the rows that rule out every plan.

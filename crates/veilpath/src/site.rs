@@ -27,9 +27,10 @@ pub struct Site {
 
 impl Site {
     /// A site built in memory.
-    pub fn new(graph: Graph) -> Self {
+    pub fn new(graph: impl Into<Arc<Graph>>) -> Self {
+        let graph = graph.into();
         let file_name = format!("map.{}", map_extension(&graph));
-        Self { graph: Arc::new(graph), file_name, trips: None, warnings: Vec::new() }
+        Self { graph, file_name, trips: None, warnings: Vec::new() }
     }
 
     /// Reads a MovingAI, libMultiRobotPlanning, ROS or Open-RMF map, recognised by its content.
@@ -82,6 +83,14 @@ impl Site {
     /// Reads a sensor such as `square:1`, `disc:1.5m`, `hops:2`, `sight:4` or `table:FILE`.
     pub fn sensor(&self, text: &str) -> Result<Sensor, Error> {
         Ok(parse_sensor(text, &self.graph, Some(Path::new("")))?)
+    }
+
+    /// Whether `other` has the same cells and edges.
+    pub(crate) fn is_same_map(&self, other: &Graph) -> bool {
+        let ours = &self.graph;
+        let is_same =
+            |v| ours.cell(v) == other.cell(v) && ours.successors(v) == other.successors(v);
+        ours.vertex_count() == other.vertex_count() && ours.vertices().all(is_same)
     }
 
     pub(crate) fn file_name(&self) -> &str {

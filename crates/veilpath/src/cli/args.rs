@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use veilpath::folder::PublicRun;
 use veilpath::{
@@ -88,16 +88,7 @@ impl SetupArgs {
         let fleet = |name: &str| (!["", "-"].contains(&name)).then(|| name.to_owned());
         setup.fleets = self.fleets.iter().map(|name| fleet(name.trim())).collect();
         if let Some(folder) = &self.views_from {
-            let problem = PublicRun::open(folder)?.problem;
-            let (ours, theirs) = (site.graph(), problem.graph());
-            ensure!(
-                ours.vertices().map(|v| ours.cell(v)).eq(theirs.vertices().map(|v| theirs.cell(v))),
-                "{}: that run is on another map; give its public map with -m",
-                folder.display()
-            );
-            let profiles = problem.views().profiles().iter();
-            setup.sensors = profiles.clone().map(|it| it.sensor.clone()).collect();
-            setup.fleets = profiles.map(|it| it.fleet.map(|fleet| fleet.to_string())).collect();
+            setup.copy_views(site, PublicRun::open(folder)?.problem.views())?;
         }
         Ok(setup)
     }

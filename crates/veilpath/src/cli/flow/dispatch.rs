@@ -6,10 +6,10 @@ use std::sync::Arc;
 
 use anyhow::Result;
 use serde_json::json;
-use veilpath::{Groups, Request};
+use veilpath::{Groups, Mocks, Request};
 
 use super::summary::{self, Search};
-use crate::cli::args::{MapArgs, SetupArgs};
+use crate::cli::args::{MapArgs, SetupArgs, named};
 use crate::cli::report;
 
 #[derive(clap::Args)]
@@ -38,6 +38,16 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Mocks")]
 struct MockArgs {
+    /// Who chooses them; with pool, the rows of -i are tasks, of which each agent is dealt k
+    #[arg(long, default_value = "dispatcher", ignore_case = true)]
+    #[arg(value_parser = named(Mocks::ALL, Mocks::name))]
+    mocks: Mocks,
+    /// Draw them as the past or typical trips in this file are drawn [default: uniformly]
+    #[arg(long, value_name = "FILE")]
+    mocks_like: Option<PathBuf>,
+    /// Start every member where the round in this folder ended
+    #[arg(long, value_name = "DIR")]
+    continue_from: Option<PathBuf>,
     /// Repeat the secret draws, for experiments; anyone who tries the seed finds the real members
     #[arg(long, value_name = "SEED")]
     insecure_seed: Option<u64>,
@@ -50,6 +60,9 @@ impl Args {
         let mut request = Request::new(site.clone(), self.setup.setup(&site)?);
         (request.trips, request.skip_conflicting) = (trips, self.skip_conflicting);
         request.folder = Some(self.output.clone());
+        request.mocks = self.mocks.mocks;
+        request.mocks_like = self.map.read_trips(&site, self.mocks.mocks_like.as_deref())?;
+        request.continue_from.clone_from(&self.mocks.continue_from);
         request.insecure_seed = self.mocks.insecure_seed;
         request.on_warning = Some(Arc::new(|warning| report::warn(warning)));
         Ok(request)
