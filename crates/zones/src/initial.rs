@@ -13,11 +13,11 @@
 use veilpath_core::{Vertex, Views};
 
 use crate::refine::Input;
-use crate::timeline::{Span, stays};
+use crate::timeline::{Piece, Span, stays};
 use crate::{Interval, RefineError, workers};
 
 /// Each group's initial zone. One group's spans may touch, but do not overlap.
-pub(crate) fn spans(input: &Input) -> Result<Vec<Vec<(Vertex, Span)>>, RefineError> {
+pub(crate) fn spans(input: &Input) -> Result<Vec<Piece>, RefineError> {
     let views = input.views;
     let mut carriers = vec![0; views.sensor_count()];
     for agent in 0..views.agent_count() {
@@ -50,7 +50,7 @@ struct Sweep<'a> {
     counted: Vec<Vertex>,
     /// The step at which each vertex now in the zone joined it.
     since: Vec<u32>,
-    spans: Vec<(Vertex, Span)>,
+    spans: Piece,
 }
 
 impl<'a> Sweep<'a> {
@@ -68,11 +68,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    fn follow(
-        &mut self,
-        input: &Input,
-        paths: &[Vec<Vertex>],
-    ) -> Result<Vec<(Vertex, Span)>, RefineError> {
+    fn follow(&mut self, input: &Input, paths: &[Vec<Vertex>]) -> Result<Piece, RefineError> {
         paths.iter().for_each(|path| self.arrive(path[0], 0));
         for step in 1..paths.iter().map(Vec::len).max().unwrap_or(0) {
             input.clock.check()?;

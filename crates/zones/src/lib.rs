@@ -9,6 +9,7 @@
 mod bounds;
 mod clock;
 mod initial;
+mod open;
 mod options;
 mod proposal;
 mod random;

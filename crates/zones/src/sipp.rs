@@ -4,12 +4,10 @@
 //! pass, and a vertex's safe intervals are built when it is first reached, and only for the steps
 //! at which such a path could be there.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
-
 use veilpath_core::Vertex;
 
 use crate::bounds::Bounds;
+use crate::open::Open;
 use crate::space::Space;
 use crate::{Interval, RefineError};
 
@@ -57,8 +55,7 @@ pub(crate) struct Search<'a> {
     ranges: Vec<[u32; 2]>,
     built: Vec<Vertex>,
     states: Vec<State>,
-    /// Ordered by estimate, distance and state: no two tie, so the heap's layout cannot matter.
-    open: BinaryHeap<Reverse<(u64, u32)>>,
+    open: Open,
     barred: Vec<Interval>,
     /// The work done since [`Self::reset`].
     pub(crate) work: u64,
@@ -74,7 +71,7 @@ impl<'a> Search<'a> {
             ranges: vec![[0; 2]; vertices],
             built: Vec::new(),
             states: Vec::new(),
-            open: BinaryHeap::new(),
+            open: Open::default(),
             barred: Vec::new(),
             work: 0,
         }
@@ -145,13 +142,13 @@ impl<'a> Search<'a> {
         let graph = &**space.input.views.graph();
         self.built.drain(..).for_each(|v| self.ranges[v as usize] = [0; 2]);
         self.states.clear();
-        self.open.clear();
+        self.open.reset(2 * limit as usize + 1);
         if self.distance(start) <= limit && !self.states_of(space, query, start).is_empty() {
             self.states[0].arrival = 0;
-            self.open.push(Reverse((0, 0)));
+            self.open.push(0, 0);
         }
         let (give_up, mut expansions) = (self.work.saturating_add(patience), 0u64);
-        while let Some(Reverse((_, index))) = self.open.pop() {
+        while let Some(index) = self.open.pop() {
             let state = self.states[index as usize];
             if state.expanded {
                 continue;
@@ -188,9 +185,11 @@ impl<'a> Search<'a> {
                         continue;
                     }
                     (next.arrival, next.parent, next.expanded) = (arrival, index, false);
-                    let estimate = goal_free.max(arrival + weight * distance);
-                    let key = u64::from(estimate) << 32 | u64::from(distance);
-                    self.open.push(Reverse((key, successor)));
+                    // All that could arrive before the goal is free are equally good, and the
+                    // nearest of them comes first.
+                    let estimate = arrival + weight * distance;
+                    self.open
+                        .push(if estimate <= goal_free { distance } else { estimate }, successor);
                 }
             }
         }

@@ -34,12 +34,18 @@ impl Space<'_> {
     /// Appends, in any order, intervals that cover the steps of `window` at which `v` is barred.
     #[inline]
     pub(crate) fn barred(&self, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
-        match self.zones {
-            Some(zones) => self.outside_zone(zones, v, window, out),
-            None => self.near_others(v, window, out),
+        if let Some(zones) = self.zones {
+            self.outside_zone(zones, v, window, out);
         }
-        if self.apart {
-            out.extend(self.siblings(v, window).map(|span| span.steps));
+        if !self.traffic.is_quiet(v, window) {
+            if self.zones.is_none() {
+                self.near_others(v, window, out);
+            }
+            if self.apart {
+                out.extend(self.siblings(v, window).map(|span| span.steps));
+            }
+        }
+        if !self.pending.is_empty() {
             let first = self.pending.partition_point(|&(u, _)| u < v);
             let here = self.pending[first..].iter().take_while(|&&(u, _)| u == v);
             out.extend(here.map(|&(_, steps)| steps).filter(|steps| steps.overlaps(window)));

@@ -45,6 +45,9 @@ pub(crate) struct Span {
     pub(crate) owner: u32,
 }
 
+/// Some spans, each with its vertex, in no particular order.
+pub(crate) type Piece = Vec<(Vertex, Span)>;
+
 /// Each vertex's spans, disjoint and in order of time.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Timeline {

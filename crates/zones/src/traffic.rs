@@ -14,15 +14,20 @@ struct Link {
 
 /// The owner of every span here is a member.
 pub(crate) struct Traffic<'a> {
+    input: &'a Input<'a>,
     plan: &'a Plan,
     planned: Timeline,
     claims: Vec<Option<Vec<Vertex>>>,
     first_links: Vec<u32>,
     links: Vec<Link>,
+    /// For each vertex, a bit for each period in which some path may conflict with standing there.
+    busy: Vec<u64>,
+    /// A period is two to this power steps long. The last one never ends.
+    period_shift: u32,
 }
 
 impl<'a> Traffic<'a> {
-    pub(crate) fn new(input: &Input<'a>) -> Result<Self, RefineError> {
+    pub(crate) fn new(input: &'a Input<'a>) -> Result<Self, RefineError> {
         let (plan, vertices) = (input.plan, input.views.graph().vertex_count());
         let planned = Timeline::new(vertices, &input.clock, || {
             (0..)
@@ -30,7 +35,29 @@ impl<'a> Traffic<'a> {
                 .map(|(owner, path)| stays(path).map(move |(v, steps)| (v, Span { steps, owner })))
         })?;
         let claims = vec![None; plan.paths().len()];
-        Ok(Self { plan, planned, claims, first_links: vec![0; vertices], links: Vec::new() })
+        let period_shift = (plan.makespan() / 64 + 1).next_power_of_two().ilog2();
+        let mut busy = vec![0; vertices];
+        let (views, group_of) = (input.views, |span: &Span| span.owner as usize / input.k);
+        let same_sensor = |a: &Span, b: &Span| {
+            views.is_uniform() || views.sensor_class(group_of(a)) == views.sensor_class(group_of(b))
+        };
+        for v in views.graph().vertices() {
+            if v % 256 == 0 {
+                input.clock.check()?;
+            }
+            for spans in planned.of(v).chunk_by(same_sensor) {
+                let bits = spans.iter().fold(0, |bits, s| bits | periods(s.steps, period_shift));
+                views.for_each_near(group_of(&spans[0]), v, |u| busy[u as usize] |= bits);
+            }
+        }
+        let (first_links, links) = (vec![0; vertices], Vec::new());
+        Ok(Self { input, plan, planned, claims, first_links, links, busy, period_shift })
+    }
+
+    /// A quick test that, if true, proves that nobody conflicts with standing on `v` in `window`.
+    #[inline]
+    pub(crate) fn is_quiet(&self, v: Vertex, window: Interval) -> bool {
+        self.busy[v as usize] & periods(window, self.period_shift) == 0
     }
 
     pub(crate) fn claim_of(&self, member: usize) -> Option<&[Vertex]> {
@@ -79,6 +106,8 @@ impl<'a> Traffic<'a> {
             let first = &mut self.first_links[v as usize];
             self.links.push(Link { span: Span { steps, owner }, next: *first });
             *first = self.links.len() as u32;
+            let (group, bits) = (member / self.input.k, periods(steps, self.period_shift));
+            self.input.views.for_each_near(group, v, |u| self.busy[u as usize] |= bits);
         }
         self.claims[member] = Some(path);
     }
@@ -100,4 +129,11 @@ impl<'a> Traffic<'a> {
         let paths = self.claims.into_iter().zip(self.plan.paths());
         Plan::new(paths.map(|(claim, planned)| claim.unwrap_or_else(|| planned.clone())).collect())
     }
+}
+
+/// A bit for each period that `steps` touches.
+#[inline]
+fn periods(steps: Interval, shift: u32) -> u64 {
+    let [first, last] = [steps.from, steps.until].map(|step| (step >> shift).min(63));
+    (u64::MAX << first) & (u64::MAX >> (63 - last))
 }

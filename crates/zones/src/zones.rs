@@ -6,7 +6,7 @@ use std::sync::Arc;
 use veilpath_core::{Cell, Graph, Vertex};
 
 use crate::refine::Input;
-use crate::timeline::{Span, Timeline, stays};
+use crate::timeline::{Piece, Span, Timeline, stays};
 use crate::{Interval, RefineError};
 
 /// For each group and step, the vertices that its agent may use without being seen.
@@ -26,7 +26,7 @@ impl Zones {
     /// The union of `pieces` and the `claims`, each of which is a group and a path.
     pub(crate) fn new(
         input: &Input,
-        pieces: &[Vec<(Vertex, Span)>],
+        pieces: &[Piece],
         claims: &[(usize, &[Vertex])],
     ) -> Result<Self, RefineError> {
         let graph = input.views.graph().clone();

@@ -1,0 +1,85 @@
+//! Random growth on any graph, with any sensors and fleets.
+
+use veilpath_core::{Graph, Vertex, Views};
+
+use super::{NOBODY, SEVERAL, Tag, Territory, is_open};
+
+/// Its places are vertices.
+pub(super) struct AnyViews<'a> {
+    views: &'a Views,
+    owners: Vec<Tag>,
+    previous_owners: Vec<Tag>,
+    /// For each kind of sensor and vertex, the fleet whose zone is in contact with it.
+    contacts: Vec<Vec<Tag>>,
+    /// The group in whose frontier each vertex was last put.
+    listed: Vec<Tag>,
+}
+
+impl<'a> AnyViews<'a> {
+    pub(super) fn new(views: &'a Views) -> Self {
+        let empty = vec![NOBODY; views.graph().vertex_count()];
+        Self {
+            views,
+            owners: empty.clone(),
+            previous_owners: empty.clone(),
+            contacts: vec![empty.clone(); views.sensor_count()],
+            listed: empty,
+        }
+    }
+}
+
+impl Territory for AnyViews<'_> {
+    fn begin_step(&mut self, previous: &[Tag]) {
+        self.previous_owners.copy_from_slice(previous);
+        for marks in self.contacts.iter_mut().chain([&mut self.owners, &mut self.listed]) {
+            marks.fill(NOBODY);
+        }
+    }
+
+    fn place(&self, v: Vertex) -> u32 {
+        v
+    }
+
+    #[inline]
+    fn add(&mut self, group: usize, v: Vertex, frontier: &mut Vec<u32>) {
+        let (graph, tag) = (&**self.views.graph(), group as Tag + 1);
+        let fleet = self.views.fleet(group) as Tag + 1;
+        for (class, contacts) in self.contacts.iter_mut().enumerate() {
+            self.views.for_each_in_contact(group, v, class, |contact| {
+                let mark = &mut contacts[contact as usize];
+                *mark = if is_open(*mark, fleet) { fleet } else { SEVERAL };
+            });
+        }
+        for next in neighbours(graph, v) {
+            let listed = self.listed[next as usize];
+            // Another group's mark may have overwritten this one's.
+            let is_new = || neighbours(graph, next).all(|u| self.owners[u as usize] != tag);
+            if listed != tag
+                && is_open(self.previous_owners[next as usize], tag)
+                && self.is_allowed(group, next)
+                && (listed == NOBODY || is_new())
+            {
+                self.listed[next as usize] = tag;
+                frontier.push(next);
+            }
+        }
+        self.owners[v as usize] = tag;
+    }
+
+    #[inline]
+    fn is_allowed(&self, group: usize, v: Vertex) -> bool {
+        let contact = self.contacts[self.views.sensor_class(group)][v as usize];
+        self.owners[v as usize] == NOBODY && is_open(contact, self.views.fleet(group) as Tag + 1)
+    }
+
+    fn owner(&self, v: Vertex) -> Tag {
+        self.owners[v as usize]
+    }
+}
+
+/// The vertices joined to `v` by an edge in either direction. Some may come twice.
+#[inline]
+fn neighbours(graph: &Graph, v: Vertex) -> impl Iterator<Item = Vertex> {
+    let one_way = if graph.is_directed() { graph.predecessors(v) } else { &[] };
+    graph.successors(v).iter().chain(one_way).copied()
+}
