@@ -12,7 +12,7 @@
 
 use veilpath_core::{Vertex, Views};
 
-use crate::refine::Input;
+use crate::input::Input;
 use crate::timeline::{Piece, Span, stays};
 use crate::{Interval, RefineError, workers};
 
@@ -69,7 +69,10 @@ impl<'a> Sweep<'a> {
     }
 
     fn follow(&mut self, input: &Input, paths: &[Vec<Vertex>]) -> Result<Piece, RefineError> {
-        paths.iter().for_each(|path| self.arrive(path[0], 0));
+        for path in paths {
+            input.clock.check()?;
+            self.arrive(path[0], 0);
+        }
         for step in 1..paths.iter().map(Vec::len).max().unwrap_or(0) {
             input.clock.check()?;
             let moves = paths.iter().filter_map(|path| path.get(step - 1..=step));

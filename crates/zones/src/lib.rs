@@ -9,6 +9,7 @@
 mod bounds;
 mod clock;
 mod initial;
+mod input;
 mod open;
 mod options;
 mod proposal;
@@ -20,6 +21,7 @@ mod space;
 mod timeline;
 mod traffic;
 mod turns;
+mod verify;
 mod workers;
 mod zones;
 

@@ -28,11 +28,11 @@ pub(crate) fn propose(
     search: &mut Search,
     space: Space,
     member: usize,
-    patience: u64,
+    effort: u64,
 ) -> Result<Proposal, RefineError> {
     search.reset();
     let space = Space { lifted: &[member], ..space };
-    let mut query = query_for(&space, member, patience);
+    let mut query = query_for(&space, member, effort);
     let mut proposal = Proposal { optimal: true, ..Proposal::default() };
     if query.limit == 0 {
         return Ok(proposal);
@@ -47,7 +47,7 @@ pub(crate) fn propose(
             proposal.paths.extend(apart.map(|path| (member, path)));
             if proposal.hindered {
                 proposal.optimal = false;
-                if let Some(paths) = displace(search, space, member, best, patience)? {
+                if let Some(paths) = displace(search, space, member, best, effort)? {
                     (proposal.paths, proposal.hindered) = (paths, false);
                 }
             }
@@ -61,15 +61,17 @@ pub(crate) fn propose(
 }
 
 /// Asks for a path that is no worse than the member's present one.
-fn query_for(space: &Space, member: usize, patience: u64) -> Query {
+fn query_for(space: &Space, member: usize, effort: u64) -> Query {
     let (path, limit) = (space.traffic.path(member), space.traffic.cost(member));
-    Query { start: path[0], goal: path[limit as usize], limit, patience }
+    Query { start: path[0], goal: path[limit as usize], limit, effort }
 }
 
 /// The members of the group that `path` meets, in order.
 fn in_the_way(space: &Space, path: &[Vertex]) -> Vec<usize> {
-    let met = stays(path).flat_map(|(v, steps)| space.siblings(v, steps));
-    let mut members: Vec<_> = met.map(|span| span.owner as usize).collect();
+    let mut members = Vec::new();
+    for (v, steps) in stays(path) {
+        space.for_each_sibling(v, steps, |span| members.push(span.owner as usize));
+    }
     members.sort_unstable();
     members.dedup();
     members
@@ -83,7 +85,7 @@ fn displace(
     space: Space,
     member: usize,
     best: Vec<Vertex>,
-    patience: u64,
+    effort: u64,
 ) -> Result<Option<Paths>, RefineError> {
     let mut lifted = in_the_way(&space, &best);
     if lifted.len() > MAX_DISPLACED {
@@ -95,7 +97,7 @@ fn displace(
         pending.extend(stays(&paths[paths.len() - 1].1));
         pending.sort_unstable();
         let space = Space { lifted: &lifted, pending: &pending, ..space };
-        match search.run(&space, query_for(&space, other, patience))?.path {
+        match search.run(&space, query_for(&space, other, effort))?.path {
             Some(path) => paths.push((other, path)),
             None => return Ok(None),
         }

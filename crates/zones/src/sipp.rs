@@ -14,6 +14,10 @@ use crate::{Interval, RefineError};
 /// The work of building a vertex's intervals or expanding a state, where measuring a vertex's
 /// distance is 1.
 const STATE_WORK: u64 = 8;
+/// After this much work, and more for each step of the cost, a search settles for any path. After
+/// as much again it gives up.
+const BASE_PATIENCE: u64 = 128_000;
+const PATIENCE_PER_STEP: u64 = 256;
 const NONE: u32 = u32::MAX;
 
 /// What to search for.
@@ -23,8 +27,8 @@ pub(crate) struct Query {
     pub(crate) goal: Vertex,
     /// The highest cost of interest.
     pub(crate) limit: u32,
-    /// The work after which to settle for any path, and after as much again, for none.
-    pub(crate) patience: u64,
+    /// Multiplies the search's patience.
+    pub(crate) effort: u64,
 }
 
 pub(crate) struct Answer {
@@ -93,6 +97,11 @@ impl<'a> Search<'a> {
         if self.measured_for.replace((start, goal, limit)) != self.measured_for {
             self.measure(space, query);
         }
+        self.built.drain(..).for_each(|v| self.ranges[v as usize] = [0; 2]);
+        self.states.clear();
+        if self.distance(start) <= limit && !self.states_of(space, query, start).is_empty() {
+            self.states[0].arrival = 0;
+        }
         let answer = self.best_first(space, query, goal_free, 1)?;
         if answer.exact {
             return Ok(answer);
@@ -130,7 +139,7 @@ impl<'a> Search<'a> {
         self.distances[v as usize].wrapping_sub(1)
     }
 
-    /// A*, with the distance to the goal multiplied by `weight`.
+    /// A* from the states reached so far, with the distance to the goal multiplied by `weight`.
     fn best_first(
         &mut self,
         space: &Space,
@@ -138,15 +147,22 @@ impl<'a> Search<'a> {
         goal_free: u32,
         weight: u32,
     ) -> Result<Answer, RefineError> {
-        let Query { start, goal, limit, patience } = query;
+        let Query { goal, limit, effort, .. } = query;
         let graph = &**space.input.views.graph();
-        self.built.drain(..).for_each(|v| self.ranges[v as usize] = [0; 2]);
-        self.states.clear();
+        // All that could arrive before the goal is free are equally good, and the nearest of them
+        // comes first.
+        let key = |arrival: u32, distance: u32| match arrival + weight * distance {
+            estimate if estimate <= goal_free => distance,
+            estimate => estimate,
+        };
         self.open.reset(2 * limit as usize + 1);
-        if self.distance(start) <= limit && !self.states_of(space, query, start).is_empty() {
-            self.states[0].arrival = 0;
-            self.open.push(0, 0);
+        for (index, state) in (0..).zip(&self.states) {
+            if state.arrival != NONE && !state.expanded {
+                self.open.push(key(state.arrival, self.distance(state.vertex)), index);
+            }
         }
+        let patience =
+            (BASE_PATIENCE + PATIENCE_PER_STEP * u64::from(limit)).saturating_mul(effort);
         let (give_up, mut expansions) = (self.work.saturating_add(patience), 0u64);
         while let Some(index) = self.open.pop() {
             let state = self.states[index as usize];
@@ -185,18 +201,14 @@ impl<'a> Search<'a> {
                         continue;
                     }
                     (next.arrival, next.parent, next.expanded) = (arrival, index, false);
-                    // All that could arrive before the goal is free are equally good, and the
-                    // nearest of them comes first.
-                    let estimate = arrival + weight * distance;
-                    self.open
-                        .push(if estimate <= goal_free { distance } else { estimate }, successor);
+                    self.open.push(key(arrival, distance), successor);
                 }
             }
         }
         Ok(Answer { path: None, exact: true })
     }
 
-    #[inline]
+    #[inline(always)]
     fn states_of(&mut self, space: &Space, query: Query, v: Vertex) -> std::ops::Range<u32> {
         if self.ranges[v as usize][0] == 0 {
             self.build_states(space, query, v);
@@ -205,6 +217,7 @@ impl<'a> Search<'a> {
         first - 1..end
     }
 
+    #[inline(never)]
     fn build_states(&mut self, space: &Space, query: Query, vertex: Vertex) {
         let mut from = self.bounds.between(query.start, vertex);
         let last = query.limit - self.distance(vertex);

@@ -2,7 +2,7 @@
 
 use veilpath_core::Vertex;
 
-use crate::refine::Input;
+use crate::input::Input;
 use crate::timeline::{Span, stays};
 use crate::traffic::Traffic;
 use crate::{Interval, Zones};
@@ -42,7 +42,7 @@ impl Space<'_> {
                 self.near_others(v, window, out);
             }
             if self.apart {
-                out.extend(self.siblings(v, window).map(|span| span.steps));
+                self.for_each_sibling(v, window, |span| out.push(span.steps));
             }
         }
         if !self.pending.is_empty() {
@@ -70,27 +70,34 @@ impl Space<'_> {
     fn near_others(&self, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
         let Input { views, k, all_near_conflict, .. } = *self.input;
         views.for_each_near(self.group, v, |u| {
-            let mut consider = |span: &Span| {
+            self.traffic.for_each_stay(u, window, |span, _| {
                 if !self.is_own(span.owner)
                     && (all_near_conflict
                         || views.conflict(self.group, v, span.owner as usize / k, u))
                 {
                     out.push(span.steps);
                 }
-            };
-            self.traffic.planned(u, window).for_each(&mut consider);
-            self.traffic.claimed(u, window).for_each(&mut consider);
+            });
         });
     }
 
-    /// The stays on `v` of the group's members that keep their present paths.
+    /// Visits the stays on `v` of the group's members that keep their present paths.
     #[inline]
-    pub(crate) fn siblings(&self, v: Vertex, window: Interval) -> impl Iterator<Item = &Span> {
-        let planned = self.traffic.planned(v, window);
-        planned
-            .filter(|span| self.traffic.claim_of(span.owner as usize).is_none())
-            .chain(self.traffic.claimed(v, window))
-            .filter(|span| self.is_own(span.owner) && !self.lifted.contains(&(span.owner as usize)))
+    pub(crate) fn for_each_sibling(
+        &self,
+        v: Vertex,
+        window: Interval,
+        mut visit: impl FnMut(Span),
+    ) {
+        self.traffic.for_each_stay(v, window, |span, claimed| {
+            let member = span.owner as usize;
+            if self.is_own(span.owner)
+                && (claimed || self.traffic.claim_of(member).is_none())
+                && !self.lifted.contains(&member)
+            {
+                visit(span);
+            }
+        });
     }
 
     /// Whether leaving `from` at `step` for `to` could be a swap with another group.
@@ -99,7 +106,7 @@ impl Space<'_> {
         self.input.can_swap
             && match self.zones {
                 Some(zones) => zones.must_yield(from, to, step),
-                None => self.traffic.movers(to, from, step).any(|member| !self.is_own(member)),
+                None => self.traffic.others_move(self.group, to, from, step),
             }
     }
 

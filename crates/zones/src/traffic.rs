@@ -2,7 +2,7 @@
 
 use veilpath_core::{Plan, Vertex};
 
-use crate::refine::Input;
+use crate::input::Input;
 use crate::timeline::{Span, Timeline, stays};
 use crate::{Interval, RefineError};
 
@@ -22,6 +22,8 @@ pub(crate) struct Traffic<'a> {
     links: Vec<Link>,
     /// For each vertex, a bit for each period in which some path may conflict with standing there.
     busy: Vec<u64>,
+    /// The same for the periods in which some path may be on the vertex itself.
+    visited: Vec<u64>,
     /// A period is two to this power steps long. The last one never ends.
     period_shift: u32,
 }
@@ -36,7 +38,7 @@ impl<'a> Traffic<'a> {
         })?;
         let claims = vec![None; plan.paths().len()];
         let period_shift = (plan.makespan() / 64 + 1).next_power_of_two().ilog2();
-        let mut busy = vec![0; vertices];
+        let (mut busy, mut visited) = (vec![0; vertices], vec![0; vertices]);
         let (views, group_of) = (input.views, |span: &Span| span.owner as usize / input.k);
         let same_sensor = |a: &Span, b: &Span| {
             views.is_uniform() || views.sensor_class(group_of(a)) == views.sensor_class(group_of(b))
@@ -47,11 +49,12 @@ impl<'a> Traffic<'a> {
             }
             for spans in planned.of(v).chunk_by(same_sensor) {
                 let bits = spans.iter().fold(0, |bits, s| bits | periods(s.steps, period_shift));
+                visited[v as usize] |= bits;
                 views.for_each_near(group_of(&spans[0]), v, |u| busy[u as usize] |= bits);
             }
         }
         let (first_links, links) = (vec![0; vertices], Vec::new());
-        Ok(Self { input, plan, planned, claims, first_links, links, busy, period_shift })
+        Ok(Self { input, plan, planned, claims, first_links, links, busy, visited, period_shift })
     }
 
     /// A quick test that, if true, proves that nobody conflicts with standing on `v` in `window`.
@@ -73,27 +76,37 @@ impl<'a> Traffic<'a> {
         self.path(member).len() as u32 - 1
     }
 
-    #[inline]
-    pub(crate) fn planned(&self, v: Vertex, window: Interval) -> impl Iterator<Item = &Span> {
-        self.planned.during(v, window)
+    /// Visits the stays on `v` that overlap `window`, each with whether it is claimed or planned.
+    #[inline(always)]
+    pub(crate) fn for_each_stay(&self, v: Vertex, window: Interval, visit: impl FnMut(Span, bool)) {
+        if self.visited[v as usize] & periods(window, self.period_shift) != 0 {
+            self.look_up_stays(v, window, visit);
+        }
     }
 
-    #[inline]
-    pub(crate) fn claimed(&self, v: Vertex, window: Interval) -> impl Iterator<Item = &Span> {
-        let follow = |link: u32| self.links.get((link as usize).wrapping_sub(1));
-        std::iter::successors(follow(self.first_links[v as usize]), move |link| follow(link.next))
-            .map(|link| &link.span)
-            .filter(move |span| span.steps.overlaps(window))
+    #[inline(never)]
+    fn look_up_stays(&self, v: Vertex, window: Interval, mut visit: impl FnMut(Span, bool)) {
+        for &span in self.planned.during(v, window) {
+            visit(span, false);
+        }
+        let mut next = self.first_links[v as usize];
+        while let Some(link) = self.links.get((next as usize).wrapping_sub(1)) {
+            if link.span.steps.overlaps(window) {
+                visit(link.span, true);
+            }
+            next = link.next;
+        }
     }
 
-    /// The members whose planned or claimed path leaves `from` at `step` for `to`.
-    pub(crate) fn movers(&self, from: Vertex, to: Vertex, step: u32) -> impl Iterator<Item = u32> {
-        let arrives = move |path: &[Vertex]| path.get(step as usize + 1) == Some(&to);
-        let planned = self.planned(from, Interval::at(step)).map(|span| span.owner);
-        let claimed = self.claimed(from, Interval::at(step)).map(|span| span.owner);
-        planned
-            .filter(move |&member| arrives(&self.plan.paths()[member as usize]))
-            .chain(claimed.filter(move |&member| arrives(self.path(member as usize))))
+    /// Whether a planned or claimed path of another group leaves `from` at `step` for `to`.
+    pub(crate) fn others_move(&self, group: usize, from: Vertex, to: Vertex, step: u32) -> bool {
+        let mut found = false;
+        self.for_each_stay(from, Interval::at(step), |span, claimed| {
+            let member = span.owner as usize;
+            let path = if claimed { self.path(member) } else { &self.plan.paths()[member] };
+            found |= path.get(step as usize + 1) == Some(&to) && member / self.input.k != group;
+        });
+        found
     }
 
     /// Gives `member` a new path, and frees the one it claimed before.
@@ -107,6 +120,7 @@ impl<'a> Traffic<'a> {
             self.links.push(Link { span: Span { steps, owner }, next: *first });
             *first = self.links.len() as u32;
             let (group, bits) = (member / self.input.k, periods(steps, self.period_shift));
+            self.visited[v as usize] |= bits;
             self.input.views.for_each_near(group, v, |u| self.busy[u as usize] |= bits);
         }
         self.claims[member] = Some(path);

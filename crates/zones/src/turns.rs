@@ -8,44 +8,47 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::bounds::{Bounds, manhattan};
+use crate::bounds::Bounds;
+use crate::input::Input;
 use crate::proposal::{Proposal, propose};
-use crate::refine::Input;
 use crate::sipp::Search;
 use crate::space::Space;
 use crate::traffic::Traffic;
 use crate::{RefineError, Zones, workers};
 
-/// The work allowed at effort 1: this much for any plan, and more for each step of its cost.
-const BASE_WORK: u64 = 16_000_000;
-const WORK_PER_STEP: u64 = 16;
-/// One search stops looking for the very best path after this part of all the work allowed.
-const SEARCH_SHARE: u64 = 128;
+/// The work allowed at effort 1 is this much, and more for each step of the plan's sum of costs.
+const BASE_WORK: u64 = 2_000_000;
+const WORK_PER_STEP: u64 = 2;
+/// Each step saved earns more, up to a multiple of the above, so a plan with little to gain is
+/// dropped early.
+const WORK_PER_SAVED_STEP: u64 = 32_000;
+const MAX_WORK_MULTIPLE: u64 = 16;
+
+/// The most that a member might gain, and the member. No two are equal, so their order is fixed.
+type Turn = (u32, Reverse<usize>);
+
+struct Queue {
+    waiting: BinaryHeap<Turn>,
+    /// Whether each member gets another turn when one of its group moves.
+    hindered: Vec<bool>,
+}
 
 pub(crate) struct Turns<'a> {
     input: &'a Input<'a>,
-    bounds: Bounds,
+    bounds: &'a Bounds,
     pub(crate) traffic: Traffic<'a>,
     /// Whether each member is proved to have the best path that its zone holds or could add.
     optimal: Vec<bool>,
 }
 
 impl<'a> Turns<'a> {
-    /// `None` if it is plain that no member is delayed.
-    pub(crate) fn new(input: &'a Input<'a>) -> Result<Option<Self>, RefineError> {
-        let (graph, plan) = (input.views.graph(), input.plan);
-        let trips = plan.members();
-        let costs = || trips.iter().enumerate().map(|(member, trip)| (trip, plan.cost(member)));
-        let indirect: Vec<_> = costs()
-            .filter(|(trip, cost)| *cost > manhattan(graph, trip.start, trip.goal) as usize)
-            .map(|(trip, _)| trip.start)
-            .collect();
-        if indirect.is_empty() {
-            return Ok(None);
-        }
-        let bounds = Bounds::new(graph, &indirect, &input.clock)?;
-        let optimal: Vec<_> = costs()
-            .map(|(trip, cost)| cost <= bounds.between(trip.start, trip.goal) as usize)
+    /// `None` if the bounds show that no member is delayed.
+    pub(crate) fn new(
+        input: &'a Input<'a>,
+        bounds: &'a Bounds,
+    ) -> Result<Option<Self>, RefineError> {
+        let optimal: Vec<_> = (input.plan.members().iter().enumerate())
+            .map(|(m, trip)| input.plan.cost(m) <= bounds.between(trip.start, trip.goal) as usize)
             .collect();
         if !optimal.contains(&false) {
             return Ok(None);
@@ -59,8 +62,7 @@ impl<'a> Turns<'a> {
 
     /// Grows the zones by claims, until no member can gain or the work allowed is done.
     pub(crate) fn claim(&mut self, effort: u32) -> Result<(), RefineError> {
-        let allowance = BASE_WORK + WORK_PER_STEP * self.input.plan.soc();
-        self.run(None, allowance.saturating_mul(u64::from(effort)))
+        self.run(None, u64::from(effort))
     }
 
     /// Shortens paths inside finished zones, until no member can gain.
@@ -68,70 +70,76 @@ impl<'a> Turns<'a> {
         self.run(Some(zones), u64::MAX)
     }
 
-    fn run(&mut self, zones: Option<&Zones>, allowance: u64) -> Result<(), RefineError> {
-        let Self { input, ref bounds, ref mut traffic, ref mut optimal } = *self;
-        let (k, members) = (input.k, optimal.len());
-        let turn = |traffic: &Traffic, member: usize| {
-            let path = traffic.path(member);
-            (traffic.cost(member) - bounds.between(path[0], path[path.len() - 1]), Reverse(member))
-        };
-        let mut queue: BinaryHeap<_> =
-            (0..members).filter(|&member| !optimal[member]).map(|m| turn(traffic, m)).collect();
+    fn run(&mut self, zones: Option<&Zones>, effort: u64) -> Result<(), RefineError> {
+        let (input, members) = (self.input, self.optimal.len());
+        let mut queue = Queue { waiting: BinaryHeap::new(), hindered: vec![false; members] };
+        queue.waiting.extend((0..members).filter(|&m| !self.optimal[m]).map(|m| self.turn(m)));
+        let batch_size = (members / 32).clamp(8, 32);
         let vertices = input.views.graph().vertex_count();
-        let batch_size = (members / 32).clamp(4, 32);
-        let mut searches: Vec<_> =
-            (0..input.threads.min(batch_size)).map(|_| Search::new(bounds, vertices)).collect();
-        // The members that wait for another of their group to move.
-        let mut hindered = vec![false; members];
-        let mut work = 0;
-        while work < allowance && !queue.is_empty() {
-            let batch: Vec<usize> =
-                std::iter::from_fn(|| queue.pop()).take(batch_size).map(|turn| turn.1.0).collect();
+        let mut searches: Vec<_> = (0..input.threads.min(batch_size))
+            .map(|_| Search::new(self.bounds, vertices))
+            .collect();
+        let (mut work, mut saved) = (0, 0);
+        while work < allowance(input, saved).saturating_mul(effort) && !queue.waiting.is_empty() {
+            let turns = std::iter::from_fn(|| queue.waiting.pop()).take(batch_size);
+            let batch: Vec<usize> = turns.map(|(_, Reverse(member))| member).collect();
             let proposals = workers::run(&mut searches, batch.len(), |search, index| {
                 input.clock.check()?;
-                let space = space_of(input, traffic, zones, batch[index]);
-                propose(search, space, batch[index], allowance / SEARCH_SHARE)
+                propose(search, self.space(zones, batch[index]), batch[index], effort)
             })?;
-            let mut proposals: Vec<_> = batch.into_iter().zip(proposals).collect();
-            proposals.sort_by_key(|(_, proposal)| Reverse(proposal.gain));
-            for (member, proposal) in &proposals {
-                hindered[*member] = proposal.hindered;
-            }
-            let mut moved = Vec::new();
-            for (member, proposal) in proposals {
-                work += proposal.work;
-                let space = space_of(input, traffic, zones, member);
-                if !still_holds(&proposal, space, &moved) {
-                    hindered[member] = false;
-                    queue.push((proposal.gain, Reverse(member)));
-                    continue;
-                }
-                optimal[member] = proposal.optimal;
-                for (mover, path) in proposal.paths {
-                    traffic.claim(mover, path);
-                    moved.push(mover);
-                }
-            }
-            for mover in moved {
-                for sibling in (mover / k * k..).take(k).filter(|&sibling| sibling != mover) {
-                    if std::mem::take(&mut hindered[sibling]) {
-                        queue.push(turn(traffic, sibling));
-                    }
-                }
-            }
+            work += proposals.iter().map(|proposal| proposal.work).sum::<u64>();
+            saved += self.grant(batch.into_iter().zip(proposals).collect(), zones, &mut queue);
         }
         Ok(())
     }
+
+    /// Grants the proposals that still hold, the largest gain first, and returns the steps saved.
+    fn grant(
+        &mut self,
+        mut proposals: Vec<(usize, Proposal)>,
+        zones: Option<&Zones>,
+        queue: &mut Queue,
+    ) -> u64 {
+        proposals.sort_by_key(|(_, proposal)| Reverse(proposal.gain));
+        let (mut moved, mut saved) = (Vec::new(), 0);
+        for (member, proposal) in proposals {
+            if !still_holds(&proposal, self.space(zones, member), &moved) {
+                queue.waiting.push((proposal.gain, Reverse(member)));
+                continue;
+            }
+            (self.optimal[member], queue.hindered[member]) = (proposal.optimal, proposal.hindered);
+            saved += u64::from(proposal.gain);
+            for (mover, path) in proposal.paths {
+                self.traffic.claim(mover, path);
+                moved.push(mover);
+            }
+        }
+        let k = self.input.k;
+        for mover in moved {
+            for sibling in (mover / k * k..).take(k).filter(|&sibling| sibling != mover) {
+                if std::mem::take(&mut queue.hindered[sibling]) {
+                    queue.waiting.push(self.turn(sibling));
+                }
+            }
+        }
+        saved
+    }
+
+    fn turn(&self, member: usize) -> Turn {
+        let (path, cost) = (self.traffic.path(member), self.traffic.cost(member));
+        (cost - self.bounds.between(path[0], path[cost as usize]), Reverse(member))
+    }
+
+    fn space<'s>(&'s self, zones: Option<&'s Zones>, member: usize) -> Space<'s> {
+        let (input, traffic, group) = (self.input, &self.traffic, member / self.input.k);
+        Space { input, traffic, zones, group, apart: input.apart, lifted: &[], pending: &[] }
+    }
 }
 
-fn space_of<'a>(
-    input: &'a Input,
-    traffic: &'a Traffic,
-    zones: Option<&'a Zones>,
-    member: usize,
-) -> Space<'a> {
-    let group = member / input.k;
-    Space { input, traffic, zones, group, apart: input.apart, lifted: &[], pending: &[] }
+/// The work allowed at effort 1, once `saved` steps have been saved.
+fn allowance(input: &Input, saved: u64) -> u64 {
+    let base = BASE_WORK + WORK_PER_STEP * input.plan.soc();
+    (base + WORK_PER_SAVED_STEP * saved).min(MAX_WORK_MULTIPLE * base)
 }
 
 /// Whether `proposal` can be granted although the members `moved` have new paths since it was made.

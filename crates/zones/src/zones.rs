@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use veilpath_core::{Cell, Graph, Vertex};
 
-use crate::refine::Input;
+use crate::input::Input;
 use crate::timeline::{Piece, Span, Timeline, stays};
 use crate::{Interval, RefineError};
 

@@ -12,7 +12,7 @@ use veilpath_core::limits::within;
 
 use self::general::AnyViews;
 use self::square::SquareViews;
-use crate::refine::Input;
+use crate::input::Input;
 use crate::timeline::{Piece, Span};
 use crate::{Interval, RefineError};
 

@@ -1,0 +1,64 @@
+//! The plan to refine, checked, with what every stage needs to know about it.
+
+use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
+use veilpath_core::{Plan, Views};
+
+use crate::clock::Clock;
+use crate::{Policy, RefineError, RefineOptions, verify};
+
+/// Below this sum of costs, starting threads takes longer than they save.
+const THREADED_SOC: u64 = 4_000;
+const MAX_THREADS: usize = 64;
+
+pub(crate) struct Input<'a> {
+    pub(crate) views: &'a Views,
+    pub(crate) k: usize,
+    pub(crate) plan: &'a Plan,
+    pub(crate) clock: Clock<'a>,
+    pub(crate) threads: usize,
+    /// Whether the members of a group must stay on different vertices.
+    pub(crate) apart: bool,
+    /// Whether each group shares its fleet with another.
+    pub(crate) has_mate: Vec<bool>,
+    /// Whether [`Views::for_each_near`] visits only conflicts, whoever the other group is.
+    pub(crate) all_near_conflict: bool,
+    /// Whether two groups might stand on neighbouring vertices.
+    pub(crate) can_swap: bool,
+}
+
+impl<'a> Input<'a> {
+    pub(crate) fn new(
+        views: &'a Views,
+        k: usize,
+        plan: &'a Plan,
+        options: &'a RefineOptions,
+    ) -> Result<Self, RefineError> {
+        let clock = Clock::start(options);
+        within("members", plan.paths().len(), MAX_MEMBERS)?;
+        within("steps", plan.makespan(), MAX_STEPS)?;
+        within("positions", usize::try_from(plan.soc()).unwrap_or(usize::MAX), MAX_POSITIONS)?;
+        let mut has_mate = vec![false; views.agent_count()];
+        for group in (0..views.agent_count()).filter(|&group| views.fleet(group) != group) {
+            (has_mate[group], has_mate[views.fleet(group)]) = (true, true);
+        }
+        let all_near_conflict = views.is_uniform() && !has_mate.contains(&true);
+        let threads = match options.threads {
+            _ if plan.soc() < THREADED_SOC => 1,
+            0 => std::thread::available_parallelism().map_or(1, usize::from),
+            threads => threads,
+        };
+        let input = Self {
+            views,
+            k,
+            plan,
+            clock,
+            threads: threads.min(MAX_THREADS),
+            apart: options.policy == Policy::KeepK && k > 1,
+            has_mate,
+            all_near_conflict,
+            can_swap: !(all_near_conflict && views.square_radius().is_some_and(|r| r > 0)),
+        };
+        verify::input_plan(&input)?;
+        Ok(input)
+    }
+}
