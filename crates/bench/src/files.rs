@@ -1,13 +1,10 @@
 //! Finding, reading and writing the files that a benchmark names.
 
-use std::fs::File;
-use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use veilpath_formats::Output;
-use veilpath_formats::limits::MAX_TABLE_BYTES;
+use veilpath_formats::{Input, Output};
 
-use crate::error::{BenchError, InFile, Result};
+use crate::error::{BenchError, Result};
 
 /// The folders of a data folder that are searched, named as MovingAI's archives unpack.
 const FOLDERS: [&str; 6] = ["maps", "mapf-map", "scenarios", "scen-random", "scen-even", ""];
@@ -36,14 +33,7 @@ pub(crate) fn find(data: &Path, name: &str, extension: &str) -> Result<PathBuf> 
 }
 
 pub(crate) fn read_text(path: &Path) -> Result<String> {
-    let mut bytes = Vec::new();
-    let file = File::open(path).in_file(path)?;
-    file.take(MAX_TABLE_BYTES + 1).read_to_end(&mut bytes).in_file(path)?;
-    let text = encoding_rs::UTF_8.decode(&bytes).0;
-    if bytes.len() as u64 > MAX_TABLE_BYTES || text.contains('\0') {
-        return Err(BenchError::file(path, "this is no text of at most 64 MiB; save it as UTF-8"));
-    }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Input::path(path).read_text().map_err(BenchError::input)
 }
 
 pub(crate) fn write_whole(path: &Path, bytes: &[u8]) -> Result<()> {

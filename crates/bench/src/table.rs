@@ -51,7 +51,11 @@ impl Table {
         }
         for cells in reader.into_records() {
             let cells = cells.in_file(path)?;
-            let line = skipped as u64 + cells.position().map_or(0, csv::Position::line);
+            // A row's position is that of any blank lines before it.
+            let (line, byte) =
+                cells.position().map_or((0, 0), |at| (at.line(), at.byte() as usize));
+            let blank = body.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
+            let line = line + (skipped + blank) as u64;
             if cells.iter().skip(table.header.len()).any(|cell| !cell.is_empty()) {
                 return Err(BenchError::line(path, line, "the row has more cells than the header"));
             }

@@ -63,6 +63,10 @@ pub fn run_suite(
 ) -> Result<SuiteOutcome> {
     let entries = index::read(index, &options.selection)?;
     check_contenders(&options.contenders, &entries)?;
+    // Bad input is refused now, and not an hour into the suite.
+    for Entry { instance, .. } in &entries {
+        instance.load(read_map(&instance.map)?)?;
+    }
     let (mut journal, mut records) = Journal::open(output)?;
     check_resumable(&records, options).in_file(output)?;
     if let Some(folder) = &options.keep_plans {
