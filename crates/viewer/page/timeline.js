@@ -1,6 +1,6 @@
 // The playback controls, and the chart of candidate positions that serves as their slider.
 
-import { context, element, figure, setText } from './dom.js';
+import { context, counted, element, figure, setText } from './dom.js';
 import { SPEEDS } from './state.js';
 
 /** @import { State } from './state.js' */
@@ -22,7 +22,7 @@ export class Timeline {
 
     this.slider.max = String(state.model.lastStep);
     this.slider.addEventListener('input', () => state.seek(this.slider.valueAsNumber));
-    this.speed.append(...SPEEDS.map((speed) => new Option(`${speed} steps/s`)));
+    this.speed.append(...SPEEDS.map((speed) => new Option(`${counted(speed, 'step')}/s`)));
     this.speed.addEventListener('change', () => state.setSpeed(this.speed.selectedIndex));
     element('play').addEventListener('click', () => state.togglePlay());
     element('first').addEventListener('click', () => state.seek(0));

@@ -143,10 +143,11 @@ impl<'a> Scene<'a> {
         Ok(Self { members: Some(members), ..self })
     }
 
-    /// Names the groups, which are otherwise `Group 0` and so on.
-    pub fn with_names(self, names: Vec<String>) -> Result<Self, ViewError> {
-        ViewError::unless_equal("names", names.len(), self.views.agent_count())?;
-        Ok(Self { names, ..self })
+    /// Names a group, which is otherwise `Group 0` or the like.
+    pub fn with_name(mut self, group: usize, name: impl Into<String>) -> Result<Self, ViewError> {
+        ViewError::unless_below("group", group, self.names.len())?;
+        self.names[group] = name.into();
+        Ok(self)
     }
 
     /// Adds a remark to the page.

@@ -158,7 +158,7 @@ fn roadmaps_keep_their_shape_names_and_one_way_lanes() {
 fn names_stay_text_in_a_page() {
     let (views, plan) = (square("..", 1, 0), Plan::new(vec![vec![0]]));
     let scene = Scene::new(&views, 1, &plan, Stage::Planned).unwrap();
-    let scene = scene.titled(MARKUP).with_note(MARKUP).with_names(vec![MARKUP.into()]).unwrap();
+    let scene = scene.titled(MARKUP).with_note(MARKUP).with_name(0, MARKUP).unwrap();
     let page = scene.html();
     assert!(!page.contains("<img") && page.contains("&amp;amp; {{data}}</h1>"));
     assert_eq!(data(&scene)["groups"][0]["name"], MARKUP);
@@ -197,7 +197,7 @@ fn data_that_makes_no_picture_is_refused() {
         scene(1, &[&[(0, 0)], &[]]),
         good().reveal(2, 0),
         good().reveal(0, 1),
-        good().with_names(vec![]),
+        good().with_members(&[]),
         good().with_members(&[Member { start: 0, goal: 4 }; 2]),
     ];
     assert_eq!(
@@ -208,7 +208,7 @@ fn data_that_makes_no_picture_is_refused() {
             "there is nothing to show: member 1 has no path",
             "there is no agent 2; give a number from 0 to 1",
             "there is no member 1; give a number from 0 to 0",
-            "0 names were given, but the plan needs 2",
+            "0 members were given, but the plan needs 2",
             "there is no vertex 4; give a number from 0 to 3",
         ]
     );

@@ -1,0 +1,26 @@
+#!/usr/bin/env bash
+# Lints and type-checks the viewer's JavaScript, and drives its pages in headless Chromium.
+set -euo pipefail
+cd "$(dirname "$0")/../.."
+
+has() { command -v "$1" >/dev/null; }
+missing=()
+has node && has npm || missing+=(nodejs npm)
+[ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
+  missing+=(chromium fonts-liberation)
+if [ ${#missing[@]} -gt 0 ]; then
+  as_root=(env DEBIAN_FRONTEND=noninteractive)
+  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
+  "${as_root[@]}" apt-get update -qq
+  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
+fi
+
+cargo build -p veilpath --locked
+VEILPATH="$(cd "${CARGO_TARGET_DIR:-target}" && pwd)/debug/veilpath"
+export VEILPATH
+
+cd crates/viewer
+npm ci
+npm run lint
+npm run types
+npm test
