@@ -262,7 +262,9 @@ impl Search for Improve<'_> {
         if self.context.clock.should_stop() {
             return Flow::Continue;
         }
-        let left = 1.0 - self.context.clock.fraction_used_since(self.began);
+        let mut left = 1.0 - self.context.clock.fraction_used_since(self.began);
+        if p!("B", 0) > 0 { left = 1.0 - self.router.work() as f64 / 1e6 / p!("B", 0) as f64; if left < 0.0 { return Flow::GaveUp; } }
+        let left = left.powf(p!("LP", 10) as f64 / 10.0);
         let temperature = left
             * (p!("T0", 0) as f64 / 100.0
                 + self.delay.powf(p!("TP", 100) as f64 / 100.0) * p!("T1", 10) as f64 / 100.0);
@@ -294,8 +296,8 @@ impl Search for Improve<'_> {
             4 => self.reorder(2, allowance),
             5 => self.reorder(4, allowance),
             6 => self.reorder(8, allowance),
-            7 => self.reorder(16, allowance),
-            _ => self.eject(20, allowance),
+            7 => self.reorder(3, allowance),
+            _ => self.reorder(6, allowance),
         };
         let s = &mut self.stats[arm];
         s.0 += 1;

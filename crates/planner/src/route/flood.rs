@@ -80,14 +80,10 @@ impl Flood {
         let (mut best, mut widest, mut arrival) = (gradient.shortest, gradient.shortest, None);
         for step in 0..=reach.bound {
             steps.push(history.len());
-            let furthest = widest.saturating_add(reach.beam).min(reach.bound - step);
+            let furthest = widest.saturating_add(reach.beam + 1).min(reach.bound - step);
             let (tick, mut nearest, mut at_goal, mut knows_own) =
                 (self.first_tick + u64::from(step), best, 0, mates.is_empty());
             wave.drain(|id, mut cells| {
-                let distance = gradient.nearest[id];
-                if distance > furthest {
-                    return;
-                }
                 if tick >= parked[id].1 {
                     let (closed, change) = traffic.parked_at(id, step, fleet);
                     parked[id] = (closed, self.first_tick + u64::from(change));
@@ -107,8 +103,11 @@ impl Flood {
                 history.push((id as u32, cells));
                 nearest = nearest.min(gradient.farthest[id]);
                 at_goal |= if id == goal_tile { cells & bit(goal) } else { 0 };
-                let moving = traffic.at(id, step + 1).swaps().map(|swaps| cells & !swaps);
-                next.spread(id, &tiling.tiles[id], cells, moving, |id| tiling.tiles[id].free);
+                let [right, left, down, up] = traffic.at(id, step + 1).swaps();
+                let moving = [cells & !right, cells & !left, cells & !down, cells & !up];
+                next.spread(id, &tiling.tiles[id], cells, moving, |id| {
+                    std::hint::select_unpredictable(gradient.nearest[id] < furthest, tiling.tiles[id].free, 0)
+                });
             });
             own.drain(|_, _| {});
             std::mem::swap(&mut wave, &mut next);

@@ -17,6 +17,7 @@ pub(crate) struct TileRouter<'a> {
     gradients: &'a [Gradient],
     traffic: Traffic<'a>,
     weights: Vec<u32>,
+    marked: u64,
     flood: Flood,
     /// Built on first need: most sparse problems never meet a conflict that they cannot avoid.
     priced: Option<Priced>,
@@ -33,6 +34,7 @@ impl<'a> TileRouter<'a> {
             gradients,
             traffic: Traffic::new(context.problem, tiling),
             weights: vec![0; gradients.len()],
+            marked: 0,
             flood: Flood::new(tiling),
             priced: None,
         }
@@ -46,6 +48,7 @@ impl Router for TileRouter<'_> {
 
     fn insert(&mut self, member: usize, path: Path, weight: u32) {
         self.weights[member] = weight;
+        self.marked += 2 * path.len() as u64;
         self.traffic.insert(member, path);
     }
 
@@ -93,6 +96,6 @@ impl Router for TileRouter<'_> {
     }
 
     fn work(&self) -> u64 {
-        self.flood.work + self.priced.as_ref().map_or(0, |priced| priced.work)
+        self.marked + self.flood.work + self.priced.as_ref().map_or(0, |priced| priced.work)
     }
 }

@@ -29,6 +29,8 @@ pub(crate) struct Tiling {
     pub(super) rows: u32,
     /// The radius of the square that everyone sees.
     pub(super) radius: u32,
+    /// The columns and the rows of a tile that a view covers, by where the view ends in it.
+    bands: Vec<(u64, u64)>,
 }
 
 /// One member's distances to its goal, by tile.
@@ -68,7 +70,12 @@ impl Tiling {
             }
             tiles[*id as usize].free |= bit(cell);
         }
-        let mut tiling = Self { tiles, ids, columns, rows, radius };
+        let band = |last: u32| {
+            let covered = (0..8).filter(|line| (last.saturating_sub(2 * radius)..=last).contains(line));
+            covered.fold((0, 0), |(columns, rows), line| (columns | LEFT_COLUMN << line, rows | 0xff << (8 * line)))
+        };
+        let bands = (0..2 * radius + 8).map(band).collect();
+        let mut tiling = Self { tiles, ids, columns, rows, radius, bands };
         for id in 1..tiling.tiles.len() {
             let (x, y) = tiling.tiles[id].corner;
             tiling.tiles[id].around = SIDES.map(|(dx, dy)| {
@@ -91,19 +98,14 @@ impl Tiling {
         }
     }
 
-    /// The cells of `tile` in view from `centre`.
+    /// The cells in view from `centre` of the tile whose top left cell is (`x`, `y`).
     #[inline]
-    pub(super) fn view_in(&self, tile: usize, centre: Cell) -> u64 {
-        let (x, y) = self.tiles[tile].corner;
-        let clip = |centre: u32, corner: u32| {
-            (
-                (centre.saturating_sub(self.radius + corner)).min(8),
-                (centre + self.radius + 1).saturating_sub(corner).min(8),
-            )
+    pub(super) fn view_in(&self, (x, y): (u32, u32), centre: Cell) -> u64 {
+        let band = |centre: u32, corner: u32| {
+            let offset = (centre + self.radius).wrapping_sub(corner);
+            self.bands.get(offset as usize).copied().unwrap_or_default()
         };
-        let ((left, right), (top, bottom)) = (clip(centre.x, x), clip(centre.y, y));
-        let rows = ((1u128 << (8 * bottom)) - (1u128 << (8 * top))) as u64;
-        (((1u64 << right) - (1u64 << left)) * LEFT_COLUMN) & rows
+        band(centre.x, x).0 & band(centre.y, y).1
     }
 
     /// Visits each tile in view from `centre`, with its cells in view.
@@ -116,7 +118,7 @@ impl Tiling {
             for column in span(centre.x, self.columns) {
                 let tile = self.ids[(row * self.columns + column) as usize] as usize;
                 if tile != 0 {
-                    visit(tile, self.view_in(tile, centre));
+                    visit(tile, self.view_in((8 * column, 8 * row), centre));
                 }
             }
         }
@@ -164,7 +166,7 @@ impl Wave {
     pub(super) fn new(tiling: &Tiling) -> Self {
         Self {
             cells: vec![0; tiling.tiles.len()],
-            listed: vec![0; tiling.tiles.len() + 1],
+            listed: vec![0; tiling.tiles.len() + 5],
             count: 0,
         }
     }
@@ -200,12 +202,21 @@ impl Wave {
         let [right, left, down, up] = moving;
         let inside =
             (right & !RIGHT_COLUMN) << 1 | (left & !LEFT_COLUMN) >> 1 | down << 8 | up >> 8;
-        self.add(id, (staying | inside) & open(id));
-        let crossing =
-            [(right & RIGHT_COLUMN) >> 7, (left & LEFT_COLUMN) << 7, down >> 56, up << 56];
-        for (neighbour, cells) in tile.around.into_iter().zip(crossing) {
-            self.add(neighbour as usize, cells & open(neighbour as usize));
-        }
+        let [east, west, south, north] = tile.around;
+        let (cells, listed) = (&mut self.cells[..], &mut self.listed[self.count..self.count + 5]);
+        let mut added = 0;
+        let mut add = |id: u32, arriving: u64| {
+            let (arriving, before) = (arriving & open(id as usize), cells[id as usize]);
+            cells[id as usize] = before | arriving;
+            listed[added] = id;
+            added += usize::from((before == 0) & (arriving != 0));
+        };
+        add(id as u32, staying | inside);
+        add(east, (right & RIGHT_COLUMN) >> 7);
+        add(west, (left & LEFT_COLUMN) << 7);
+        add(south, down >> 56);
+        add(north, up << 56);
+        self.count += added;
     }
 
     /// Empties the set, visiting each tile's cells.

@@ -38,7 +38,8 @@ impl Planes {
     #[inline]
     pub(super) fn swaps(&self) -> [u64; 4] {
         let [low, high] = self.came_from;
-        [!low & !high, low & !high, !low & high, low & high].map(|side| side & self.taken)
+        let (across, upright) = (self.taken & !high, self.taken & high);
+        [across & !low, across & low, upright & !low, upright & low]
     }
 
     /// Adds one watcher to `cells`, or takes one away.
@@ -147,7 +148,7 @@ impl<'a> Traffic<'a> {
     fn is_crossed(&self, member: usize, cell: Cell, step: u32) -> bool {
         let (tile, graph) = (self.tiling.tile_of(cell), self.problem.graph());
         let planes = self.at(tile, step);
-        let sees_it = |&v: &Vertex| self.tiling.view_in(tile, graph.cell(v)) & bit(cell) != 0;
+        let sees_it = |&v: &Vertex| gap(graph.cell(v), cell) <= self.tiling.radius;
         planes.closed() & bit(cell) != 0
             || (planes.watched() & bit(cell) != 0
                 && !self.mates(member).any(|path| path.get(step as usize).is_some_and(sees_it)))
@@ -215,7 +216,7 @@ impl<'a> Traffic<'a> {
             tiling.for_each_in_view(cell, |tile, view| {
                 let others = close.iter().filter_map(|mate: &&Path| mate.get(step));
                 let alone =
-                    others.fold(view, |alone, &v| alone & !tiling.view_in(tile, graph.cell(v)));
+                    others.fold(view, |alone, &v| alone & !tiling.view_in(tiling.tiles[tile].corner, graph.cell(v)));
                 self.edit(tile, step as u32, adding, |planes| planes.count(alone, adding));
             });
         }
