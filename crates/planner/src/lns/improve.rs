@@ -1,4 +1,8 @@
 //! Lowers the cost of a valid plan by rerouting a few members at a time.
+//!
+//! A move lifts a delayed member and some that block its way, and routes them again one by one.
+//! Moves are accepted by simulated annealing. The loss that a move may cause is drawn before it
+//! is made, so each search knows its bound and fails early.
 
 use std::sync::Mutex;
 use std::time::Duration;
@@ -10,7 +14,8 @@ use crate::p;
 use crate::route::{Path, Query, Router};
 use crate::search::{Context, Flow, Search, lock};
 
-const ARMS: usize = 9;
+/// How many members a move reroutes. Adapting this to recent gains does worse under annealing.
+const SIZES: [usize; 8] = [1, 2, 3, 3, 4, 4, 5, 7];
 
 pub(crate) struct Improve<'a> {
     context: &'a Context<'a>,
@@ -20,26 +25,37 @@ pub(crate) struct Improve<'a> {
     version: u64,
     router: Box<dyn Router + 'a>,
     rng: Rng,
-    shortest: Vec<u32>,
-    /// Members taken out of the timetable by the move under way.
+    /// Members taken out of the router by the move under way.
     lifted: Vec<usize>,
     /// Their new paths so far.
     changes: Vec<(usize, Path)>,
-    next_offer: Duration,
+    /// Running totals of the members' delays, a few moves out of date.
+    delays: Vec<u64>,
+    moves: usize,
     began: Duration,
-    stats: [(u64, u64, i64, u64); ARMS],
-    score: [(f64, f64); ARMS],
-    delay: f64,
+    cpu0: f64,
+    cpu: f64,
+}
+
+fn cpu() -> f64 {
+    std::fs::read_to_string("/proc/thread-self/schedstat")
+        .unwrap()
+        .split(' ')
+        .next()
+        .unwrap()
+        .parse::<f64>()
+        .unwrap()
+        / 1e6
 }
 
 impl<'a> Improve<'a> {
+    /// Needs a plan in `context`, and its distance tables.
     pub(crate) fn new(
         context: &'a Context<'a>,
         board: &'a Mutex<Board>,
         router: Box<dyn Router + 'a>,
         seed: u64,
     ) -> Self {
-        let members = context.problem.members().iter().zip(&context.distances);
         Self {
             context,
             board,
@@ -47,185 +63,138 @@ impl<'a> Improve<'a> {
             version: 0,
             router,
             rng: Rng::with_seed(seed),
-            shortest: members.map(|(member, table)| table.get(member.start)).collect(),
             lifted: Vec::new(),
             changes: Vec::new(),
-            next_offer: Duration::ZERO,
+            delays: Vec::new(),
+            moves: 0,
             began: context.clock.elapsed(),
-            stats: Default::default(),
-            score: [(1.0, 1.0); ARMS],
-            delay: 0.0,
+            cpu0: cpu(),
+            cpu: 0.0,
         }
     }
 
-    fn catch_up(&mut self) {
+    /// Takes in what other threads have done. False if the clock stopped it half-way.
+    fn catch_up(&mut self) -> bool {
         let mut board = lock(self.board);
-        if board.paths.is_empty() || self.context.best_soc().is_some_and(|best| best < board.record)
-        {
-            self.context.with_best(|plan| board.adopt(plan));
-        }
-        let now = self.context.clock.elapsed();
-        if board.soc < board.record
-            && (now >= self.next_offer || board.soc == self.context.lower_bound)
-        {
-            board.record = board.soc;
-            self.context.offer(board.plan());
-            self.next_offer = now + 100 * (self.context.clock.elapsed() - now);
-        }
-        self.delay = (board.soc - self.context.lower_bound) as f64 / self.shortest.len() as f64;
-        if board.version == self.version {
-            return;
-        }
-        (self.version, self.base) = (board.version, board.paths.clone());
-        drop(board);
-        let is_stale = |&member: &usize| {
-            !self.router.path(member).is_some_and(|path| Path::ptr_eq(path, &self.base[member]))
-        };
-        self.lifted = (0..self.base.len()).filter(is_stale).collect();
-        self.restore();
-    }
-
-    /// Puts the lifted members back on their paths in `base`.
-    fn restore(&mut self) {
-        for &member in &self.lifted {
-            self.router.remove(member);
-        }
-        for member in self.lifted.drain(..).take_while(|_| !self.context.clock.should_stop()) {
-            self.router.insert(member, self.base[member].clone(), 1);
-        }
-        self.changes.clear();
-    }
-
-    fn delay(&self, member: usize) -> u32 {
-        self.base[member].len() as u32 - 1 - self.shortest[member]
-    }
-
-    fn pick_delayed(&mut self) -> usize {
-        let members = self.base.len();
-        if self.rng.u32(..100) < p!("UNI", 10) {
-            return self.rng.usize(..members);
-        }
-        let total: u64 = (0..members).map(|member| u64::from(self.delay(member))).sum();
-        let mut ticket = self.rng.u64(..total.max(1));
-        (0..members)
-            .find(|&member| {
-                ticket
-                    .checked_sub(u64::from(self.delay(member)))
-                    .inspect(|&left| ticket = left)
-                    .is_none()
-            })
-            .unwrap_or(0)
-    }
-
-    fn lift(&mut self, member: usize) -> u32 {
-        self.router.remove(member);
-        self.lifted.push(member);
-        self.delay(member)
-    }
-
-    fn find(&mut self, member: usize, price: Option<u32>, slack: u32) -> Option<Path> {
-        let query = Query {
-            member,
-            price,
-            bound: self.shortest[member].saturating_add(slack),
-            patience: None,
-        };
-        self.router.find(query, &mut self.rng)
-    }
-
-    fn settle(&mut self, member: usize, path: Path, is_last: bool) -> u32 {
-        let delay = path.len() as u32 - 1 - self.shortest[member];
-        if !is_last {
-            self.router.insert(member, path.clone(), 200);
-        }
-        self.changes.push((member, path));
-        delay
-    }
-
-    /// Returns the slack left.
-    fn eject(&mut self, depth: usize, allowance: u32) -> Option<u32> {
-        let first = self.pick_delayed();
-        let mut slack = allowance + self.lift(first);
-        let mut next = 0;
-        while let Some(&member) = self.lifted.get(next) {
-            let soft = next < depth;
-            let price = soft.then(|| {
-                1 + (f64::from(slack)
-                    * self.rng.f64().powi(p!("PP", 2) as i32)
-                    * p!("PF", 50) as f64
-                    / 100.0) as u32
-            });
-            let path = self.find(
-                member,
-                price,
-                slack + if next == 0 { price.unwrap_or(0) * p!("EX", 0) } else { 0 },
-            )?;
-            let mut others = if soft { self.router.in_the_way(member, &path) } else { Vec::new() };
-            if others.iter().any(|other| self.lifted.contains(other))
-                || others.len() > p!("MAXV", 8) as usize
-            {
-                return None;
-            }
-            self.rng.shuffle(&mut others);
-            for other in others {
-                slack += self.lift(other);
-            }
-            next += 1;
-            slack = slack.checked_sub(self.settle(member, path, next == self.lifted.len()))?;
-        }
-        Some(slack)
-    }
-
-    /// A random walk that could arrive sooner than the member does.
-    fn blockers(&mut self, member: usize) -> Vec<usize> {
-        let (graph, table, old) =
-            (self.context.problem.graph(), &self.context.distances[member], &self.base[member]);
-        let from = if self.rng.bool() { 0 } else { self.rng.usize(..old.len()) };
-        let mut walk = old[..=from].to_vec();
-        let mut at = old[from];
-        while table.get(at) > 0 {
-            let around = graph.successors(at);
-            let turn = self.rng.usize(..around.len());
-            at = around[turn..]
-                .iter()
-                .chain(&around[..turn])
-                .copied()
-                .find(|&v| table.get(v) < table.get(at))
-                .unwrap_or(at);
-            walk.push(at);
-        }
-        self.router.in_the_way(member, &walk)
-    }
-
-    fn reorder(&mut self, size: usize, allowance: u32) -> Option<u32> {
-        let mut chosen = vec![self.pick_delayed()];
-        let mut walker = chosen[0];
-        for _ in 0..size {
-            let mut others = self.blockers(walker);
-            if self.rng.bool() {
-                self.rng.shuffle(&mut others);
-            }
-            for other in others {
-                if chosen.len() < size && !chosen.contains(&other) {
-                    chosen.push(other);
+        board.exchange(self.context);
+        if board.version != self.version {
+            self.version = board.version;
+            self.base.resize_with(board.paths.len(), Path::default);
+            for (member, (ours, theirs)) in self.base.iter_mut().zip(&board.paths).enumerate() {
+                if !Path::ptr_eq(ours, theirs) {
+                    *ours = theirs.clone();
+                    self.lifted.push(member);
                 }
             }
-            if chosen.len() == size {
+        }
+        drop(board);
+        self.lifted.sort_unstable();
+        self.lifted.dedup();
+        // The router must never hold a conflict, so all stale paths go before any current one comes.
+        self.lifted.retain(|&member| {
+            !self.router.path(member).is_some_and(|path| Path::ptr_eq(path, &self.base[member]))
+        });
+        for entering in [false, true] {
+            for (count, &member) in self.lifted.iter().enumerate() {
+                if count % 16 == 15 && self.context.clock.should_stop() {
+                    return false;
+                }
+                if entering {
+                    self.router.insert(member, self.base[member].clone(), 1);
+                } else {
+                    self.router.remove(member);
+                }
+            }
+        }
+        self.lifted.clear();
+        self.changes.clear();
+        true
+    }
+
+    fn delay(&self, member: usize, path: &Path) -> u32 {
+        path.len() as u32 - 1 - self.context.shortest[member]
+    }
+
+    fn tally_delays(&mut self) {
+        let delays =
+            self.base.iter().enumerate().map(|(member, path)| u64::from(self.delay(member, path)));
+        self.delays = delays
+            .scan(0, |total, delay| {
+                *total += delay;
+                Some(*total)
+            })
+            .collect();
+    }
+
+    fn total_delay(&self) -> u64 {
+        self.delays.last().copied().unwrap_or(0)
+    }
+
+    /// Mostly in proportion to delay; now and then any member, so that it may get out of the way.
+    fn pick_first(&mut self) -> usize {
+        if self.total_delay() == 0 || self.rng.u32(..100) < p!("UNI", 10) {
+            return self.rng.usize(..self.base.len());
+        }
+        let ticket = self.rng.u64(..self.total_delay());
+        self.delays.partition_point(|&total| total <= ticket)
+    }
+
+    /// Some of the members that `member` would meet if it left its path for a shortest one.
+    fn blockers(&mut self, member: usize, wanted: usize) -> Vec<usize> {
+        let (graph, table, old) =
+            (self.context.problem.graph(), &self.context.distances[member], &self.base[member]);
+        let fork =
+            if self.rng.u32(..100) < p!("FORK", 50) { 0 } else { self.rng.usize(..old.len()) };
+        let (mut walk, mut at) = (old[..=fork].to_vec(), old[fork]);
+        for left in (0..table.get(at)).rev() {
+            let (head, tail) =
+                graph.successors(at).split_at(self.rng.usize(..graph.successors(at).len()));
+            at = tail.iter().chain(head).copied().find(|&v| table.get(v) == left).unwrap_or(at);
+            walk.push(at);
+        }
+        let from = if self.rng.u32(..100) < p!("FROM", 50) {
+            fork
+        } else {
+            self.rng.usize(fork..walk.len())
+        };
+        self.router.in_the_way(member, &walk, from, wanted)
+    }
+
+    fn choose(&mut self, size: usize) {
+        let mut walker = self.pick_first();
+        self.lifted.push(walker);
+        for _ in 0..size {
+            if self.lifted.len() >= size {
                 break;
             }
-            walker = chosen[self.rng.usize(..chosen.len())];
+            let mut others = self.blockers(walker, size + p!("MORE", 2) as usize);
+            others.retain(|other| !self.lifted.contains(other));
+            self.rng.shuffle(&mut others);
+            self.lifted.extend(others.into_iter().take(size - self.lifted.len()));
+            walker = self.lifted[self.rng.usize(..self.lifted.len())];
         }
-        let keep = usize::from(self.rng.u32(..100) < p!("KEEP", 50));
-        self.rng.shuffle(&mut chosen[keep..]);
+        let leading = usize::from(self.rng.u32(..100) < p!("KEEP", 75));
+        self.rng.shuffle(&mut self.lifted[leading..]);
+    }
+
+    /// Routes the lifted members at no more than `allowance` above their old cost, and returns
+    /// the steps won.
+    fn reroute(&mut self, allowance: u32) -> Option<u32> {
         let mut slack = allowance;
-        for &member in &chosen {
-            slack += self.lift(member);
+        for &member in &self.lifted {
+            self.router.remove(member);
+            slack = slack.saturating_add(self.delay(member, &self.base[member]));
         }
-        for (index, &member) in chosen.iter().enumerate() {
-            let path = self.find(member, None, slack)?;
-            slack -= self.settle(member, path, index + 1 == chosen.len());
+        for &member in &self.lifted {
+            let bound = self.context.shortest[member].saturating_add(slack);
+            let path = self
+                .router
+                .find(Query { member, price: None, bound, patience: None }, &mut self.rng)?;
+            slack -= self.delay(member, &path);
+            self.router.insert(member, path.clone(), 1);
+            self.changes.push((member, path));
         }
-        Some(slack)
+        Some(slack.saturating_sub(allowance))
     }
 
     fn commit(&mut self) {
@@ -239,75 +208,50 @@ impl<'a> Improve<'a> {
             }
         }
     }
+
+    /// The mean loss that a move may cause.
+    fn temperature(&self) -> f64 {
+        let mut left = 1.0 - self.context.clock.fraction_used_since(self.began);
+        if p!("B", 0) > 0 {
+            left = (1.0 - self.cpu / p!("B", 0) as f64).max(0.0);
+        }
+        let mean_delay = self.total_delay() as f64 / self.base.len() as f64;
+        left.powf(p!("LP", 10) as f64 / 10.0)
+            * (p!("T0", 0) as f64 / 100.0
+                + mean_delay.powf(p!("TP", 50) as f64 / 100.0) * p!("T1", 200) as f64 / 100.0)
+    }
 }
 
 impl Drop for Improve<'_> {
     fn drop(&mut self) {
-        let board = lock(self.board);
-        if board.soc < board.record {
-            self.context.offer(board.plan());
-        }
+        lock(self.board).publish(self.context);
         if p!("V", 0) > 1 {
-            for s in self.stats {
-                eprint!("[{} ok {} gain {} w {}k] ", s.0, s.1, s.2, s.3 / 1000);
-            }
-            eprintln!();
+            eprint!("[moves {}] ", self.moves);
         }
     }
 }
 
 impl Search for Improve<'_> {
     fn advance(&mut self) -> Flow {
-        self.catch_up();
-        if self.context.clock.should_stop() {
+        if !self.catch_up() {
             return Flow::Continue;
         }
-        let mut left = 1.0 - self.context.clock.fraction_used_since(self.began);
-        if p!("B", 0) > 0 { left = 1.0 - self.router.work() as f64 / 1e6 / p!("B", 0) as f64; if left < 0.0 { return Flow::GaveUp; } }
-        let left = left.powf(p!("LP", 10) as f64 / 10.0);
-        let temperature = left
-            * (p!("T0", 0) as f64 / 100.0
-                + self.delay.powf(p!("TP", 100) as f64 / 100.0) * p!("T1", 10) as f64 / 100.0);
-        let allowance = (-temperature * (1.0 - self.rng.f64()).ln()) as u32;
-        let rate = |a: usize| {
-            if p!("ARMS", 511) >> a & 1 == 1 {
-                if p!("BANDIT", 0) == 1 {
-                    (self.score[a].0 / self.score[a].1).powi(2) + 1e-30
-                } else {
-                    1.0
+        if self.moves % 32 == 0 {
+            self.tally_delays();
+            if p!("B", 0) > 0 {
+                self.cpu = cpu() - self.cpu0;
+                if self.cpu > p!("B", 0) as f64 {
+                    return Flow::GaveUp;
                 }
-            } else {
-                0.0
             }
-        };
-        let mut ticket = (0..ARMS).map(rate).sum::<f64>() * self.rng.f64();
-        let arm = (0..ARMS)
-            .find(|&a| {
-                ticket -= rate(a);
-                ticket < 0.0
-            })
-            .unwrap_or(0);
-        let work = self.router.work();
-        let result = match arm {
-            0 => self.eject(0, allowance),
-            1 => self.eject(1, allowance),
-            2 => self.eject(3, allowance),
-            3 => self.eject(8, allowance),
-            4 => self.reorder(2, allowance),
-            5 => self.reorder(4, allowance),
-            6 => self.reorder(8, allowance),
-            7 => self.reorder(3, allowance),
-            _ => self.reorder(6, allowance),
-        };
-        let s = &mut self.stats[arm];
-        s.0 += 1;
-        s.3 += self.router.work() - work;
-        if let Some(slack) = result {
-            s.1 += 1;
-            s.2 += i64::from(slack) - i64::from(allowance);
+        }
+        self.moves += 1;
+        let allowance = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
+        let size = SIZES[self.rng.usize(..SIZES.len())];
+        self.choose(if p!("SIZE", 0) > 0 { p!("SIZE", 0) as usize } else { size });
+        if self.reroute(allowance).is_some() {
             self.commit();
         }
-        self.restore();
         Flow::Continue
     }
 }

@@ -89,7 +89,7 @@ impl Search for Repair<'_> {
             return Flow::Continue;
         };
         self.searches += 1;
-        let mut others = self.router.in_the_way(member, &path);
+        let mut others = self.router.in_the_way(member, &path, 0, usize::MAX);
         if others.contains(&self.ejector[member]) {
             self.bounces[member] += 1;
         } else if !others.is_empty() {
@@ -104,7 +104,7 @@ impl Search for Repair<'_> {
             path = crate::route::trimmed(
                 path[..at].iter().copied().chain(waits).chain(path[at..].iter().copied()).collect(),
             );
-            others = self.router.in_the_way(member, &path);
+            others = self.router.in_the_way(member, &path, 0, usize::MAX);
         }
         for other in others {
             self.ejector[other] = member;

@@ -106,7 +106,11 @@ impl Flood {
                 let [right, left, down, up] = traffic.at(id, step + 1).swaps();
                 let moving = [cells & !right, cells & !left, cells & !down, cells & !up];
                 next.spread(id, &tiling.tiles[id], cells, moving, |id| {
-                    std::hint::select_unpredictable(gradient.nearest[id] < furthest, tiling.tiles[id].free, 0)
+                    std::hint::select_unpredictable(
+                        gradient.nearest[id] < furthest,
+                        tiling.tiles[id].free,
+                        0,
+                    )
                 });
             });
             own.drain(|_, _| {});

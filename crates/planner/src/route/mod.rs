@@ -48,7 +48,14 @@ pub(crate) trait Router {
     fn remove(&mut self, member: usize);
 
     /// The other members that `member` would conflict with on `path`, in the order it meets them.
-    fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize>;
+    /// It may leave out conflicts before `first_step`, and stop once it has `enough` members.
+    fn in_the_way(
+        &self,
+        member: usize,
+        path: &[Vertex],
+        first_step: usize,
+        enough: usize,
+    ) -> Vec<usize>;
 
     /// `None` if no path is within the bound, or the clock or the search's memory runs out.
     fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path>;

@@ -49,8 +49,14 @@ impl Router for IntervalRouter<'_> {
         self.timetable.remove(member);
     }
 
-    fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
-        self.timetable.in_the_way(member, path)
+    fn in_the_way(
+        &self,
+        member: usize,
+        path: &[Vertex],
+        first_step: usize,
+        enough: usize,
+    ) -> Vec<usize> {
+        self.timetable.in_the_way(member, path, first_step, enough)
     }
 
     fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path> {

@@ -56,8 +56,14 @@ impl Router for TileRouter<'_> {
         self.traffic.remove(member);
     }
 
-    fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
-        self.traffic.in_the_way(member, path)
+    fn in_the_way(
+        &self,
+        member: usize,
+        path: &[Vertex],
+        first_step: usize,
+        enough: usize,
+    ) -> Vec<usize> {
+        self.traffic.in_the_way(member, path, first_step, enough)
     }
 
     fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path> {
@@ -68,11 +74,8 @@ impl Router for TileRouter<'_> {
             let soonest = self.traffic.goal_free_from(member, gradient.shortest);
             bound = bound
                 .min(soonest.saturating_add(patience.map_or(u32::MAX, |p| p * p!("HB", 30) / 10)));
-            let reach = Reach {
-                soonest,
-                bound,
-                beam: if hurry { p!("BEAM", 0) } else { p!("BEAM2", 1000) },
-            };
+            let reach =
+                Reach { soonest, bound, beam: if hurry { p!("BEAM", 0) } else { p!("BEAM2", 16) } };
             if soonest <= bound
                 && let Some(arrival) =
                     self.flood.spread(&self.traffic, member, gradient, reach, self.clock)

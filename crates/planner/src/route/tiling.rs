@@ -71,8 +71,11 @@ impl Tiling {
             tiles[*id as usize].free |= bit(cell);
         }
         let band = |last: u32| {
-            let covered = (0..8).filter(|line| (last.saturating_sub(2 * radius)..=last).contains(line));
-            covered.fold((0, 0), |(columns, rows), line| (columns | LEFT_COLUMN << line, rows | 0xff << (8 * line)))
+            let covered =
+                (0..8).filter(|line| (last.saturating_sub(2 * radius)..=last).contains(line));
+            covered.fold((0, 0), |(columns, rows), line| {
+                (columns | LEFT_COLUMN << line, rows | 0xff << (8 * line))
+            })
         };
         let bands = (0..2 * radius + 8).map(band).collect();
         let mut tiling = Self { tiles, ids, columns, rows, radius, bands };

@@ -213,18 +213,27 @@ impl<'a> Timetable<'a> {
     }
 
     /// The other members that `member` would conflict with on `path`, in the order it meets them.
-    pub(super) fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
+    pub(super) fn in_the_way(
+        &self,
+        member: usize,
+        path: &[Vertex],
+        first_step: usize,
+        enough: usize,
+    ) -> Vec<usize> {
         let (problem, lines, tag) = (self.problem, self.lines(member), self.tag(member));
         let (views, group) = (problem.views(), problem.group_of(member));
         let body_at =
             |v: Vertex, step: u32| lines[v as usize].before(lines[v as usize].after(step)).body();
         let mut met = Vec::new();
-        let mut meet = |other: usize| {
-            if other != member && !met.contains(&other) {
-                met.push(other);
+        for stay in stays(path).filter(|stay| stay.until as usize > first_step) {
+            if met.len() >= enough {
+                break;
             }
-        };
-        for stay in stays(path) {
+            let mut meet = |other: usize| {
+                if other != member && !met.contains(&other) {
+                    met.push(other);
+                }
+            };
             if let Some(step) = stay.from.checked_sub(1)
                 && let Some(other) = body_at(stay.vertex, step)
                 && body_at(path[step as usize], stay.from) == Some(other)

@@ -215,8 +215,9 @@ impl<'a> Traffic<'a> {
             // Fleets are counted, not members, so leave out what a mate sees too.
             tiling.for_each_in_view(cell, |tile, view| {
                 let others = close.iter().filter_map(|mate: &&Path| mate.get(step));
-                let alone =
-                    others.fold(view, |alone, &v| alone & !tiling.view_in(tiling.tiles[tile].corner, graph.cell(v)));
+                let alone = others.fold(view, |alone, &v| {
+                    alone & !tiling.view_in(tiling.tiles[tile].corner, graph.cell(v))
+                });
                 self.edit(tile, step as u32, adding, |planes| planes.count(alone, adding));
             });
         }
@@ -240,11 +241,20 @@ impl<'a> Traffic<'a> {
     }
 
     /// The planes say at which steps there is trouble; only then are the paths looked at.
-    pub(super) fn in_the_way(&self, member: usize, path: &[Vertex]) -> Vec<usize> {
+    pub(super) fn in_the_way(
+        &self,
+        member: usize,
+        path: &[Vertex],
+        first_step: usize,
+        enough: usize,
+    ) -> Vec<usize> {
         let (graph, fleet) = (self.problem.graph(), self.fleet(member));
         let at = |path: &[Vertex], step: u32| path[(step as usize).min(path.len() - 1)];
         let mut met = Vec::new();
-        for step in 0..self.goal_free_from(member, path.len() as u32) {
+        for step in first_step as u32..self.goal_free_from(member, path.len() as u32) {
+            if met.len() >= enough {
+                break;
+            }
             let (from, to) = (at(path, step.saturating_sub(1)), at(path, step));
             let (left, cell) = (graph.cell(from), graph.cell(to));
             let swaps = self.at(self.tiling.tile_of(left), step).swaps();
