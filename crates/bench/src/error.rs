@@ -19,6 +19,9 @@ pub enum BenchError {
     /// A map, scenario or plan cannot be read, or an option is not accepted.
     #[error("{0}")]
     Input(String),
+    /// The runner was cancelled. Every run that had finished is in the result file.
+    #[error("interrupted; the finished runs are saved and can be resumed")]
+    Interrupted,
 }
 
 impl BenchError {

@@ -8,6 +8,8 @@ use std::ffi::OsString;
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use serde::{Deserialize, Serialize};
@@ -90,14 +92,16 @@ impl Finished {
 pub struct Runner {
     veilpath: PathBuf,
     grace: Duration,
+    cancel: Arc<AtomicBool>,
     scratch: TempDir,
 }
 
 impl Runner {
     /// `veilpath` is the command's executable. A program is killed `grace` after its time limit.
-    pub fn new(veilpath: PathBuf, grace: Duration) -> Result<Self> {
+    /// Once `cancel` is set, no run is started and the one under way is not recorded.
+    pub fn new(veilpath: PathBuf, grace: Duration, cancel: Arc<AtomicBool>) -> Result<Self> {
         let scratch = TempDir::with_prefix("veilpath-bench-").in_file(&std::env::temp_dir())?;
-        Ok(Self { veilpath, grace, scratch })
+        Ok(Self { veilpath, grace, cancel, scratch })
     }
 
     pub(crate) fn veilpath(&self) -> &Path {
@@ -115,6 +119,10 @@ impl Runner {
         Ok(path)
     }
 
+    fn heed_cancel(&self) -> Result<()> {
+        if self.cancel.load(Ordering::Relaxed) { Err(BenchError::Interrupted) } else { Ok(()) }
+    }
+
     /// Runs the program and arguments of `command`.
     pub(crate) fn run(&self, command: &Command, time_limit: Duration) -> Result<Finished> {
         let logs = self.scratch.path();
@@ -122,7 +130,10 @@ impl Runner {
         let mut launcher = Command::new(&self.veilpath);
         launcher.args(["bench", "measure", "--kill-after", &limit.to_string(), "--logs"]).arg(logs);
         launcher.arg("--").arg(command.get_program()).args(command.get_args());
+        self.heed_cancel()?;
         let output = launcher.output().in_file(&self.veilpath)?;
+        // Ctrl-C reaches the solver too, which then ends early with a plan that must not count.
+        self.heed_cancel()?;
         let usage = serde_json::from_slice(&output.stdout).map_err(|_| {
             let said = String::from_utf8_lossy(&output.stderr);
             let said = said.trim().trim_start_matches("error: ");

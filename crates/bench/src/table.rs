@@ -59,7 +59,7 @@ impl Table {
             if cells.iter().skip(table.header.len()).any(|cell| !cell.is_empty()) {
                 return Err(BenchError::line(path, line, "the row has more cells than the header"));
             }
-            if cells.iter().any(|cell| !cell.is_empty()) && !cells[0].starts_with('#') {
+            if cells.iter().any(|cell| !cell.is_empty()) && !cells[0].starts_with("# ") {
                 table.rows.push((line, cells));
             }
         }

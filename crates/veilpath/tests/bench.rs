@@ -140,6 +140,20 @@ fn peers_that_misbehave_are_recorded_and_the_rest_go_on() {
 }
 
 #[test]
+fn an_interrupted_run_is_not_recorded_and_leaves_no_scratch_files() {
+    let lab = Lab::new();
+    lab.peer("quick", &answer(DETOUR));
+    lab.peer("stops", &format!("kill -INT \"$(cat pid)\"; {}", answer(DETOUR)));
+    lab.write("scratch/mine", "");
+    let peers = "--peers-only --peer lacam0=quick --peer lacam3=stops";
+    let script = format!("echo $$ > pid; TMPDIR=scratch exec \"$0\" {SUITE} {peers} -o out.csv");
+    let output = Command::new("sh").args(["-c", &script, VEILPATH]).current_dir(&lab.0).output();
+    assert!(String::from_utf8(output.unwrap().stderr).unwrap().contains("interrupted"));
+    assert_eq!(lab.column("out.csv", "solver"), ["lacam0"]);
+    assert_eq!(fs::read_dir(lab.0.path().join("scratch")).unwrap().count(), 1);
+}
+
+#[test]
 fn peak_memory_belongs_to_the_run_alone() {
     let lab = Lab::new();
     // The first peer takes 48 MB, and leaves as much for the benchmark to read.

@@ -72,7 +72,7 @@ fn improvements(rows: &[Row]) -> String {
     }
     let mut html = String::from(
         "<h2>RSoC saved by refinement</h2>\n<p>In percent of the RSoC before it. p is that of the \
-         one-sided Wilcoxon signed-rank test; * marks p &lt; 0.05 and ** p &lt; 0.01. Time is the \
+         one-sided Wilcoxon signed-rank test; * marks p&lt;0.05 and ** p&lt;0.01. Time is the \
          mean of the whole refinement process, and makespan the mean before refinement. A group is \
          below k if two of its refined paths meet.</p>\n",
     );

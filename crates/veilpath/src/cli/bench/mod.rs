@@ -4,7 +4,6 @@ mod suite;
 mod sweep;
 
 use std::ffi::OsString;
-use std::io::Write;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::time::Duration;
@@ -12,6 +11,8 @@ use std::time::Duration;
 use clap::builder::PossibleValuesParser;
 use veilpath_bench::Runner;
 use veilpath_planner::Solver;
+
+use crate::cli::{clock, report};
 
 #[derive(clap::Subcommand)]
 pub enum Command {
@@ -68,7 +69,7 @@ struct Supervision {
 
 impl Supervision {
     fn runner(&self) -> anyhow::Result<Runner> {
-        Ok(Runner::new(std::env::current_exe()?, self.grace)?)
+        Ok(Runner::new(std::env::current_exe()?, self.grace, clock::interrupt_flag())?)
     }
 }
 
@@ -97,7 +98,7 @@ pub fn run(Command::Bench(command): Command) -> anyhow::Result<ExitCode> {
 
 /// Prints a line. The results are in their file, so a closed pipe does not stop a long run.
 fn say(line: &str) {
-    let _ = writeln!(std::io::stdout(), "{line}");
+    let _ = report::print(line);
 }
 
 fn solver_names() -> PossibleValuesParser {
