@@ -1,17 +1,241 @@
-//! The cbs solver.
+//! Conflict-based search under view conflicts.
+//!
+//! **Source.** Sharon, Stern, Felner and Sturtevant (AIJ 2015), with the bypass of Boyarski et al.
+//! (IJCAI 2015), and from Li et al. the constraints on sets of vertices for large agents (AAAI
+//! 2019), the pairwise heuristic (IJCAI 2019) and target reasoning (ICAPS 2020).
+//!
+//! **Objective.** The sum of costs.
+//!
+//! **Guarantees.** The only plan that it offers is an optimal one. It gives up when its memory
+//! allowance is full.
+//!
+//! **Departures.** A view conflict splits on two regions that conflict vertex for vertex. A pair
+//! that cannot pass without delay splits on how the two share it, as the increasing cost tree does,
+//! which covers corridors and crossings for any sensor. The tree alone would grow for ever on most
+//! unsolvable problems, so a search that lasts takes turns with an exact joint search: of all
+//! members if they are few, and of each pair that conflicts at the root.
 
+mod conflict;
+mod constraints;
+mod cover;
+mod delays;
+mod diagram;
+mod route;
+mod tree;
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+
+use veilpath_core::Plan;
+
+use self::conflict::{Branch, Conflict, cost};
+use self::constraints::{Constraint, Step};
+use self::delays::Delays;
+use self::route::{CutShort, route};
+use self::tree::{Handle, Node, Tree};
+use crate::lacam::{Joint, Verdict};
 use crate::search::{Context, Flow, Search};
 
-pub(crate) struct Cbs<'a>(&'a Context<'a>);
+const ALLOWANCE: usize = 64 << 20;
+/// The nodes to take up before the joint searches begin, and the moves that those try for each node.
+const HEAD_START: usize = 200;
+const JOINT_WORK: usize = 4_000;
+
+/// A node's lower bound, its number of conflicts, and the node, newest first.
+type Entry = (Reverse<u64>, Reverse<usize>, Handle);
+
+pub(crate) struct Cbs<'a> {
+    context: &'a Context<'a>,
+    tree: Tree,
+    /// The root, while its members are being routed.
+    root: Option<Node>,
+    open: BinaryHeap<Entry>,
+    delays: Delays,
+    taken_up: usize,
+    /// The sets of members yet to be searched jointly, the last first, and the search under way.
+    suspects: Vec<Vec<usize>>,
+    joint: Option<Joint<'a>>,
+}
 
 impl<'a> Cbs<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Self {
-        Self(context)
+        Self {
+            context,
+            tree: Tree::default(),
+            root: Some(Node::default()),
+            open: BinaryHeap::new(),
+            delays: Delays::default(),
+            taken_up: 0,
+            suspects: Vec::new(),
+            joint: None,
+        }
+    }
+
+    fn grow_root(&mut self, mut root: Node) -> Result<Flow, CutShort> {
+        let (problem, member) = (self.context.problem, root.versions.len());
+        let Some(trip) = problem.members().get(member) else {
+            self.suspects.extend(root.conflicts.iter().map(|conflict| conflict.members.to_vec()));
+            self.suspects.push((0..member).collect());
+            self.enqueue(&root, 0);
+            return Ok(Flow::Continue);
+        };
+        let free = self.tree.constraints(trip.goal, None, &[]);
+        let path = route(self.context, member, &free, &self.tree.paths(&root))?.ok_or(CutShort)?;
+        self.tree.revise(problem, &mut root, member, &[], &path);
+        self.root = Some(root);
+        Ok(Flow::Continue)
+    }
+
+    fn enqueue(&mut self, node: &Node, bound: u64) {
+        let bound = bound.max(self.tree.cost(node));
+        self.open.push((Reverse(bound), Reverse(node.conflicts.len()), self.tree.store(node)));
+    }
+
+    /// Takes up the node with the lowest bound: raises the bound if it can, or else splits it.
+    fn expand(&mut self) -> Result<Flow, CutShort> {
+        let context = self.context;
+        let Some((Reverse(bound), count, handle)) = self.open.pop() else {
+            return Ok(Flow::Exhausted);
+        };
+        if context.best_soc().is_some_and(|best| bound >= best) {
+            return Ok(Flow::Exhausted);
+        }
+        let mut node = self.tree.load(&handle, context.problem.members().len());
+        if node.conflicts.is_empty() {
+            context
+                .offer(Plan::new(self.tree.paths(&node).into_iter().map(<[_]>::to_vec).collect()));
+            return Ok(Flow::Exhausted);
+        }
+        let mut delays = Vec::new();
+        for conflict in &node.conflicts {
+            if context.clock.should_stop() {
+                return Err(CutShort);
+            }
+            delays.push(self.delays.of_pair(context, &self.tree, &node, conflict.members));
+        }
+        let node_cost = self.tree.cost(&node);
+        let needs =
+            node.conflicts.iter().map(|conflict| conflict.members).zip(delays.iter().copied());
+        let informed = node_cost + u64::from(cover::least_total(needs.collect()));
+        if informed > bound {
+            self.open.push((Reverse(informed), count, handle));
+            return Ok(Flow::Continue);
+        }
+        let (conflict, branches) = self.split(&node, &delays);
+        let mut children = Vec::new();
+        for branch in &branches {
+            let Some(child) = self.child(&node, conflict.members, branch)? else { continue };
+            if self.tree.cost(&child) == node_cost && child.conflicts.len() < node.conflicts.len() {
+                // The bypass: the paths are as cheap and conflict less, so the node takes them over.
+                for member in conflict.members {
+                    let path = self.tree.path(&child, member).to_vec();
+                    self.tree.revise(context.problem, &mut node, member, &[], &path);
+                }
+                children = vec![node];
+                break;
+            }
+            children.push(child);
+        }
+        children.iter().for_each(|child| self.enqueue(child, bound));
+        Ok(Flow::Continue)
+    }
+
+    /// Picks the conflict that forces the longest delay, and the strongest split on it.
+    fn split(&mut self, node: &Node, delays: &[Step]) -> (Conflict, Vec<Branch>) {
+        let (context, tree) = (self.context, &self.tree);
+        let paths_of = |conflict: Conflict| conflict.members.map(|member| tree.path(node, member));
+        let urgency = |&(conflict, delay): &(Conflict, Step)| {
+            let is_parked = conflict.parked_side(paths_of(conflict)).is_some();
+            (delay, is_parked, Reverse(conflict.step))
+        };
+        let weighed = node.conflicts.iter().copied().zip(delays.iter().copied());
+        let (conflict, delay) =
+            weighed.max_by_key(urgency).expect("a node to split has a conflict");
+        let paths = paths_of(conflict);
+        if let Some(side) = conflict.parked_side(paths) {
+            return (conflict, conflict.split_on_goal(context, side));
+        }
+        if delay > 0 {
+            return (conflict, Conflict::split_on_costs(paths, delay));
+        }
+        let diagrams =
+            conflict.members.map(|member| self.delays.diagram(context, tree, node, member, 0));
+        let likely =
+            diagrams.each_ref().map(|d| d.as_ref().map_or(&[][..], |d| d.at(conflict.step)));
+        (conflict, conflict.split_on_regions(context, paths, likely))
+    }
+
+    /// The node with a branch's constraints added, or `None` if they leave a member no path.
+    fn child(
+        &mut self,
+        node: &Node,
+        members: [usize; 2],
+        branch: &Branch,
+    ) -> Result<Option<Node>, CutShort> {
+        let (problem, mut child) = (self.context.problem, node.clone());
+        for (member, added) in
+            members.into_iter().zip(branch).filter(|(_, added)| !added.is_empty())
+        {
+            let old = self.tree.path(node, member);
+            let is_met = |constraint: &Constraint| match *constraint {
+                Constraint::CostAtLeast(least) => cost(old) >= least,
+                Constraint::CostAtMost(most) => cost(old) <= most,
+                _ => false,
+            };
+            let path = if added.iter().all(is_met) {
+                Some(old.to_vec())
+            } else {
+                let goal = problem.members()[member].goal;
+                let constraints = self.tree.constraints(goal, node.versions[member], added);
+                route(self.context, member, &constraints, &self.tree.paths(&child))?
+            };
+            let Some(path) = path else { return Ok(None) };
+            self.tree.revise(problem, &mut child, member, added, &path);
+        }
+        Ok(Some(child))
+    }
+
+    /// Gives the joint searches a turn, and says whether they have settled the problem.
+    fn is_settled_jointly(&mut self) -> bool {
+        if self.joint.is_none() {
+            self.joint = self.suspects.pop().map(|members| Joint::new(self.context, members));
+        }
+        match self
+            .joint
+            .as_mut()
+            .and_then(|joint| joint.advance(JOINT_WORK, self.context.best_soc()))
+        {
+            None => return false,
+            Some(Verdict::NoPlan) => return true,
+            Some(Verdict::Optimal(plan))
+                if plan.paths().len() == self.context.problem.members().len() =>
+            {
+                self.context.offer(plan);
+                return true;
+            }
+            Some(_) => self.joint = None,
+        }
+        false
     }
 }
 
 impl Search for Cbs<'_> {
     fn advance(&mut self) -> Flow {
-        Flow::GaveUp
+        if self.taken_up >= HEAD_START && self.is_settled_jointly() {
+            return Flow::Exhausted;
+        }
+        if self.tree.bytes() + self.open.len() * size_of::<Entry>() > ALLOWANCE {
+            let has_more =
+                self.taken_up >= HEAD_START && (self.joint.is_some() || !self.suspects.is_empty());
+            return if has_more { Flow::Continue } else { Flow::GaveUp };
+        }
+        let flow = match self.root.take() {
+            Some(root) => self.grow_root(root),
+            None => {
+                self.taken_up += 1;
+                self.expand()
+            }
+        };
+        flow.unwrap_or(Flow::GaveUp)
     }
 }

@@ -244,13 +244,13 @@ impl Marshal {
             let mark = self.mark();
             let rules = Rules { claims: &self.claims, fixed: &self.fixed, salt: self.salt };
             let via_goal = floor.distance(member, floor.goals[self.root]);
-            let is_refuge = |v| {
-                !self.claims.bars(floor.fleets[member], v)
-                    && !(self.root_arrives
-                        && depth == 1
-                        && floor.distance(member, v).saturating_add(2)
-                            >= floor.distance(self.root, v).saturating_add(via_goal))
+            let is_shut_in = |v| {
+                self.root_arrives
+                    && depth == 1
+                    && floor.distance(member, v).saturating_add(2)
+                        >= floor.distance(self.root, v).saturating_add(via_goal)
             };
+            let is_refuge = |v| !self.claims.bars(floor.fleets[member], v) && !is_shut_in(v);
             self.search
                 .find(floor, member, &rules, is_refuge, &mut self.routes)
                 .map_err(|stuck| if stuck == Stuck::ForNow { stuck } else { worst })?;

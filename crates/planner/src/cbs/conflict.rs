@@ -1,0 +1,140 @@
+//! Conflicts between two paths, and the ways to split the search on one.
+//!
+//! Every split is sound: each plan that the node allows is allowed by one of the branches.
+
+use veilpath_core::{Problem, UNREACHABLE, Vertex};
+
+use super::constraints::{Constraint, Step};
+use crate::search::Context;
+
+/// The vertices that are considered for each side of a region split.
+const MAX_REGION: usize = 128;
+
+/// The first step at which two members' paths conflict.
+#[derive(Clone, Copy)]
+pub(super) struct Conflict {
+    pub(super) members: [usize; 2],
+    pub(super) step: Step,
+    /// They exchange vertices, and do not conflict where they arrive.
+    is_swap: bool,
+}
+
+/// The constraints that one branch adds to each of the conflict's two members.
+pub(super) type Branch = [Vec<Constraint>; 2];
+
+#[inline]
+pub(super) fn position(path: &[Vertex], step: Step) -> Vertex {
+    path[(step as usize).min(path.len() - 1)]
+}
+
+pub(super) fn cost(path: &[Vertex]) -> Step {
+    path.len() as Step - 1
+}
+
+impl Conflict {
+    pub(super) fn between(
+        problem: &Problem,
+        members: [usize; 2],
+        [a, b]: [&[Vertex]; 2],
+    ) -> Option<Self> {
+        let [i, j] = members.map(|member| problem.group_of(member));
+        (1..=cost(a).max(cost(b))).find_map(|step| {
+            let (u, v) = (position(a, step), position(b, step));
+            let in_view = problem.views().conflict(i, u, j, v);
+            let swaps = || u == position(b, step - 1) && v == position(a, step - 1);
+            (in_view || swaps()).then_some(Self { members, step, is_swap: !in_view })
+        })
+    }
+
+    /// The side whose member has already finished when the conflict happens.
+    pub(super) fn parked_side(self, paths: [&[Vertex]; 2]) -> Option<usize> {
+        paths.iter().position(|path| !self.is_swap && cost(path) <= self.step)
+    }
+
+    /// Either the parked member finishes later, or the other keeps clear of its goal from now on.
+    pub(super) fn split_on_goal(self, context: &Context, parked: usize) -> Vec<Branch> {
+        let goal = context.problem.members()[self.members[parked]].goal;
+        let (mut later, mut clear) = (Branch::default(), Branch::default());
+        later[parked].push(Constraint::CostAtLeast(self.step + 1));
+        clear[parked].push(Constraint::CostAtMost(self.step));
+        let around = self.in_contact(context.problem, parked, goal);
+        clear[1 - parked].extend(around.into_iter().map(|v| Constraint::OffFrom(v, self.step)));
+        vec![later, clear]
+    }
+
+    /// The two must cost `delay` more between them: one branch for each way to share it.
+    pub(super) fn split_on_costs(paths: [&[Vertex]; 2], delay: Step) -> Vec<Branch> {
+        let [first, second] = paths.map(cost);
+        let share = |own: Step| {
+            let mut branch = [vec![Constraint::CostAtLeast(first + own)], Vec::new()];
+            if own < delay {
+                branch[0].push(Constraint::CostAtMost(first + own));
+                branch[1].push(Constraint::CostAtLeast(second + delay - own));
+            }
+            branch
+        };
+        (0..=delay).map(share).collect()
+    }
+
+    /// One member keeps out of a region at this step, or the other out of another. Each vertex of
+    /// one region conflicts with each of the other. The regions grow by turns, first over
+    /// `likely`, where the members' cheapest paths are. A swap rules out the two moves instead.
+    pub(super) fn split_on_regions(
+        self,
+        context: &Context,
+        paths: [&[Vertex]; 2],
+        likely: [&[Vertex]; 2],
+    ) -> Vec<Branch> {
+        let problem = context.problem;
+        let (groups, at) = (
+            self.members.map(|m| problem.group_of(m)),
+            paths.map(|path| position(path, self.step)),
+        );
+        let conflict =
+            |side: usize, u, v| problem.views().conflict(groups[side], u, groups[1 - side], v);
+        let mut branches = vec![Branch::default(), Branch::default()];
+        if self.is_swap {
+            for side in 0..2 {
+                branches[side][side].push(Constraint::NoMove(at[1 - side], at[side], self.step));
+            }
+            return branches;
+        }
+        let candidates = [0, 1].map(|side| {
+            let table = &context.distances[self.members[side]];
+            let nearest =
+                table.get(problem.members()[self.members[side]].start).saturating_sub(self.step);
+            let mut around = self.in_contact(problem, 1 - side, at[1 - side]);
+            around.retain(|&v| v != at[side] && (nearest..UNREACHABLE).contains(&table.get(v)));
+            around.sort_by_cached_key(|&v| (!likely[side].contains(&v), table.get(v)));
+            around
+        });
+        let mut regions = at.map(|v| vec![v]);
+        for is_likely in [true, false] {
+            for (rank, side) in (0..MAX_REGION).flat_map(|rank| [(rank, 0), (rank, 1)]) {
+                if let Some(&u) = candidates[side].get(rank)
+                    && likely[side].contains(&u) == is_likely
+                    && regions[1 - side].iter().all(|&v| conflict(side, u, v))
+                {
+                    regions[side].push(u);
+                }
+            }
+        }
+        for side in 0..2 {
+            branches[side][side]
+                .extend(regions[side].iter().map(|&v| Constraint::Off(v, self.step)));
+        }
+        branches
+    }
+
+    /// Where the other member would conflict with the one on `side` standing at `at`.
+    fn in_contact(self, problem: &Problem, side: usize, at: Vertex) -> Vec<Vertex> {
+        let [own, other] = [side, 1 - side].map(|side| problem.group_of(self.members[side]));
+        let (views, mut around) = (problem.views(), Vec::new());
+        views.for_each_in_contact(own, at, views.sensor_class(other), |v| {
+            if views.conflict(own, at, other, v) {
+                around.push(v);
+            }
+        });
+        around
+    }
+}

@@ -1,0 +1,114 @@
+//! Seeded random problems, small enough for the exhaustive search.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use fastrand::Rng;
+use veilpath_core::{Graph, Problem, Views};
+use veilpath_planner::{Solver, Status};
+
+use crate::problems::{grid, profile, roadmap, with_trips};
+use crate::{exhaustive, options, run, soc};
+
+/// Holds every solver to the exhaustive answer on `cases` problems, of which some must be
+/// unsolvable and some must cost more than the members' distances.
+fn agree_on(cases: usize, draw: impl Fn(&mut Rng) -> Option<Problem>) {
+    let (mut unsolvable, mut delayed) = (0, 0);
+    let problems = (0..).filter_map(|seed| Some((seed, draw(&mut Rng::with_seed(seed))?)));
+    for (seed, problem) in problems.take(cases) {
+        let optimum = exhaustive::optimum(&problem);
+        unsolvable += usize::from(optimum.is_none());
+        for &solver in Solver::ALL {
+            let is_exact = matches!(solver, Solver::Lacam | Solver::Cbs | Solver::Auto);
+            let mut options = options(solver);
+            (options.seed, options.swap) = (seed, seed % 4 != 0);
+            if !is_exact {
+                // Whatever they have to say by then must be true.
+                options.time_limit = Duration::from_millis(3);
+            }
+            let (outcome, case) = (run(&problem, &options), format!("{solver:?}, seed {seed}"));
+            let has_proof = outcome.optimal || outcome.status == Status::Unsolvable;
+            assert!(has_proof || !is_exact, "{case}: {:?} without a proof", outcome.status);
+            if has_proof {
+                assert_eq!(soc(&outcome), optimum, "{case}");
+            } else if let Some(cost) = soc(&outcome) {
+                assert!(optimum.is_some_and(|optimum| optimum <= cost), "{case}");
+            }
+            delayed += usize::from(solver == Solver::Cbs && optimum > outcome.soc_lower_bound);
+        }
+    }
+    assert!(unsolvable > 0 && delayed > cases / 10, "{unsolvable} unsolvable, {delayed} delayed");
+}
+
+/// The number of agents and k, for two to four members.
+fn shape(rng: &mut Rng) -> (usize, usize) {
+    [(2, 1), (3, 1), (3, 1), (2, 2)][rng.usize(..4)]
+}
+
+fn with_any_sensors(rng: &mut Rng, graph: Graph) -> Option<Problem> {
+    let (agents, k) = shape(rng);
+    let mut profiles: Vec<_> = (0..agents).map(|_| profile(rng, &graph)).collect();
+    if rng.u32(..4) == 0 {
+        profiles = vec![profiles[0].clone(); agents];
+    }
+    with_trips(rng, Views::new(Arc::new(graph), profiles).unwrap(), k)
+}
+
+#[test]
+fn on_grids_without_views() {
+    agree_on(60, |rng| {
+        let (graph, (agents, k)) = (grid(rng, 3, 3, 5), shape(rng));
+        with_trips(rng, Views::square(Arc::new(graph), agents, 0).unwrap(), k)
+    });
+}
+
+#[test]
+fn on_grids_with_square_views() {
+    agree_on(80, |rng| {
+        let (agents, k) = shape(rng);
+        let (width, height, radius) = match agents * k {
+            2 => (6, 5, rng.u32(1..=2)),
+            3 => (5, 4, 1),
+            _ => (4, 3, 1),
+        };
+        let graph = grid(rng, width, height, 6);
+        with_trips(rng, Views::square(Arc::new(graph), agents, radius).unwrap(), k)
+    });
+}
+
+#[test]
+fn on_grids_with_mixed_sensors_and_fleets() {
+    agree_on(80, |rng| {
+        let graph = grid(rng, 4, 3, 6);
+        with_any_sensors(rng, graph)
+    });
+}
+
+#[test]
+fn on_directed_roadmaps_with_mixed_sensors_and_fleets() {
+    agree_on(100, |rng| {
+        let graph = roadmap(rng, 10);
+        with_any_sensors(rng, graph)
+    });
+}
+
+/// Too large for the exhaustive search, so only the checker judges.
+#[test]
+fn larger_problems_get_valid_plans_from_every_kind_of_model() {
+    let mut solved = 0;
+    for seed in 0..30 {
+        let rng = &mut Rng::with_seed(seed);
+        let graph = if seed % 2 == 0 { grid(rng, 12, 12, 8) } else { roadmap(rng, 90) };
+        let profiles = (0..7).map(|_| profile(rng, &graph)).collect();
+        let Some(problem) = with_trips(rng, Views::new(Arc::new(graph), profiles).unwrap(), 2)
+        else {
+            continue;
+        };
+        for &solver in Solver::ALL {
+            let mut options = options(solver);
+            (options.seed, options.time_limit) = (seed, Duration::from_millis(15));
+            solved += usize::from(run(&problem, &options).plan.is_some());
+        }
+    }
+    assert!(solved > 0);
+}
