@@ -53,7 +53,7 @@ pub(crate) fn publish(
     // Drawing first means that groups which do not fit leave no empty folder behind. If another
     // run gets in between, its groups win, and these are dropped unpublished.
     let early = if path.exists() { None } else { Some(prepared.draw(warnings)?) };
-    let folder = RunFolder::open(path, patience)?;
+    let folder = RunFolder::lock(path, patience)?;
     let mut groups =
         folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
     groups.warnings.drain(..).for_each(|warning| warnings.add(warning));

@@ -29,6 +29,10 @@ impl Previous {
         if before != now {
             return refuse(format!("the earlier round has k = {before}, not {now}; give the same"));
         }
+        let before = run.problem.views().agent_count();
+        if let Some(now) = request.setup.agents.filter(|&now| now != before) {
+            return refuse(format!("the earlier round has {before} agents, not {now}"));
+        }
         Ok(Some(Self { problem: run.problem, folder }))
     }
 

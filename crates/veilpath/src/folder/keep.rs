@@ -7,7 +7,7 @@ use veilpath_formats::Output;
 
 use super::record::{Conditions, Origin, Record};
 use super::settings::Settings;
-use super::{GROUPS, PLAN, PRIVATE, PUBLIC, RECORD, REFINED, SETTINGS};
+use super::{GROUPS, JOURNAL, PLAN, PRIVATE, PUBLIC, RECORD, REFINED, SETTINGS};
 use super::{PublicRun, RunFolder, public, stored};
 use crate::{Error, ErrorKind, Groups};
 
@@ -37,7 +37,6 @@ impl Wanted<'_> {
                 Origin::Given => "were given",
                 Origin::Random => "were drawn at random",
                 Origin::Pool => "came from a pool",
-                Origin::Own => "were those of one networked agent",
             };
             return Some(format!("the trips have changed: the earlier ones {source}"));
         }
@@ -55,26 +54,6 @@ impl Wanted<'_> {
 }
 
 impl RunFolder {
-    /// The group of an agent that knows only its own `trip`, and the index of `trip` in it.
-    ///
-    /// The first call saves what `draw` returns, durably. Later calls return that group again, or
-    /// fail if the trip, k or `views`, which holds this one agent, have changed.
-    pub fn keep_own_group(
-        &self,
-        views: &Views,
-        k: usize,
-        trip: Member,
-        draw: impl FnOnce() -> Result<Vec<Member>, Error>,
-    ) -> Result<(Vec<Member>, usize), Error> {
-        let (origin, trips) = (Origin::Own, &[trip]);
-        let wanted = Wanted { views, k, origin, trips, previous: None, insecure: false };
-        let groups = self.keep(&wanted, || {
-            with_real_trips(Problem::new(views.clone(), k, draw()?)?, trips)
-                .ok_or_else(|| Error::input("the group that was drawn lacks the real trip"))
-        })?;
-        Ok((groups.problem.members().to_vec(), groups.real[0]))
-    }
-
     /// Returns the folder's groups if they are the ones wanted. If it has none, saves new ones.
     pub(crate) fn keep(
         &self,
@@ -87,6 +66,9 @@ impl RunFolder {
         stored::read_if_present::<Settings>(&public.join(SETTINGS))?;
         if let Some(record) = stored::read_if_present::<Record>(&file)? {
             return self.reuse(&record, &conditions, wanted);
+        }
+        if self.path.join(PRIVATE).join(JOURNAL).exists() {
+            return Err(self.refusal("they are those of a networked agent"));
         }
         let is_published = [GROUPS, PLAN, REFINED].iter().any(|name| public.join(name).exists());
         let groups = if is_published { self.recover(&conditions, wanted)? } else { draw()? };
@@ -107,8 +89,7 @@ impl RunFolder {
             return Err(self.refusal(&change));
         }
         let published = public::read_groups(&self.path.join(PUBLIC), wanted.views.graph());
-        if wanted.origin != Origin::Own && published.is_ok_and(|it| it != groups.problem.members())
-        {
+        if published.is_ok_and(|it| it != groups.problem.members()) {
             return Err(self.refusal(&format!("{PUBLIC}/{GROUPS} and {PRIVATE}/{RECORD} differ")));
         }
         if record.insecure && !wanted.insecure {

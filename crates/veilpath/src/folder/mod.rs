@@ -37,6 +37,8 @@ const GROUPS: &str = "groups.scen";
 const PLAN: &str = "plan.txt";
 const REFINED: &str = "refined.txt";
 const RECORD: &str = "groups.json";
+/// Where a networked agent saves its own group before it sends it.
+const JOURNAL: &str = "journal.json";
 
 /// A run folder that no other run can write to while this value lives.
 #[derive(Debug)]
@@ -47,8 +49,19 @@ pub struct RunFolder {
 
 impl RunFolder {
     /// Creates the folder if need be and locks it, waiting up to `patience` for another run to end.
+    ///
+    /// A folder that holds a dispatcher's groups is refused, since those must never be replaced.
     pub fn open(path: impl AsRef<Path>, patience: Duration) -> Result<Self, Error> {
-        let (path, began) = (path.as_ref().to_owned(), Instant::now());
+        let folder = Self::lock(path.as_ref(), patience)?;
+        if folder.path.join(PRIVATE).join(RECORD).exists() {
+            let message = "it holds the groups of solve or dispatch, and is left as it is";
+            return Err(Error::new(ErrorKind::Folder, message).within(folder.path.display()));
+        }
+        Ok(folder)
+    }
+
+    pub(crate) fn lock(path: &Path, patience: Duration) -> Result<Self, Error> {
+        let (path, began) = (path.to_owned(), Instant::now());
         let failed = |cause: io::Error| Error::io(&path, "used as a folder", &cause);
         create_durably(&path, 0o777).map_err(failed)?;
         // Locking the folder itself adds no file to a folder that must be left as it is.
@@ -71,7 +84,7 @@ impl RunFolder {
 
     /// Writes the map, the settings and the groups to `public/`. Plans for any other problem are
     /// removed first, with the private paths taken from them.
-    pub fn publish(&self, problem: &Problem) -> Result<(), Error> {
+    pub(crate) fn publish(&self, problem: &Problem) -> Result<(), Error> {
         let (public, settings) =
             (self.path.join(PUBLIC), Settings::new(problem.views(), problem.k()));
         let found = stored::read_if_present::<Settings>(&public.join(SETTINGS))?;

@@ -63,8 +63,6 @@ pub(crate) enum Origin {
     Given,
     Random,
     Pool,
-    /// One networked agent's own trip, in a folder whose public part holds everybody's groups.
-    Own,
 }
 
 #[derive(Serialize, Deserialize)]

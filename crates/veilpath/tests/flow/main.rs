@@ -1,0 +1,11 @@
+//! `solve`, `dispatch`, `plan`, `refine` and `check`, run as users run them.
+
+mod bad_input;
+mod commands;
+mod library;
+mod mocks;
+mod privacy_rules;
+mod published_once;
+mod sites;
+mod stored_formats;
+mod workspace;

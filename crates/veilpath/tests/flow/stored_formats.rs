@@ -1,0 +1,82 @@
+//! Files that earlier releases wrote must stay readable. Never regenerate the fixtures.
+
+use std::path::Path;
+
+use veilpath::folder::{PrivatePath, PublicRun};
+use veilpath::{Cell, Stage};
+
+use crate::workspace::Workspace;
+
+const GRID: &str = "-m v1/grid/public/map.map -i v1/grid.csv -k 2";
+
+fn with_fixtures() -> Workspace {
+    let space = Workspace::new();
+    space.copy_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1"), "v1");
+    space
+}
+
+#[test]
+fn version_1_folders_open() {
+    let space = with_fixtures();
+    for folder in ["v1/grid", "v1/roadmap"] {
+        let run = PublicRun::open(space.path(folder)).unwrap();
+        let (plan, refined) = (run.plan().unwrap().unwrap(), run.refined().unwrap().unwrap());
+        assert_eq!(veilpath::check(&run.problem, &plan, Stage::Planned), Ok(()));
+        assert_eq!(veilpath::check(&run.problem, &refined, Stage::Refined), Ok(()));
+        assert_eq!(run.method.unwrap().refine_options().unwrap().seed, 4);
+        let own = PrivatePath::open(PrivatePath::file(space.path(folder), 0)).unwrap();
+        let vertex = |&[x, y]: &[u32; 2]| run.problem.graph().vertex_at(Cell::new(x, y)).unwrap();
+        assert_eq!(own.path.iter().map(vertex).collect::<Vec<_>>(), refined.paths()[own.member]);
+    }
+    space.run(
+        0,
+        &format!(
+            "check {} --plan v1/plan.json",
+            GRID.replace("-i v1/grid.csv", "--views-from v1/grid")
+        ),
+    );
+}
+
+#[test]
+fn version_1_groups_are_still_reused() {
+    let space = with_fixtures();
+    let roadmap = "-m v1/roadmap/public/map.json -N 1 -k 2 --sensor hops:1";
+    for (input, folder) in [(GRID, "v1/grid"), (roadmap, "v1/roadmap")] {
+        let groups = space.rows(&format!("{folder}/public/groups.scen"));
+        assert_eq!(
+            space.run(0, &format!("dispatch {input} -o {folder} --json")).json()["reused"],
+            true
+        );
+        assert_eq!(space.rows(&format!("{folder}/public/groups.scen")), groups);
+    }
+}
+
+#[test]
+fn a_newer_version_is_refused_and_left_alone() {
+    for file in ["public/settings.json", "private/groups.json", "private/agent-0.json"] {
+        let (space, file) = (with_fixtures(), format!("v1/grid/{file}"));
+        let mut content = space.json(&file);
+        content["version"] = 2.into();
+        space.write(&file, content.to_string());
+        let before = space.files("v1");
+        let output = if file.contains("agent") {
+            "-m v1/grid/public/map.map -k 2 -r 0 --continue-from v1/grid -o next".to_owned()
+        } else {
+            format!("{GRID} -o v1/grid")
+        };
+        space.run(2, &format!("dispatch {output}")).says(&["version 2", "newer"]);
+        assert_eq!(space.files("v1"), before);
+    }
+}
+
+#[test]
+fn settings_can_name_no_file_outside_their_folder() {
+    for (from, to) in
+        [("\"map.map\"", "\"../../../depot.map\""), ("table:view", "table:../public/view")]
+    {
+        let (space, file) = (with_fixtures(), "v1/grid/public/settings.json");
+        space.write(file, space.read(file).replace(from, to));
+        let error = PublicRun::open(space.path("v1/grid")).unwrap_err();
+        assert!(error.to_string().contains("settings.json"), "{error}");
+    }
+}
