@@ -7,11 +7,13 @@
 //! are refined in stages. No real trip enters the estimate.
 
 use rand::Rng;
-use veilpath_core::{End, Member, Views};
+use veilpath_core::{End, Member, Vertex, Views};
 
-use crate::SecretRng;
 use crate::layout::{Layout, Seat};
-use crate::supply::Supply;
+use crate::room::ensure_room;
+use crate::supply::{Demand, Supply};
+use crate::typical::Stratum;
+use crate::{MockError, SecretRng, TripDistribution};
 
 /// The lengths of the stages, in proportion.
 const STAGES: [usize; 7] = [1, 1, 1, 1, 2, 3, 6];
@@ -67,9 +69,9 @@ impl Census {
         Self { blocked, snapshots: snapshots as u16 }
     }
 
-    /// The share of snapshots in which an end of `member` was free, in a form whose inverse is unbiased.
-    fn free(&self, side: usize, member: Member) -> f32 {
-        let blocked = self.blocked[side][member.end(ENDS[side]) as usize];
+    /// The share of snapshots in which `v` was free, in a form whose inverse is unbiased.
+    fn free(&self, side: usize, v: Vertex) -> f32 {
+        let blocked = self.blocked[side][v as usize];
         f32::from(self.snapshots - blocked + 1) / f32::from(self.snapshots + 1)
     }
 }
@@ -113,17 +115,43 @@ impl Weights {
         weights
     }
 
+    fn at(&self, side: usize, v: Vertex) -> f32 {
+        self.0.as_ref().map_or(1.0, |(sparse, dense)| sparse.free(side, v) / dense.free(side, v))
+    }
+
     pub(crate) fn of(&self, member: Member) -> f32 {
-        self.0.as_ref().map_or(1.0, |(sparse, dense)| {
-            sparse.free(0, member) * sparse.free(1, member)
-                / (dense.free(0, member) * dense.free(1, member))
-        })
+        self.at(0, member.start) * self.at(1, member.goal)
     }
 
     /// Whether `member` stands where there is hardly ever room.
     pub(crate) fn is_saturated(&self, member: Member) -> bool {
-        self.0
-            .as_ref()
-            .is_some_and(|(_, dense)| (0..2).any(|side| dense.free(side, member) < SATURATED))
+        self.0.as_ref().is_some_and(|(_, dense)| {
+            (0..2).any(|side| dense.free(side, member.end(ENDS[side])) < SATURATED)
+        })
     }
+}
+
+/// Each vertex's weight as a mock's start and as its goal, for mocks that are drawn elsewhere:
+/// uniformly, or from the rows of the typical trips. `None` if crowding is too slight to matter.
+///
+/// It depends on nothing but its arguments, none of which is a real trip.
+#[doc(hidden)]
+pub fn crowding_weights(
+    views: &Views,
+    k: usize,
+    distribution: &TripDistribution,
+    rng: &mut SecretRng,
+) -> Result<Option<[Vec<f32>; 2]>, MockError> {
+    ensure_room(views, k)?;
+    let members = views.agent_count() * k;
+    let supply = &mut Supply::new(views.graph(), distribution, members)?;
+    let stratum = if supply.typical().is_some() { Stratum::Row } else { Stratum::Any };
+    let seats = (0..members).map(|index| Seat::empty(index / k, Demand { stratum, start: None }));
+    let mut layout = Layout::new(views, seats.collect());
+    if !layout.fill(supply, rng) {
+        return Err(MockError::Crowded { placed: layout.placed(), members });
+    }
+    let weights = Weights::estimate(views, &layout, k, supply, rng);
+    let table = |side| views.graph().vertices().map(|v| weights.at(side, v)).collect();
+    Ok(weights.0.is_some().then(|| [0, 1].map(table)))
 }

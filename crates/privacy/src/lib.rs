@@ -34,6 +34,7 @@ mod terrain;
 mod typical;
 
 pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
+pub use balance::crowding_weights;
 pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;
 pub use error::{MockError, TripError, Warning};
