@@ -132,16 +132,21 @@ impl Graph {
         if free.len() != area {
             return Err(ModelError::WrongCellCount { width, height, cells: free.len() });
         }
-        let count = free.iter().filter(|&&is_free| is_free).count();
+        let count = free.iter().map(|&is_free| u32::from(is_free)).sum::<u32>() as usize;
         if count == 0 {
             return Err(ModelError::EmptyMap);
         }
         let mut slots = vec![0; area];
         let mut cells = Vec::with_capacity(count);
         for (y, row) in free.chunks(columns).enumerate() {
-            for x in (0..columns).filter(|&x| row[x]) {
-                cells.push(Cell::new(x as u32, y as u32));
-                slots[y * columns + x] = cells.len() as u32;
+            // Large maps are mostly wall, which is passed over sixteen cells at a time.
+            for (part, left) in
+                row.chunks(16).zip((0..).step_by(16)).filter(|(part, _)| *part != [false; 16])
+            {
+                for x in (left..left + part.len()).filter(|&x| row[x]) {
+                    cells.push(Cell::new(x as u32, y as u32));
+                    slots[y * columns + x] = cells.len() as u32;
+                }
             }
         }
         let mut offsets = Vec::with_capacity(count + 1);
@@ -344,18 +349,40 @@ impl Graph {
     /// Whether some walk leads from `start` to `goal`. After the first call this takes constant
     /// time, except between strongly connected components of a directed graph.
     pub fn reaches(&self, start: Vertex, goal: Vertex) -> bool {
-        let components = self.components.get_or_init(|| self.strong_components());
+        let components = self.components.get_or_init(|| match &self.backward {
+            Some(backward) => self.strong_components(backward),
+            None => self.undirected_components(),
+        });
         components[start as usize] == components[goal as usize]
             || (self.is_directed() && self.distances_from(start)[goal as usize] != UNREACHABLE)
     }
 
-    /// Kosaraju's algorithm, whose first pass an undirected graph does not need.
-    fn strong_components(&self) -> Vec<u32> {
-        let order =
-            if self.is_directed() { self.finishing_order() } else { self.vertices().collect() };
-        let backward = self.backward.as_ref().unwrap_or(&self.forward);
+    /// Union-find in vertex order, which on a grid reads memory row by row.
+    fn undirected_components(&self) -> Vec<u32> {
+        let mut parents: Vec<Vertex> = Vec::with_capacity(self.vertex_count());
+        for v in self.vertices() {
+            let mut root = v;
+            parents.push(v);
+            for mut other in self.successors(v).iter().copied().take_while(|&other| other < v) {
+                while parents[other as usize] != other {
+                    parents[other as usize] = parents[parents[other as usize] as usize];
+                    other = parents[other as usize];
+                }
+                parents[root.max(other) as usize] = root.min(other);
+                root = root.min(other);
+            }
+        }
+        // A parent is lower than its child, so one pass leads every vertex to its root.
+        for v in 0..parents.len() {
+            parents[v] = parents[parents[v] as usize];
+        }
+        parents
+    }
+
+    /// Kosaraju's algorithm.
+    fn strong_components(&self, backward: &Adjacency) -> Vec<u32> {
         let mut labels = vec![UNREACHABLE; self.vertex_count()];
-        for &root in order.iter().rev() {
+        for root in self.finishing_order().into_iter().rev() {
             if labels[root as usize] == UNREACHABLE {
                 backward.flood(root, root, 0, &mut labels);
             }

@@ -80,7 +80,7 @@ impl View {
     }
 
     /// Visits what is seen from `centre` or, if `reversed`, the vertices that see `centre`.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn for_each(
         &self,
         graph: &Graph,

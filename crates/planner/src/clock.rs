@@ -32,6 +32,11 @@ impl<'a> Clock<'a> {
             .saturating_sub(Duration::from_nanos(self.reserved_nanos.load(Relaxed)))
     }
 
+    /// How much of the time has passed, from 0 to 1.
+    pub(crate) fn fraction_used(&self) -> f64 {
+        self.fraction_used_since(Duration::ZERO)
+    }
+
     /// How much of the time that was left at `since` has passed, from 0 to 1.
     pub(crate) fn fraction_used_since(&self, since: Duration) -> f64 {
         let left = self.allowance().saturating_sub(since).max(Duration::from_nanos(1));

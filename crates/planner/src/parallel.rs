@@ -20,18 +20,19 @@ pub(crate) fn for_each_member<T: Send + Sync>(
     let results: Vec<OnceLock<T>> = problem.members().iter().map(|_| OnceLock::new()).collect();
     let taken = AtomicUsize::new(0);
     let size = results.len() * problem.graph().vertex_count();
-    on_threads(threads.min(1 + size / WORTH_A_THREAD), |_| {
+    let work = || {
         while !clock.should_stop() {
             let member = taken.fetch_add(1, Relaxed);
             let Some(result) = results.get(member) else { break };
             result.get_or_init(|| job(member));
         }
-    });
+    };
+    on_threads(threads.min(1 + size / WORTH_A_THREAD), work, |_| work());
     results.into_iter().map(OnceLock::into_inner).collect()
 }
 
-/// Runs `work(0)` here and `work(1..threads)` beside it, as far as the system grants threads.
-pub(crate) fn on_threads(threads: usize, work: impl Fn(usize) + Sync) {
+/// Runs `lead` here and `work(1..threads)` beside it, as far as the system grants threads.
+pub(crate) fn on_threads(threads: usize, lead: impl FnOnce(), work: impl Fn(usize) + Sync) {
     std::thread::scope(|scope| {
         let work = &work;
         for thread in 1..threads {
@@ -39,6 +40,6 @@ pub(crate) fn on_threads(threads: usize, work: impl Fn(usize) + Sync) {
                 break;
             }
         }
-        work(0);
+        lead();
     });
 }

@@ -1,4 +1,8 @@
-//! Finds a first plan by ejection.
+//! Finds a first plan by routing members one at a time, each ejecting those in its way.
+//!
+//! The paths held never conflict. A member that cannot avoid the others takes the path whose
+//! conflicts weigh least, and the members that it meets go back to wait. A member weighs more
+//! each time it is ejected, so the search learns who is hard to route.
 
 use std::collections::VecDeque;
 
@@ -6,40 +10,116 @@ use fastrand::Rng;
 use veilpath_core::Plan;
 
 use crate::p;
-use crate::route::{Query, Router};
+use crate::route::{Path, Query, Router, trimmed};
 use crate::search::{Context, Flow, Search};
+
+/// The steps that a member will lose to avoid one step of contact with a member of weight 1.
+const PRICE: u32 = 30;
+/// Weights stop growing here, well within the priced search's 16 bits.
+const MAX_WEIGHT: u32 = 1000;
+
+#[derive(Clone, Default)]
+struct Record {
+    ejections: u32,
+    /// Who ejected it last.
+    ejector: Option<usize>,
+    /// How often in a row it has ejected its own ejector.
+    bounces: u32,
+}
 
 pub(crate) struct Repair<'a> {
     context: &'a Context<'a>,
     router: Box<dyn Router + 'a>,
     rng: Rng,
+    /// Members without a path: at first all of them, shortest trip first.
     waiting: VecDeque<usize>,
-    ejections: Vec<u32>,
-    ejector: Vec<usize>,
-    bounces: Vec<u32>,
-    searches: u64,
-    least: usize,
+    records: Vec<Record>,
+    /// The member that has just failed to find a path without conflicts.
+    stuck: Option<usize>,
+    has_stumbled: bool,
+    turns: usize,
+    /// The fewest members that have been waiting, and the turn on which that was reached.
+    closest: (usize, usize),
 }
 
 impl<'a> Repair<'a> {
     pub(crate) fn new(context: &'a Context<'a>, router: Box<dyn Router + 'a>, seed: u64) -> Self {
-        let members = context.problem.members();
-        let mut order: Vec<usize> = (0..members.len()).collect();
+        let members = context.problem.members().len();
+        let mut order: Vec<usize> = (0..members).collect();
         order.sort_by_key(|&member| context.shortest[member]);
-        if p!("REV", 0) == 1 {
-            order.reverse();
-        }
         Self {
             context,
             router,
             rng: Rng::with_seed(seed),
             waiting: order.into(),
-            ejections: vec![0; members.len()],
-            ejector: vec![usize::MAX; members.len()],
-            bounces: vec![0; members.len()],
-            searches: 0,
-            least: usize::MAX,
+            records: vec![Record::default(); members],
+            stuck: None,
+            has_stumbled: false,
+            turns: 0,
+            closest: (members, 0),
         }
+    }
+
+    /// Whether some member has found no way round the others. Until then, no solver is faster.
+    pub(crate) fn has_stumbled(&self) -> bool {
+        self.has_stumbled
+    }
+
+    /// Whether it has long come no closer to a plan.
+    pub(crate) fn has_stalled(&self) -> bool {
+        self.turns - self.closest.1 > p!("STALL", 4) as usize * self.records.len() + 200
+    }
+
+    /// See [`Router::work`].
+    pub(crate) fn work(&self) -> u64 {
+        self.router.work()
+    }
+
+    fn find(&mut self, member: usize, price: Option<u32>) -> Option<Path> {
+        let patience = p!("PAT", 40) + 20 * self.records[member].ejections.min(20);
+        self.router
+            .find(Query { member, price, bound: u32::MAX, patience: Some(patience) }, &mut self.rng)
+    }
+
+    fn place(&mut self, member: usize, path: Path) {
+        self.router.insert(member, path, (1 + self.records[member].ejections).min(MAX_WEIGHT));
+        if self.waiting.len() < self.closest.0 {
+            self.closest = (self.waiting.len(), self.turns);
+        }
+    }
+
+    /// Places `member` over whoever is in the way.
+    fn force(&mut self, member: usize) {
+        let Some(mut path) = self.find(member, Some(PRICE)) else {
+            self.waiting.push_back(member);
+            return;
+        };
+        let mut others = self.router.in_the_way(member, &path, 0, usize::MAX);
+        let record = &mut self.records[member];
+        record.bounces = if record.ejector.is_some_and(|ejector| others.contains(&ejector)) {
+            record.bounces + 1
+        } else {
+            0
+        };
+        // Two members can eject each other for ever, each too quick for the other to step aside.
+        if record.bounces >= 3 && self.rng.bool() {
+            path = self.dawdle(&path);
+            others = self.router.in_the_way(member, &path, 0, usize::MAX);
+        }
+        for other in others {
+            self.router.remove(other);
+            self.records[other].ejections += 1;
+            self.records[other].ejector = Some(member);
+            self.waiting.push_back(other);
+        }
+        self.place(member, path);
+    }
+
+    /// The same path with a pause, at its start or anywhere.
+    fn dawdle(&mut self, path: &Path) -> Path {
+        let step = if self.rng.bool() { 0 } else { self.rng.usize(..path.len()) };
+        let pause = vec![path[step]; self.rng.usize(1..=12)];
+        trimmed([&path[..step], &pause, &path[step..]].concat())
     }
 }
 
@@ -48,12 +128,13 @@ impl Drop for Repair<'_> {
         crate::WORK.store(self.router.work(), std::sync::atomic::Ordering::Relaxed);
         if p!("V", 0) > 0 {
             eprint!(
-                "[s {} nodes {}k left {} least {} maxej {}] ",
-                self.searches,
+                "[s {} w {}k left {} least {:?} at {:?} best {:?}] ",
+                self.turns,
                 self.router.work() / 1000,
                 self.waiting.len(),
-                self.least,
-                self.ejections.iter().max().unwrap()
+                self.closest,
+                self.context.clock.elapsed(),
+                self.context.best_soc()
             );
         }
     }
@@ -61,61 +142,22 @@ impl Drop for Repair<'_> {
 
 impl Search for Repair<'_> {
     fn advance(&mut self) -> Flow {
-        if p!("RQ", 1) == 1
-            && self.searches as usize > self.ejections.len()
-            && self.waiting.len() > 1
-        {
-            let i = self.rng.usize(..self.waiting.len());
-            self.waiting.swap(0, i);
+        if let Some(member) = self.stuck.take() {
+            self.force(member);
+            return Flow::Continue;
         }
-        if self.router.work() > p!("WORK", 1000000) as u64 * 1000000 {
-            return Flow::GaveUp;
-        }
-        let Some(member) = self.waiting.pop_front() else {
-            let paths = (0..self.ejections.len()).filter_map(|member| self.router.path(member));
+        self.turns += 1;
+        let is_first_round = self.turns <= self.records.len();
+        let next = if is_first_round { 0 } else { self.rng.usize(..self.waiting.len().max(1)) };
+        let Some(member) = self.waiting.swap_remove_front(next) else {
+            let paths = (0..self.records.len()).filter_map(|member| self.router.path(member));
             self.context.offer(Plan::new(paths.map(|path| path.to_vec()).collect()));
             return Flow::GaveUp;
         };
-        let query = Query {
-            member,
-            price: Some(p!("PRICE", 30)),
-            bound: u32::MAX,
-            patience: Some(
-                p!("PAT", 40) + p!("PAT2", 20) * self.ejections[member].min(p!("PATM", 20)),
-            ),
-        };
-        let Some(mut path) = self.router.find(query, &mut self.rng) else {
-            self.waiting.push_back(member);
-            return Flow::Continue;
-        };
-        self.searches += 1;
-        let mut others = self.router.in_the_way(member, &path, 0, usize::MAX);
-        if others.contains(&self.ejector[member]) {
-            self.bounces[member] += 1;
-        } else if !others.is_empty() {
-            self.bounces[member] = 0;
+        match self.find(member, None) {
+            Some(path) => self.place(member, path),
+            None => (self.stuck, self.has_stumbled) = (Some(member), true),
         }
-        if !others.is_empty()
-            && self.bounces[member] >= p!("BN", 3)
-            && self.rng.u32(..100) < p!("BP", 50)
-        {
-            let at = if self.rng.bool() { 0 } else { self.rng.usize(..path.len()) };
-            let waits = std::iter::repeat_n(path[at], self.rng.usize(1..=p!("BW", 12) as usize));
-            path = crate::route::trimmed(
-                path[..at].iter().copied().chain(waits).chain(path[at..].iter().copied()).collect(),
-            );
-            others = self.router.in_the_way(member, &path, 0, usize::MAX);
-        }
-        for other in others {
-            self.ejector[other] = member;
-            self.router.remove(other);
-            self.ejections[other] += 1;
-            self.waiting.push_back(other);
-        }
-        let e = self.ejections[member] as f64;
-        let weight = (1.0 + e.powf(p!("POW", 10) as f64 / 10.0)).min(1000.0) as u32;
-        self.router.insert(member, path, weight);
-        self.least = self.least.min(self.waiting.len());
         Flow::Continue
     }
 }

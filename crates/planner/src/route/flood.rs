@@ -6,7 +6,8 @@
 use fastrand::Rng;
 use veilpath_core::Cell;
 
-use super::tiling::{Gradient, Tiling, Wave, beside, bit};
+use super::gradient::Slopes;
+use super::tiling::{Tiling, Wave, beside, bit};
 use super::traffic::Traffic;
 use super::{Path, trimmed};
 use crate::clock::Clock;
@@ -17,6 +18,8 @@ const MAX_HISTORY: usize = 1 << 22;
 /// How far a search may stray.
 #[derive(Clone, Copy)]
 pub(super) struct Reach {
+    /// The distance from the start to the goal.
+    pub(super) shortest: u32,
     /// The step from which the goal is free for good.
     pub(super) soonest: u32,
     /// The latest arrival accepted.
@@ -55,13 +58,30 @@ impl Flood {
         }
     }
 
-    /// Spreads from the member's start, and returns the step at which it reaches its goal.
-    #[inline(never)]
-    pub(super) fn spread(
+    /// A path without conflicts that arrives as early as any within `reach`.
+    pub(super) fn find(
         &mut self,
         traffic: &Traffic,
         member: usize,
-        gradient: &Gradient,
+        slopes: &Slopes,
+        reach: Reach,
+        clock: &Clock,
+        rng: &mut Rng,
+    ) -> Option<Path> {
+        if reach.soonest > reach.bound {
+            return None;
+        }
+        let arrival = self.spread(traffic, member, slopes, reach, clock)?;
+        self.trace(traffic, member, arrival, rng)
+    }
+
+    /// Spreads from the member's start, and returns the step at which it reaches its goal.
+    #[inline(never)]
+    fn spread(
+        &mut self,
+        traffic: &Traffic,
+        member: usize,
+        slopes: &Slopes,
         reach: Reach,
         clock: &Clock,
     ) -> Option<u32> {
@@ -77,7 +97,7 @@ impl Flood {
         history.clear();
         steps.clear();
         wave.add(tiling.tile_of(start), bit(start));
-        let (mut best, mut widest, mut arrival) = (gradient.shortest, gradient.shortest, None);
+        let (mut best, mut widest, mut arrival) = (reach.shortest, reach.shortest, None);
         for step in 0..=reach.bound {
             steps.push(history.len());
             let furthest = widest.saturating_add(reach.beam + 1).min(reach.bound - step);
@@ -101,13 +121,13 @@ impl Flood {
                     return;
                 }
                 history.push((id as u32, cells));
-                nearest = nearest.min(gradient.farthest[id]);
+                nearest = nearest.min(slopes.farthest[id]);
                 at_goal |= if id == goal_tile { cells & bit(goal) } else { 0 };
                 let [right, left, down, up] = traffic.at(id, step + 1).swaps();
                 let moving = [cells & !right, cells & !left, cells & !down, cells & !up];
                 next.spread(id, &tiling.tiles[id], cells, moving, |id| {
                     std::hint::select_unpredictable(
-                        gradient.nearest[id] < furthest,
+                        slopes.nearest[id] < furthest,
                         tiling.tiles[id].free,
                         0,
                     )
@@ -135,13 +155,7 @@ impl Flood {
 
     /// A random one of the paths that end on the goal at `arrival`.
     #[inline(never)]
-    pub(super) fn trace(
-        &self,
-        traffic: &Traffic,
-        member: usize,
-        arrival: u32,
-        rng: &mut Rng,
-    ) -> Option<Path> {
+    fn trace(&self, traffic: &Traffic, member: usize, arrival: u32, rng: &mut Rng) -> Option<Path> {
         let (graph, tiling) = (traffic.problem.graph(), traffic.tiling);
         let mut walk = vec![traffic.problem.members()[member].goal; arrival as usize + 1];
         let mut cell = graph.cell(walk[0]);

@@ -4,6 +4,7 @@
 //! view, and handles 64 cells at a time.
 
 mod flood;
+mod gradient;
 mod priced;
 mod sipp;
 mod tile_router;
@@ -16,9 +17,10 @@ use std::sync::Arc;
 use fastrand::Rng;
 use veilpath_core::Vertex;
 
+pub(crate) use gradient::Gradient;
 pub(crate) use sipp::IntervalRouter;
 pub(crate) use tile_router::TileRouter;
-pub(crate) use tiling::{Gradient, Tiling};
+pub(crate) use tiling::Tiling;
 
 /// A member's vertices from step 0 to its arrival.
 pub(crate) type Path = Arc<[Vertex]>;

@@ -9,9 +9,9 @@ use veilpath_core::{Cell, Vertex};
 use wide::i16x8;
 
 use super::flood::{Style, WAIT};
-use super::tiling::{Gradient, Tiling, Wave, beside};
+use super::tiling::{Tiling, Wave, beside};
 use super::traffic::{Traffic, gap};
-use super::{Path, trimmed};
+use super::{Gradient, Path, Query, trimmed};
 use crate::clock::Clock;
 
 type Row = i16x8;
@@ -149,25 +149,22 @@ impl Priced {
     }
 
     /// Minimises arrival time + `price` × the weights met, each counted at every step of contact.
-    #[allow(clippy::too_many_arguments)]
-    #[inline(never)]
     pub(super) fn find(
         &mut self,
         traffic: &Traffic,
-        weights: &[u32],
-        member: usize,
+        query: Query,
         gradient: &Gradient,
-        price: u32,
-        bound: u32,
-        lag: u32,
         clock: &Clock,
         rng: &mut Rng,
     ) -> Option<Path> {
+        let (member, price, bound, lag) =
+            (query.member, query.price?, query.bound, query.patience.unwrap_or(u32::MAX));
         let (graph, tiling, fleet) =
             (traffic.problem.graph(), traffic.tiling, traffic.fleet(member));
+        let slopes = gradient.slopes(graph, tiling);
         let ends = traffic.problem.members()[member];
         let (start, goal) = (graph.cell(ends.start), graph.cell(ends.goal));
-        let mut obstacles: Vec<Obstacle> = (traffic.paths.iter().zip(weights).enumerate())
+        let mut obstacles: Vec<Obstacle> = (traffic.paths.iter().zip(&traffic.weights).enumerate())
             .filter_map(|(other, (path, &weight))| {
                 let radius = if traffic.fleet(other) == fleet { 0 } else { tiling.radius };
                 Some(Obstacle { path: path.as_ref()?, radius, weight: weight as i16 })
@@ -234,10 +231,10 @@ impl Priced {
                     .iter()
                     .fold(Row::splat(NEVER), |least, &row| least.min(Row::new(row)))
                     .reduce_min();
-                let soonest = step + 1 + gradient.nearest[reached.tile as usize];
+                let soonest = step + 1 + slopes.nearest[reached.tile as usize];
                 let rest = finish.get(soonest as usize).copied().unwrap_or(soonest);
                 reached.estimate = if least == NEVER
-                    || gradient.nearest[reached.tile as usize]
+                    || slopes.nearest[reached.tile as usize]
                         > gradient.shortest.saturating_sub(step + 1).saturating_add(lag)
                 {
                     u32::MAX

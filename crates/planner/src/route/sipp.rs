@@ -164,6 +164,11 @@ impl Run<'_> {
         let (graph, member) =
             (context.problem.graph(), context.problem.members()[self.query.member]);
         self.price_the_finish(member.goal);
+        if let (None, Some(patience)) = (self.query.price, self.query.patience) {
+            let shortest = context.shortest[self.query.member];
+            let soonest = self.memory.finish.get(shortest as usize).copied().unwrap_or(shortest);
+            self.query.bound = self.query.bound.min(soonest.saturating_add(3 * patience));
+        }
         self.enter(NONE, member.start, 0);
         // Half of the searches keep one order of neighbours and so hug the edge of open ground.
         let (mut turn, stir) = (rng.u32(..), if rng.bool() { 0x9e37_79b9 } else { 1 });

@@ -4,10 +4,10 @@ use fastrand::Rng;
 use veilpath_core::Vertex;
 
 use super::flood::{Flood, Reach};
+use super::gradient::Slopes;
 use super::priced::Priced;
-use super::tiling::Gradient;
 use super::traffic::Traffic;
-use super::{Path, Query, Router, Tiling};
+use super::{Gradient, Path, Query, Router, Tiling};
 use crate::clock::Clock;
 use crate::p;
 use crate::search::Context;
@@ -16,9 +16,9 @@ pub(crate) struct TileRouter<'a> {
     clock: &'a Clock<'a>,
     gradients: &'a [Gradient],
     traffic: Traffic<'a>,
-    weights: Vec<u32>,
-    marked: u64,
     flood: Flood,
+    /// Scratch: slopes that are impassable outside one member's corridor.
+    corridor: Slopes,
     /// Built on first need: most sparse problems never meet a conflict that they cannot avoid.
     priced: Option<Priced>,
 }
@@ -29,15 +29,30 @@ impl<'a> TileRouter<'a> {
         tiling: &'a Tiling,
         gradients: &'a [Gradient],
     ) -> Self {
+        let impassable = vec![u32::MAX; tiling.tiles.len()];
         Self {
             clock: context.clock,
             gradients,
             traffic: Traffic::new(context.problem, tiling),
-            weights: vec![0; gradients.len()],
-            marked: 0,
             flood: Flood::new(tiling),
+            corridor: Slopes { nearest: impassable.clone(), farthest: impassable },
             priced: None,
         }
+    }
+
+    /// Looks only in the tiles along one shortest path, which is a third of the work.
+    fn find_in_corridor(&mut self, member: usize, reach: Reach, rng: &mut Rng) -> Option<Path> {
+        let legs = &self.gradients[member].corridor;
+        // A path may come back to a tile, so the first entry and the last exit count.
+        for (leg, mirror) in legs.iter().zip(legs.iter().rev()) {
+            self.corridor.nearest[leg.tile] = leg.steps_left.1;
+            self.corridor.farthest[mirror.tile] = mirror.steps_left.0;
+        }
+        let path = self.flood.find(&self.traffic, member, &self.corridor, reach, self.clock, rng);
+        for leg in legs {
+            self.corridor.nearest[leg.tile] = u32::MAX;
+        }
+        path
     }
 }
 
@@ -47,9 +62,7 @@ impl Router for TileRouter<'_> {
     }
 
     fn insert(&mut self, member: usize, path: Path, weight: u32) {
-        self.weights[member] = weight;
-        self.marked += 2 * path.len() as u64;
-        self.traffic.insert(member, path);
+        self.traffic.insert(member, path, weight);
     }
 
     fn remove(&mut self, member: usize) {
@@ -67,38 +80,31 @@ impl Router for TileRouter<'_> {
     }
 
     fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path> {
-        let Query { member, price, mut bound, patience } = query;
-        let hurry = patience.is_some();
-        let gradient = &self.gradients[member];
-        if price.is_none() || hurry {
-            let soonest = self.traffic.goal_free_from(member, gradient.shortest);
-            bound = bound
-                .min(soonest.saturating_add(patience.map_or(u32::MAX, |p| p * p!("HB", 30) / 10)));
-            let reach =
-                Reach { soonest, bound, beam: if hurry { p!("BEAM", 0) } else { p!("BEAM2", 16) } };
-            if soonest <= bound
-                && let Some(arrival) =
-                    self.flood.spread(&self.traffic, member, gradient, reach, self.clock)
-            {
-                return self.flood.trace(&self.traffic, member, arrival, rng);
-            }
+        let (member, gradient) = (query.member, &self.gradients[query.member]);
+        if query.price.is_some() {
+            let priced = self.priced.get_or_insert_with(|| Priced::new(self.traffic.tiling));
+            return priced.find(&self.traffic, query, gradient, self.clock, rng);
         }
-        let price = price?;
-        let priced = self.priced.get_or_insert_with(|| Priced::new(self.traffic.tiling));
-        priced.find(
-            &self.traffic,
-            &self.weights,
-            member,
-            gradient,
-            price,
-            query.bound,
-            patience.unwrap_or(u32::MAX),
-            self.clock,
-            rng,
-        )
+        let soonest = self.traffic.goal_free_from(member, gradient.shortest);
+        let reach = |delay: u32, beam: u32| Reach {
+            shortest: gradient.shortest,
+            soonest,
+            bound: query.bound.min(soonest.saturating_add(delay)),
+            beam,
+        };
+        if query.patience.is_some()
+            && let Some(path) = self.find_in_corridor(member, reach(p!("CD", 24), p!("CB", 6)), rng)
+        {
+            return Some(path);
+        }
+        let slopes = gradient.slopes(self.traffic.problem.graph(), self.traffic.tiling);
+        let reach = query
+            .patience
+            .map_or(reach(u32::MAX, p!("BEAM2", 16)), |patience| reach(p!("HB", 3) * patience, 0));
+        self.flood.find(&self.traffic, member, slopes, reach, self.clock, rng)
     }
 
     fn work(&self) -> u64 {
-        self.marked + self.flood.work + self.priced.as_ref().map_or(0, |priced| priced.work)
+        self.flood.work + self.priced.as_ref().map_or(0, |priced| priced.work)
     }
 }

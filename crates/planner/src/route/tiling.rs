@@ -1,15 +1,15 @@
 //! A grid cut into tiles of 8 × 8 cells, each of which is one machine word.
 
-use veilpath_core::{Cell, Member, Problem};
+use veilpath_core::{Cell, Problem};
 
 /// The sides of a cell or tile, in the order of [`Tile::around`]. Opposite sides differ in bit 0.
 pub(super) const SIDES: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
 
+/// The index of paths takes half a byte for each tile and step.
+const MAX_TILE_STEPS: usize = 1 << 27;
+
 const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
-
-/// How far past a member's start its distances are worked out.
-const MARGIN: u32 = 24;
 
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tile {
@@ -31,16 +31,6 @@ pub(crate) struct Tiling {
     pub(super) radius: u32,
     /// The columns and the rows of a tile that a view covers, by where the view ends in it.
     bands: Vec<(u64, u64)>,
-}
-
-/// One member's distances to its goal, by tile.
-pub(crate) struct Gradient {
-    /// From its start.
-    pub(crate) shortest: u32,
-    /// From each tile's nearest cell, or less for tiles well beyond the start.
-    pub(super) nearest: Vec<u32>,
-    /// From each tile's farthest cell, which may lie behind a wall; at least `nearest`.
-    pub(super) farthest: Vec<u32>,
 }
 
 /// The bit of `cell` in its tile.
@@ -91,6 +81,11 @@ impl Tiling {
         Some(tiling)
     }
 
+    /// Whether trips this long can be indexed by tile and step in reasonable memory.
+    pub(crate) fn suits(&self, distances: &[u32]) -> bool {
+        distances.iter().all(|&steps| steps as usize * self.tiles.len() <= MAX_TILE_STEPS)
+    }
+
     #[inline]
     pub(super) fn tile_of(&self, cell: Cell) -> usize {
         let (column, row) = (cell.x / 8, cell.y / 8);
@@ -125,36 +120,6 @@ impl Tiling {
                 }
             }
         }
-    }
-
-    /// Breadth-first search from the member's goal, a tile at a time.
-    pub(crate) fn gradient(&self, problem: &Problem, member: Member) -> Gradient {
-        let [start, goal] = [member.start, member.goal].map(|v| problem.graph().cell(v));
-        let mut unseen: Vec<u64> = self.tiles.iter().map(|tile| tile.free).collect();
-        let mut nearest = vec![u32::MAX; self.tiles.len()];
-        let mut farthest = vec![0; self.tiles.len()];
-        let (mut ring, mut next) = (Wave::new(self), Wave::new(self));
-        ring.add(self.tile_of(goal), bit(goal));
-        let (start_tile, mut shortest, mut distance) = (self.tile_of(start), u32::MAX, 0);
-        while !ring.is_empty() && distance <= shortest.saturating_add(MARGIN) {
-            ring.drain(|id, cells| {
-                let cells = cells & unseen[id];
-                unseen[id] ^= cells;
-                farthest[id] = distance;
-                nearest[id] = nearest[id].min(if cells == 0 { u32::MAX } else { distance });
-                next.spread(id, &self.tiles[id], 0, [cells; 4], |id| unseen[id]);
-            });
-            if unseen[start_tile] & bit(start) == 0 {
-                shortest = shortest.min(distance);
-            }
-            std::mem::swap(&mut ring, &mut next);
-            distance += 1;
-        }
-        nearest.iter_mut().for_each(|steps| *steps = distance.min(*steps));
-        for (steps, _) in farthest.iter_mut().zip(unseen).filter(|&(_, unseen)| unseen != 0) {
-            *steps = distance;
-        }
-        Gradient { shortest, nearest, farthest }
     }
 }
 

@@ -76,6 +76,7 @@ pub(super) struct Traffic<'a> {
     pub(super) problem: &'a Problem,
     pub(super) tiling: &'a Tiling,
     pub(super) paths: Vec<Option<Path>>,
+    pub(super) weights: Vec<u32>,
     /// The members of each fleet; empty if nobody senses anything.
     fleets: Vec<Vec<usize>>,
     /// The page of each period and tile. Page 0 stays blank.
@@ -96,6 +97,7 @@ impl<'a> Traffic<'a> {
             problem,
             tiling,
             paths: vec![None; members],
+            weights: vec![0; members],
             fleets,
             directory: Vec::new(),
             pages: vec![Page::default()],
@@ -168,7 +170,8 @@ impl<'a> Traffic<'a> {
         last.map_or(soonest, |step| soonest.max(step + 1))
     }
 
-    pub(super) fn insert(&mut self, member: usize, path: Path) {
+    pub(super) fn insert(&mut self, member: usize, path: Path, weight: u32) {
+        self.weights[member] = weight;
         let slots = path.len().div_ceil(PAGE) * self.tiling.tiles.len();
         self.directory.resize(slots.max(self.directory.len()), 0);
         self.mark(member, &path, true);
