@@ -43,12 +43,3 @@ pub fn solve(problem: &Problem, options: &SolverOptions) -> Result<Outcome, Solv
     }
     Ok(outcome)
 }
-macro_rules! p {
-    ($n:literal, $d:expr) => {{
-        static V: std::sync::OnceLock<u32> = std::sync::OnceLock::new();
-        *V.get_or_init(|| std::env::var($n).ok().map_or($d, |s| s.parse().unwrap()))
-    }};
-}
-pub(crate) use p;
-#[doc(hidden)]
-pub static WORK: std::sync::atomic::AtomicU64 = std::sync::atomic::AtomicU64::new(0);

@@ -3,9 +3,11 @@
 //! `auto` begins with repair alone, which settles a sparse problem before a thread could start.
 //! Once a member meets a conflict that it cannot avoid, LaCAM races it for a first plan. Repair
 //! finds far cheaper plans, so it goes on for as long as it gets closer, and then all threads
-//! improve one plan together. `lns` is the same without LaCAM and CBS.
+//! improve one plan together. If that plan is close to the lower bound, CBS gets a short while to
+//! prove an optimum, which ends the run early. `lns` is the same without LaCAM and CBS.
 
 use std::sync::Mutex;
+use std::time::Duration;
 
 use veilpath_core::Problem;
 
@@ -22,6 +24,11 @@ use crate::{Outcome, Solver, SolverOptions};
 
 /// The share of the time after which repair stops trying to beat a plan that exists.
 const REPAIR_SHARE: f64 = 0.5;
+/// CBS is tried on this few members, or on a plan this close to the lower bound, for this share
+/// of the time on one thread.
+const PROVABLE_MEMBERS: usize = 12;
+const PROVABLE_GAP: u64 = 40;
+const PROOF_SHARE: f64 = 0.1;
 /// The routing work that takes about as long as one slice of LaCAM.
 const WORK_PER_SLICE: u64 = 10_000;
 
@@ -33,8 +40,7 @@ pub(crate) fn run(
     threads: usize,
 ) -> Option<Outcome> {
     let routes = matches!(options.solver, Solver::Auto | Solver::Lns);
-    let tiles = match (routes && crate::p!("SIPP", 0) == 0).then(|| Tiling::new(problem)).flatten()
-    {
+    let tiles = match routes.then(|| Tiling::new(problem)).flatten() {
         Some(tiling) => {
             let gradient =
                 |member: usize| Gradient::new(problem.graph(), &tiling, problem.members()[member]);
@@ -157,12 +163,35 @@ impl Portfolio<'_> {
     }
 
     fn improve(&self, thread: usize) {
-        let context = self.context;
-        if context.best_soc().is_some()
-            && !context.clock.should_stop()
-            && self.has_distances(self.threads)
+        let (context, clock) = (self.context, self.context.clock);
+        if context.best_soc().is_none() || clock.should_stop() || !self.has_distances(self.threads)
         {
-            context.run(Improve::new(context, &self.board, self.router(), self.seed(thread)));
+            return;
+        }
+        let mut improve = Improve::new(context, &self.board, self.router(), self.seed(thread));
+        if thread == 0 && context.options.solver == Solver::Auto {
+            self.try_to_prove(&mut improve);
+        }
+        context.run(improve);
+    }
+
+    /// Shares the thread equally between `improve` and CBS, for as long as a proof is likely.
+    fn try_to_prove(&self, improve: &mut Improve) {
+        let (context, clock) = (self.context, self.context.clock);
+        let is_provable = || {
+            context.problem.members().len() <= PROVABLE_MEMBERS
+                || context.best_soc().is_some_and(|soc| soc - context.lower_bound <= PROVABLE_GAP)
+        };
+        let (began, mut proving, mut cbs) = (clock.elapsed(), Duration::ZERO, Cbs::new(context));
+        while !clock.should_stop() && clock.fraction_used_since(began) < 2.0 * PROOF_SHARE {
+            let now = clock.elapsed();
+            if !is_provable() || 2 * proving > now - began {
+                context.turn(improve);
+            } else if context.turn(&mut cbs) {
+                proving += clock.elapsed() - now;
+            } else {
+                break;
+            }
         }
     }
 }

@@ -2,9 +2,9 @@
 
 use std::time::Duration;
 
-use veilpath_core::{Plan, Problem, Vertex};
+use veilpath_core::{Plan, Problem};
 
-use crate::route::Path;
+use crate::route::{Path, clash};
 use crate::search::Context;
 
 /// The longest that a record goes unpublished.
@@ -19,6 +19,8 @@ pub(crate) struct Board {
     pub(super) version: u64,
     /// The cost at which the board was last published or adopted.
     record: u64,
+    /// When the board last started again.
+    pub(super) adopted: Duration,
     /// Copying the plan out takes time, so it is not done again before this.
     next_publication: Duration,
 }
@@ -34,6 +36,7 @@ impl Board {
                 self.paths = plan.paths().iter().map(|path| path.as_slice().into()).collect();
                 (self.soc, self.record) = (plan.soc(), plan.soc());
                 self.version += 1;
+                self.adopted = context.clock.elapsed();
             });
         } else if self.soc < self.record {
             let now = context.clock.elapsed();
@@ -80,18 +83,4 @@ impl Board {
         }
         self.version += 1;
     }
-}
-
-/// Whether two members' paths conflict at some step.
-pub(super) fn clash(
-    problem: &Problem,
-    (a, first): (usize, &[Vertex]),
-    (b, second): (usize, &[Vertex]),
-) -> bool {
-    let (views, i, j) = (problem.views(), problem.group_of(a), problem.group_of(b));
-    let mut before = (first[0], second[0]);
-    (0..first.len().max(second.len())).any(|step| {
-        let (u, v) = (first[step.min(first.len() - 1)], second[step.min(second.len() - 1)]);
-        std::mem::replace(&mut before, (u, v)) == (v, u) || views.conflict(i, u, j, v)
-    })
 }

@@ -10,12 +10,14 @@ use std::time::Duration;
 use fastrand::Rng;
 
 use super::board::Board;
-use crate::p;
 use crate::route::{Path, Query, Router};
 use crate::search::{Context, Flow, Search, lock};
 
 /// How many members a move reroutes. Adapting this to recent gains does worse under annealing.
 const SIZES: [usize; 8] = [1, 2, 3, 3, 4, 4, 5, 7];
+
+/// The first temperature, as a multiple of the square root of the mean delay.
+const HEAT: f64 = 3.5;
 
 pub(crate) struct Improve<'a> {
     context: &'a Context<'a>,
@@ -32,20 +34,8 @@ pub(crate) struct Improve<'a> {
     /// Running totals of the members' delays, a few moves out of date.
     delays: Vec<u64>,
     moves: usize,
+    /// When the annealing of the present plan began.
     began: Duration,
-    cpu0: f64,
-    cpu: f64,
-}
-
-fn cpu() -> f64 {
-    std::fs::read_to_string("/proc/thread-self/schedstat")
-        .unwrap()
-        .split(' ')
-        .next()
-        .unwrap()
-        .parse::<f64>()
-        .unwrap()
-        / 1e6
 }
 
 impl<'a> Improve<'a> {
@@ -67,9 +57,7 @@ impl<'a> Improve<'a> {
             changes: Vec::new(),
             delays: Vec::new(),
             moves: 0,
-            began: context.clock.elapsed(),
-            cpu0: cpu(),
-            cpu: 0.0,
+            began: Duration::ZERO,
         }
     }
 
@@ -77,6 +65,7 @@ impl<'a> Improve<'a> {
     fn catch_up(&mut self) -> bool {
         let mut board = lock(self.board);
         board.exchange(self.context);
+        self.began = board.adopted;
         if board.version != self.version {
             self.version = board.version;
             self.base.resize_with(board.paths.len(), Path::default);
@@ -132,7 +121,7 @@ impl<'a> Improve<'a> {
 
     /// Mostly in proportion to delay; now and then any member, so that it may get out of the way.
     fn pick_first(&mut self) -> usize {
-        if self.total_delay() == 0 || self.rng.u32(..100) < p!("UNI", 10) {
+        if self.total_delay() == 0 || self.rng.u8(..10) == 0 {
             return self.rng.usize(..self.base.len());
         }
         let ticket = self.rng.u64(..self.total_delay());
@@ -143,8 +132,7 @@ impl<'a> Improve<'a> {
     fn blockers(&mut self, member: usize, wanted: usize) -> Vec<usize> {
         let (graph, table, old) =
             (self.context.problem.graph(), &self.context.distances[member], &self.base[member]);
-        let fork =
-            if self.rng.u32(..100) < p!("FORK", 50) { 0 } else { self.rng.usize(..old.len()) };
+        let fork = if self.rng.bool() { 0 } else { self.rng.usize(..old.len()) };
         let (mut walk, mut at) = (old[..=fork].to_vec(), old[fork]);
         for left in (0..table.get(at)).rev() {
             let (head, tail) =
@@ -152,11 +140,7 @@ impl<'a> Improve<'a> {
             at = tail.iter().chain(head).copied().find(|&v| table.get(v) == left).unwrap_or(at);
             walk.push(at);
         }
-        let from = if self.rng.u32(..100) < p!("FROM", 50) {
-            fork
-        } else {
-            self.rng.usize(fork..walk.len())
-        };
+        let from = if self.rng.bool() { fork } else { self.rng.usize(fork..walk.len()) };
         self.router.in_the_way(member, &walk, from, wanted)
     }
 
@@ -167,19 +151,18 @@ impl<'a> Improve<'a> {
             if self.lifted.len() >= size {
                 break;
             }
-            let mut others = self.blockers(walker, size + p!("MORE", 2) as usize);
+            let mut others = self.blockers(walker, size + 2);
             others.retain(|other| !self.lifted.contains(other));
             self.rng.shuffle(&mut others);
             self.lifted.extend(others.into_iter().take(size - self.lifted.len()));
             walker = self.lifted[self.rng.usize(..self.lifted.len())];
         }
-        let leading = usize::from(self.rng.u32(..100) < p!("KEEP", 75));
+        let leading = usize::from(self.rng.u8(..4) > 0);
         self.rng.shuffle(&mut self.lifted[leading..]);
     }
 
-    /// Routes the lifted members at no more than `allowance` above their old cost, and returns
-    /// the steps won.
-    fn reroute(&mut self, allowance: u32) -> Option<u32> {
+    /// Routes the lifted members at no more than `allowance` above their old cost.
+    fn reroute(&mut self, allowance: u32) -> Option<()> {
         let mut slack = allowance;
         for &member in &self.lifted {
             self.router.remove(member);
@@ -194,7 +177,7 @@ impl<'a> Improve<'a> {
             self.router.insert(member, path.clone(), 1);
             self.changes.push((member, path));
         }
-        Some(slack.saturating_sub(allowance))
+        Some(())
     }
 
     fn commit(&mut self) {
@@ -211,23 +194,15 @@ impl<'a> Improve<'a> {
 
     /// The mean loss that a move may cause.
     fn temperature(&self) -> f64 {
-        let mut left = 1.0 - self.context.clock.fraction_used_since(self.began);
-        if p!("B", 0) > 0 {
-            left = (1.0 - self.cpu / p!("B", 0) as f64).max(0.0);
-        }
+        let left = 1.0 - self.context.clock.fraction_used_since(self.began);
         let mean_delay = self.total_delay() as f64 / self.base.len() as f64;
-        left.powf(p!("LP", 10) as f64 / 10.0)
-            * (p!("T0", 0) as f64 / 100.0
-                + mean_delay.powf(p!("TP", 50) as f64 / 100.0) * p!("T1", 200) as f64 / 100.0)
+        HEAT * mean_delay.sqrt() * left * left
     }
 }
 
 impl Drop for Improve<'_> {
     fn drop(&mut self) {
         lock(self.board).publish(self.context);
-        if p!("V", 0) > 1 {
-            eprint!("[moves {}] ", self.moves);
-        }
     }
 }
 
@@ -236,19 +211,13 @@ impl Search for Improve<'_> {
         if !self.catch_up() {
             return Flow::Continue;
         }
-        if self.moves % 32 == 0 {
+        if self.moves.is_multiple_of(32) {
             self.tally_delays();
-            if p!("B", 0) > 0 {
-                self.cpu = cpu() - self.cpu0;
-                if self.cpu > p!("B", 0) as f64 {
-                    return Flow::GaveUp;
-                }
-            }
         }
         self.moves += 1;
         let allowance = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
         let size = SIZES[self.rng.usize(..SIZES.len())];
-        self.choose(if p!("SIZE", 0) > 0 { p!("SIZE", 0) as usize } else { size });
+        self.choose(size);
         if self.reroute(allowance).is_some() {
             self.commit();
         }

@@ -9,7 +9,6 @@ use std::collections::VecDeque;
 use fastrand::Rng;
 use veilpath_core::Plan;
 
-use crate::p;
 use crate::route::{Path, Query, Router, trimmed};
 use crate::search::{Context, Flow, Search};
 
@@ -67,7 +66,7 @@ impl<'a> Repair<'a> {
 
     /// Whether it has long come no closer to a plan.
     pub(crate) fn has_stalled(&self) -> bool {
-        self.turns - self.closest.1 > p!("STALL", 4) as usize * self.records.len() + 200
+        self.turns - self.closest.1 > 4 * self.records.len() + 200
     }
 
     /// See [`Router::work`].
@@ -75,8 +74,12 @@ impl<'a> Repair<'a> {
         self.router.work()
     }
 
-    fn find(&mut self, member: usize, price: Option<u32>) -> Option<Path> {
-        let patience = p!("PAT", 40) + 20 * self.records[member].ejections.min(20);
+    /// A member that is often ejected looks further afield.
+    fn patience(&self, member: usize) -> u32 {
+        40 + 20 * self.records[member].ejections.min(20)
+    }
+
+    fn find(&mut self, member: usize, price: Option<u32>, patience: u32) -> Option<Path> {
         self.router
             .find(Query { member, price, bound: u32::MAX, patience: Some(patience) }, &mut self.rng)
     }
@@ -90,7 +93,11 @@ impl<'a> Repair<'a> {
 
     /// Places `member` over whoever is in the way.
     fn force(&mut self, member: usize) {
-        let Some(mut path) = self.find(member, Some(PRICE)) else {
+        // On a large map a patient search may run out of memory, and an impatient one will not.
+        let tries = [self.patience(member), 0];
+        let Some(mut path) =
+            tries.into_iter().find_map(|patience| self.find(member, Some(PRICE), patience))
+        else {
             self.waiting.push_back(member);
             return;
         };
@@ -123,23 +130,6 @@ impl<'a> Repair<'a> {
     }
 }
 
-impl Drop for Repair<'_> {
-    fn drop(&mut self) {
-        crate::WORK.store(self.router.work(), std::sync::atomic::Ordering::Relaxed);
-        if p!("V", 0) > 0 {
-            eprint!(
-                "[s {} w {}k left {} least {:?} at {:?} best {:?}] ",
-                self.turns,
-                self.router.work() / 1000,
-                self.waiting.len(),
-                self.closest,
-                self.context.clock.elapsed(),
-                self.context.best_soc()
-            );
-        }
-    }
-}
-
 impl Search for Repair<'_> {
     fn advance(&mut self) -> Flow {
         if let Some(member) = self.stuck.take() {
@@ -154,7 +144,7 @@ impl Search for Repair<'_> {
             self.context.offer(Plan::new(paths.map(|path| path.to_vec()).collect()));
             return Flow::GaveUp;
         };
-        match self.find(member, None) {
+        match self.find(member, None, self.patience(member)) {
             Some(path) => self.place(member, path),
             None => (self.stuck, self.has_stumbled) = (Some(member), true),
         }

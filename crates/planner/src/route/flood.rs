@@ -7,6 +7,7 @@ use fastrand::Rng;
 use veilpath_core::Cell;
 
 use super::gradient::Slopes;
+use super::style::{Style, WAIT};
 use super::tiling::{Tiling, Wave, beside, bit};
 use super::traffic::Traffic;
 use super::{Path, trimmed};
@@ -76,7 +77,6 @@ impl Flood {
     }
 
     /// Spreads from the member's start, and returns the step at which it reaches its goal.
-    #[inline(never)]
     fn spread(
         &mut self,
         traffic: &Traffic,
@@ -100,7 +100,8 @@ impl Flood {
         let (mut best, mut widest, mut arrival) = (reach.shortest, reach.shortest, None);
         for step in 0..=reach.bound {
             steps.push(history.len());
-            let furthest = widest.saturating_add(reach.beam + 1).min(reach.bound - step);
+            let furthest =
+                widest.saturating_add(reach.beam.saturating_add(1)).min(reach.bound - step);
             let (tick, mut nearest, mut at_goal, mut knows_own) =
                 (self.first_tick + u64::from(step), best, 0, mates.is_empty());
             wave.drain(|id, mut cells| {
@@ -154,7 +155,6 @@ impl Flood {
     }
 
     /// A random one of the paths that end on the goal at `arrival`.
-    #[inline(never)]
     fn trace(&self, traffic: &Traffic, member: usize, arrival: u32, rng: &mut Rng) -> Option<Path> {
         let (graph, tiling) = (traffic.problem.graph(), traffic.tiling);
         let mut walk = vec![traffic.problem.members()[member].goal; arrival as usize + 1];
@@ -181,32 +181,5 @@ impl Flood {
             walk[step] = graph.vertex_at(cell)?;
         }
         Some(trimmed(walk))
-    }
-}
-
-/// The fifth way to reach a cell, after its four sides.
-pub(super) const WAIT: usize = 4;
-
-/// How one path breaks ties. Paths differ in how often they turn, so that they spread out.
-pub(super) struct Style {
-    order: [usize; 5],
-    turning: u8,
-}
-
-impl Style {
-    pub(super) fn new(rng: &mut Rng) -> Self {
-        let mut order = [WAIT, 0, 1, 2, 3];
-        let keep = usize::from(rng.u32(..100) < crate::p!("WAITP", 100));
-        rng.shuffle(&mut order[keep..]);
-        Self { order, turning: [0, 16, 64, 255][rng.usize(..4)] }
-    }
-
-    #[inline]
-    pub(super) fn order(&mut self, rng: &mut Rng) -> [usize; 5] {
-        let [chance, a, b, ..] = rng.u64(..).to_le_bytes();
-        if chance < self.turning {
-            self.order.swap(1 + usize::from(a % 4), 1 + usize::from(b % 4));
-        }
-        self.order
     }
 }

@@ -6,7 +6,11 @@
 mod flood;
 mod gradient;
 mod priced;
+mod sheet;
 mod sipp;
+mod style;
+#[cfg(test)]
+mod tests;
 mod tile_router;
 mod tiling;
 mod timetable;
@@ -15,7 +19,7 @@ mod traffic;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use veilpath_core::Vertex;
+use veilpath_core::{Problem, Vertex};
 
 pub(crate) use gradient::Gradient;
 pub(crate) use sipp::IntervalRouter;
@@ -24,6 +28,9 @@ pub(crate) use tiling::Tiling;
 
 /// A member's vertices from step 0 to its arrival.
 pub(crate) type Path = Arc<[Vertex]>;
+
+/// A search without conflicts is so cheap that it may lose this many times its patience.
+const DETOUR: u32 = 3;
 
 /// What to search for.
 #[derive(Clone, Copy)]
@@ -62,7 +69,7 @@ pub(crate) trait Router {
     /// `None` if no path is within the bound, or the clock or the search's memory runs out.
     fn find(&mut self, query: Query, rng: &mut Rng) -> Option<Path>;
 
-    /// The work of all searches so far, in units of very roughly 10 ns.
+    /// The work of all searches so far, in units of a few tens of nanoseconds.
     fn work(&self) -> u64;
 }
 
@@ -72,4 +79,18 @@ pub(crate) fn trimmed(mut walk: Vec<Vertex>) -> Path {
         walk.pop();
     }
     walk.into()
+}
+
+/// Whether two members' paths conflict at some step.
+pub(crate) fn clash(
+    problem: &Problem,
+    (a, first): (usize, &[Vertex]),
+    (b, second): (usize, &[Vertex]),
+) -> bool {
+    let (views, i, j) = (problem.views(), problem.group_of(a), problem.group_of(b));
+    let mut before = (first[0], second[0]);
+    (0..first.len().max(second.len())).any(|step| {
+        let (u, v) = (first[step.min(first.len() - 1)], second[step.min(second.len() - 1)]);
+        std::mem::replace(&mut before, (u, v)) == (v, u) || views.conflict(i, u, j, v)
+    })
 }

@@ -11,7 +11,7 @@ use fastrand::Rng;
 use veilpath_core::{UNREACHABLE, Vertex};
 
 use super::timetable::{FOREVER, Line, Timetable};
-use super::{Path, Query, Router, trimmed};
+use super::{DETOUR, Path, Query, Router, trimmed};
 use crate::distances::Table;
 use crate::search::Context;
 
@@ -64,7 +64,7 @@ impl Router for IntervalRouter<'_> {
     }
 
     fn work(&self) -> u64 {
-        16 * self.sipp.work
+        6 * self.sipp.work
     }
 }
 
@@ -167,7 +167,7 @@ impl Run<'_> {
         if let (None, Some(patience)) = (self.query.price, self.query.patience) {
             let shortest = context.shortest[self.query.member];
             let soonest = self.memory.finish.get(shortest as usize).copied().unwrap_or(shortest);
-            self.query.bound = self.query.bound.min(soonest.saturating_add(3 * patience));
+            self.query.bound = self.query.bound.min(soonest.saturating_add(DETOUR * patience));
         }
         self.enter(NONE, member.start, 0);
         // Half of the searches keep one order of neighbours and so hug the edge of open ground.

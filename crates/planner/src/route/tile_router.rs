@@ -7,16 +7,22 @@ use super::flood::{Flood, Reach};
 use super::gradient::Slopes;
 use super::priced::Priced;
 use super::traffic::Traffic;
-use super::{Gradient, Path, Query, Router, Tiling};
+use super::{DETOUR, Gradient, Path, Query, Router, Tiling};
 use crate::clock::Clock;
-use crate::p;
 use crate::search::Context;
+
+/// The delay, and the beam, with which a search in a hurry first tries the member's corridor.
+const CORRIDOR_DELAY: u32 = 24;
+const CORRIDOR_BEAM: u32 = 6;
+/// The beam of a search that is in no hurry. It seldom loses the best path.
+const BEAM: u32 = 16;
 
 pub(crate) struct TileRouter<'a> {
     clock: &'a Clock<'a>,
     gradients: &'a [Gradient],
     traffic: Traffic<'a>,
     flood: Flood,
+    beam: u32,
     /// Scratch: slopes that are impassable outside one member's corridor.
     corridor: Slopes,
     /// Built on first need: most sparse problems never meet a conflict that they cannot avoid.
@@ -35,12 +41,23 @@ impl<'a> TileRouter<'a> {
             gradients,
             traffic: Traffic::new(context.problem, tiling),
             flood: Flood::new(tiling),
+            beam: BEAM,
             corridor: Slopes { nearest: impassable.clone(), farthest: impassable },
             priced: None,
         }
     }
 
-    /// Looks only in the tiles along one shortest path, which is a third of the work.
+    /// A router without a beam, whose answers can be compared with the true optimum.
+    #[cfg(test)]
+    pub(super) fn exact(
+        context: &'a Context<'a>,
+        tiling: &'a Tiling,
+        gradients: &'a [Gradient],
+    ) -> Self {
+        Self { beam: u32::MAX, ..Self::new(context, tiling, gradients) }
+    }
+
+    /// Looks only in the tiles along one shortest path.
     fn find_in_corridor(&mut self, member: usize, reach: Reach, rng: &mut Rng) -> Option<Path> {
         let legs = &self.gradients[member].corridor;
         // A path may come back to a tile, so the first entry and the last exit count.
@@ -93,14 +110,15 @@ impl Router for TileRouter<'_> {
             beam,
         };
         if query.patience.is_some()
-            && let Some(path) = self.find_in_corridor(member, reach(p!("CD", 24), p!("CB", 6)), rng)
+            && let Some(path) =
+                self.find_in_corridor(member, reach(CORRIDOR_DELAY, CORRIDOR_BEAM), rng)
         {
             return Some(path);
         }
         let slopes = gradient.slopes(self.traffic.problem.graph(), self.traffic.tiling);
         let reach = query
             .patience
-            .map_or(reach(u32::MAX, p!("BEAM2", 16)), |patience| reach(p!("HB", 3) * patience, 0));
+            .map_or(reach(u32::MAX, self.beam), |patience| reach(DETOUR * patience, 0));
         self.flood.find(&self.traffic, member, slopes, reach, self.clock, rng)
     }
 

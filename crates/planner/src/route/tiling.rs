@@ -45,6 +45,12 @@ pub(super) fn beside(cell: Cell, side: usize) -> Cell {
     Cell::new(cell.x.wrapping_add_signed(SIDES[side].0), cell.y.wrapping_add_signed(SIDES[side].1))
 }
 
+/// The radius of the smallest square about one cell that holds the other.
+#[inline]
+pub(super) fn gap(a: Cell, b: Cell) -> u32 {
+    a.x.abs_diff(b.x).max(a.y.abs_diff(b.y))
+}
+
 impl Tiling {
     /// `None` unless the map is a grid and all agents see the same square.
     pub(crate) fn new(problem: &Problem) -> Option<Self> {

@@ -85,13 +85,9 @@ impl Line {
             span.mix = span.mix.wrapping_add(mix);
             end += 1;
         }
-        match self.0.get(end) {
-            Some(next) if next.from == until => {
-                if next.is_like(self.0[end - 1]) {
-                    self.0.remove(end);
-                }
-            }
-            _ if until != FOREVER => self.0.insert(end, Span { from: until, ..outside }),
+        match self.0.get(end).filter(|next| next.from == until) {
+            Some(next) if next.is_like(self.0[end - 1]) => drop(self.0.remove(end)),
+            None if until != FOREVER => self.0.insert(end, Span { from: until, ..outside }),
             _ => {}
         }
         if self.0[first].is_like(self.before(first)) {

@@ -3,7 +3,7 @@
 use veilpath_core::{Cell, Problem, Vertex};
 
 use super::Path;
-use super::tiling::{Tiling, beside, bit};
+use super::tiling::{Tiling, beside, bit, gap};
 
 /// Steps in a [`Page`].
 const PAGE: usize = 8;
@@ -284,10 +284,4 @@ impl<'a> Traffic<'a> {
         }
         met
     }
-}
-
-/// The radius of the smallest square about one cell that holds the other.
-#[inline]
-pub(super) fn gap(a: Cell, b: Cell) -> u32 {
-    a.x.abs_diff(b.x).max(a.y.abs_diff(b.y))
 }

@@ -1,0 +1,188 @@
+//! Both routers against a plain search of every vertex at every step.
+
+use std::sync::Arc;
+
+use fastrand::Rng;
+use veilpath_core::{AgentProfile, Graph, Member, Place, Problem, Sensor, Vertex, Views};
+
+use super::{Gradient, IntervalRouter, Path, Query, Router, TileRouter, Tiling, clash};
+use crate::SolverOptions;
+use crate::clock::Clock;
+use crate::distances::Distances;
+use crate::search::Context;
+
+/// A grid of up to three tiles a side, or a one-way roadmap, with as many members as fit.
+fn random_problem(rng: &mut Rng, is_general: bool) -> Option<Problem> {
+    let graph = Arc::new(if is_general && rng.bool() {
+        let edges: Vec<_> = (0..90).map(|_| (rng.u32(..30), rng.u32(..30))).collect();
+        Graph::roadmap(vec![Place::default(); 30], &edges).ok()?
+    } else {
+        let (width, height) = (rng.u32(2..20), rng.u32(2..20));
+        Graph::grid(
+            width,
+            height,
+            &(0..width * height).map(|_| rng.u8(..6) > 0).collect::<Vec<_>>(),
+        )
+        .ok()?
+    });
+    let (k, vertices, radius) =
+        (rng.usize(1..4), graph.vertex_count() as u32, f64::from([0, 1, 1, 2, 5][rng.usize(..5)]));
+    let (mut profiles, mut members, mut problem) = (Vec::new(), Vec::new(), None);
+    for _ in 0..25 {
+        let sensor = match rng.u8(..3) {
+            _ if !is_general => Sensor::Square(radius),
+            0 => Sensor::Table(
+                (0..vertices / 2).map(|_| (rng.u32(..vertices), rng.u32(..vertices))).collect(),
+            ),
+            hops => Sensor::Hops(u32::from(hops) - 1),
+        };
+        profiles.push(AgentProfile::new(sensor).in_fleet(rng.u32(..12)));
+        members.extend(
+            (0..k).map(|_| Member { start: rng.u32(..vertices), goal: rng.u32(..vertices) }),
+        );
+        match Problem::new(Views::new(graph.clone(), profiles.clone()).ok()?, k, members.clone()) {
+            Ok(larger) => problem = Some(larger),
+            Err(_) => {
+                profiles.pop();
+                members.truncate(k * profiles.len());
+            }
+        }
+    }
+    problem
+}
+
+fn earliest_arrival(problem: &Problem, others: &[(usize, Path)], member: usize) -> Option<usize> {
+    let (graph, Member { start, goal }) = (problem.graph(), problem.members()[member]);
+    let is_clear = |from: Vertex, to: Vertex, step: usize| {
+        others.iter().all(|(other, path)| {
+            let [before, now] = [step - 1, step].map(|step| path[step.min(path.len() - 1)]);
+            (before, now) != (to, from)
+                && !problem.views().conflict(
+                    problem.group_of(member),
+                    to,
+                    problem.group_of(*other),
+                    now,
+                )
+        })
+    };
+    let horizon = others.iter().map(|(_, path)| path.len()).max().unwrap_or(0);
+    let mut reached = vec![start];
+    for step in 0.. {
+        if reached.contains(&goal) && (step + 1..=horizon).all(|later| is_clear(goal, goal, later))
+        {
+            return Some(step);
+        }
+        let moves = reached.iter().flat_map(|&from| {
+            graph.successors(from).iter().copied().chain([from]).map(move |to| (from, to))
+        });
+        let mut next: Vec<Vertex> =
+            moves.filter(|&(from, to)| is_clear(from, to, step + 1)).map(|(_, to)| to).collect();
+        next.sort_unstable();
+        next.dedup();
+        if step > horizon && next == reached {
+            break;
+        }
+        reached = next;
+    }
+    None
+}
+
+/// Routes and ejects at random. Returns how many searches were delayed, and how many had no path.
+fn exercise(context: &Context, router: &mut dyn Router, rng: &mut Rng) -> (usize, usize) {
+    let (problem, mut delayed, mut blocked) = (context.problem, 0, 0);
+    for _ in 0..3 * problem.members().len() {
+        let member = rng.usize(..problem.members().len());
+        router.remove(member);
+        let others: Vec<_> = (0..problem.members().len())
+            .filter_map(|m| Some((m, router.path(m)?.clone())))
+            .collect();
+        let clashing = |path: &Path| -> Vec<usize> {
+            others
+                .iter()
+                .filter(|(other, theirs)| clash(problem, (member, path), (*other, theirs)))
+                .map(|o| o.0)
+                .collect()
+        };
+        let expected = earliest_arrival(problem, &others, member);
+        let exact = Query { member, price: None, bound: 400, patience: None };
+        let found = router.find(exact, rng);
+        assert_eq!(found.as_ref().map(|path| path.len() - 1), expected);
+        if let Some(arrival @ 1..) = expected {
+            assert!(router.find(Query { bound: arrival as u32, ..exact }, rng).is_some());
+            assert!(router.find(Query { bound: arrival as u32 - 1, ..exact }, rng).is_none());
+        }
+        let hurried = router.find(Query { patience: Some(10), ..exact }, rng);
+        let priced = router
+            .find(Query { price: Some(1000), bound: u32::MAX, ..exact }, rng)
+            .expect("some path exists");
+        for path in [&found, &hurried].into_iter().flatten() {
+            assert_eq!(clashing(path), []);
+        }
+        assert!(
+            expected
+                .is_none_or(|arrival| priced.len() - 1 == arrival && clashing(&priced).is_empty())
+        );
+        for path in [&found, &hurried].into_iter().flatten().chain([&priced]) {
+            assert_eq!(
+                Member { start: path[0], goal: path[path.len() - 1] },
+                problem.members()[member]
+            );
+            assert!(
+                path.windows(2).all(|pair| pair[0] == pair[1]
+                    || problem.graph().successors(pair[0]).contains(&pair[1]))
+            );
+        }
+        let forced = router
+            .find(Query { price: Some(rng.u32(1..9)), bound: u32::MAX, ..exact }, rng)
+            .expect("some path exists");
+        let mut met = router.in_the_way(member, &forced, 0, usize::MAX);
+        met.sort_unstable();
+        assert_eq!(met, clashing(&forced));
+        met.into_iter().for_each(|other| router.remove(other));
+        router.insert(member, forced, rng.u32(1..4));
+        delayed += usize::from(
+            expected.is_some_and(|arrival| arrival > context.shortest[member] as usize),
+        );
+        blocked += usize::from(expected.is_none());
+    }
+    (delayed, blocked)
+}
+
+#[test]
+fn routers_agree_with_a_time_expanded_search() {
+    let (options, mut delayed, mut blocked) =
+        (SolverOptions { time_limit: std::time::Duration::MAX, ..Default::default() }, 0, 0);
+    for seed in 0..160 {
+        let mut rng = Rng::with_seed(seed);
+        let Some(problem) = random_problem(&mut rng, seed % 4 == 0) else { continue };
+        let (clock, distances, graph) =
+            (Clock::start(&options), Distances::default(), problem.graph());
+        assert!(distances.prepare(&problem, 1, &clock));
+        let shortest = problem
+            .members()
+            .iter()
+            .map(|m| graph.distances_to(m.goal)[m.start as usize])
+            .collect();
+        let context = Context::new(&problem, &options, &clock, distances, shortest);
+        let mut counts = vec![exercise(&context, &mut IntervalRouter::new(&context), &mut rng)];
+        if let Some(tiling) = Tiling::new(&problem) {
+            let gradients: Vec<_> =
+                problem.members().iter().map(|&m| Gradient::new(graph, &tiling, m)).collect();
+            assert!(
+                gradients.iter().map(|gradient| &gradient.shortest).eq(&context.shortest),
+                "seed {seed}"
+            );
+            counts.push(exercise(
+                &context,
+                &mut TileRouter::exact(&context, &tiling, &gradients),
+                &mut rng,
+            ));
+        }
+        delayed += counts.iter().map(|count| count.0).sum::<usize>();
+        blocked += counts.iter().map(|count| count.1).sum::<usize>();
+    }
+    assert!(
+        delayed > 500 && blocked > 100,
+        "the cases are too easy: {delayed} delayed, {blocked} blocked"
+    );
+}
