@@ -68,3 +68,7 @@ pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
 pub use veilpath_privacy::Audit;
 pub use veilpath_viewer::{Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};
+
+#[cfg(doctest)]
+#[doc = include_str!("../../../docs/library.md")]
+struct Manual;
