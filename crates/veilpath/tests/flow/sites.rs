@@ -35,12 +35,12 @@ fn a_yaml_map_brings_its_own_agents() {
 }
 
 #[test]
-fn the_known_answers_come_out() {
+fn cbs_gives_the_known_answers() {
     let Some(samples) = shared("samples/libmultirobotplanning") else { return };
     let space = Workspace::new();
     space.copy_in(&samples, "in");
     let solve =
-        |name| format!("solve -m in/{name}.yaml -k 1 -r 0 --solver lacam -t 600 --json -o {name}");
+        |name| format!("solve -m in/{name}.yaml -k 1 -r 0 --solver cbs -t 600 --json -o {name}");
     for (name, cost) in [
         ("mapf_simple1", 8),
         ("mapf_simple1_roadmap", 8),
