@@ -4,6 +4,7 @@ use std::fmt;
 use std::sync::OnceLock;
 
 use crate::ModelError;
+use crate::adjacency::Adjacency;
 use crate::limits::{MAX_VERTICES, within};
 
 /// A vertex, numbered from 0. On a grid the free cells are numbered row by row.
@@ -66,51 +67,6 @@ enum Layout {
     Roadmap {
         places: Vec<Place>,
     },
-}
-
-/// Sorted neighbour lists, stored end to end.
-#[derive(Clone, Debug, PartialEq)]
-struct Adjacency {
-    offsets: Vec<u32>,
-    targets: Vec<Vertex>,
-}
-
-impl Adjacency {
-    fn from_edges(vertices: usize, edges: impl Iterator<Item = (Vertex, Vertex)>) -> Self {
-        let mut edges: Vec<_> = edges.filter(|(from, to)| from != to).collect();
-        edges.sort_unstable();
-        edges.dedup();
-        let offsets = (0..=vertices as Vertex)
-            .map(|v| edges.partition_point(|&(from, _)| from < v) as u32)
-            .collect();
-        Self { offsets, targets: edges.into_iter().map(|(_, to)| to).collect() }
-    }
-
-    #[inline]
-    fn of(&self, v: Vertex) -> &[Vertex] {
-        &self.targets[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
-    }
-
-    fn distances_from(&self, source: Vertex) -> Vec<u32> {
-        let mut distances = vec![UNREACHABLE; self.offsets.len() - 1];
-        self.flood(source, 0, 1, &mut distances);
-        distances
-    }
-
-    /// Labels the unlabelled vertices reached from `source`, adding `per_edge` with each edge.
-    fn flood(&self, source: Vertex, label: u32, per_edge: u32, labels: &mut [u32]) {
-        labels[source as usize] = label;
-        let mut queue = std::collections::VecDeque::from([source]);
-        while let Some(u) = queue.pop_front() {
-            let next = labels[u as usize] + per_edge;
-            for &v in self.of(u) {
-                if labels[v as usize] == UNREACHABLE {
-                    labels[v as usize] = next;
-                    queue.push_back(v);
-                }
-            }
-        }
-    }
 }
 
 /// A map. Every edge takes one step, and a member may wait on any vertex.
@@ -350,58 +306,10 @@ impl Graph {
     /// time, except between strongly connected components of a directed graph.
     pub fn reaches(&self, start: Vertex, goal: Vertex) -> bool {
         let components = self.components.get_or_init(|| match &self.backward {
-            Some(backward) => self.strong_components(backward),
-            None => self.undirected_components(),
+            Some(backward) => self.forward.strong_components(backward),
+            None => self.forward.undirected_components(),
         });
         components[start as usize] == components[goal as usize]
             || (self.is_directed() && self.distances_from(start)[goal as usize] != UNREACHABLE)
-    }
-
-    /// Union-find in vertex order, which on a grid reads memory row by row.
-    fn undirected_components(&self) -> Vec<u32> {
-        let mut parents: Vec<Vertex> = Vec::with_capacity(self.vertex_count());
-        for v in self.vertices() {
-            let mut root = v;
-            parents.push(v);
-            for mut other in self.successors(v).iter().copied().take_while(|&other| other < v) {
-                while parents[other as usize] != other {
-                    parents[other as usize] = parents[parents[other as usize] as usize];
-                    other = parents[other as usize];
-                }
-                parents[root.max(other) as usize] = root.min(other);
-                root = root.min(other);
-            }
-        }
-        // A parent is lower than its child, so one pass leads every vertex to its root.
-        for v in 0..parents.len() {
-            parents[v] = parents[parents[v] as usize];
-        }
-        parents
-    }
-
-    /// Kosaraju's algorithm.
-    fn strong_components(&self, backward: &Adjacency) -> Vec<u32> {
-        let mut labels = vec![UNREACHABLE; self.vertex_count()];
-        for root in self.finishing_order().into_iter().rev() {
-            if labels[root as usize] == UNREACHABLE {
-                backward.flood(root, root, 0, &mut labels);
-            }
-        }
-        labels
-    }
-
-    fn finishing_order(&self) -> Vec<Vertex> {
-        let mut order = Vec::with_capacity(self.vertex_count());
-        let mut entered = vec![false; self.vertex_count()];
-        let mut stack: Vec<(Vertex, bool)> = self.vertices().map(|v| (v, false)).collect();
-        while let Some((v, finished)) = stack.pop() {
-            if finished {
-                order.push(v);
-            } else if !std::mem::replace(&mut entered[v as usize], true) {
-                stack.push((v, true));
-                stack.extend(self.successors(v).iter().map(|&next| (next, false)));
-            }
-        }
-        order
     }
 }

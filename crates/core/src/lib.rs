@@ -3,6 +3,7 @@
 //! A [`Graph`] and the agents' sensors make [`Views`], the one conflict relation. Views and the
 //! published groups make a [`Problem`]. A [`Plan`] answers it, and [`check`] judges the answer.
 
+mod adjacency;
 mod check;
 mod error;
 mod graph;

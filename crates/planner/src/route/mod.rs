@@ -5,6 +5,7 @@
 
 mod flood;
 mod gradient;
+mod interval_router;
 mod priced;
 mod sheet;
 mod sipp;
@@ -22,7 +23,7 @@ use fastrand::Rng;
 use veilpath_core::{Problem, Vertex};
 
 pub(crate) use gradient::Gradient;
-pub(crate) use sipp::IntervalRouter;
+pub(crate) use interval_router::IntervalRouter;
 pub(crate) use tile_router::TileRouter;
 pub(crate) use tiling::Tiling;
 
