@@ -18,6 +18,8 @@ const SIZES: [usize; 8] = [1, 2, 3, 3, 4, 4, 5, 7];
 
 /// The first temperature, as a multiple of the square root of the mean delay.
 const HEAT: f64 = 3.5;
+/// The moves for each member, over a whole run, that justify the full temperature.
+const AMPLE_MOVES: f64 = 50.0;
 
 pub(crate) struct Improve<'a> {
     context: &'a Context<'a>,
@@ -192,11 +194,13 @@ impl<'a> Improve<'a> {
         }
     }
 
-    /// The mean loss that a move may cause.
+    /// The mean loss that a move may cause. It falls to nothing as time runs out, and is low from
+    /// the start if the time allows too few moves to win the losses back.
     fn temperature(&self) -> f64 {
-        let left = 1.0 - self.context.clock.fraction_used_since(self.began);
-        let mean_delay = self.total_delay() as f64 / self.base.len() as f64;
-        HEAT * mean_delay.sqrt() * left * left
+        let (used, members) =
+            (self.context.clock.fraction_used_since(self.began), self.base.len() as f64);
+        let ample = (self.moves as f64 / (AMPLE_MOVES * members * used)).min(1.0);
+        HEAT * (self.total_delay() as f64 / members).sqrt() * ample * (1.0 - used).powi(2)
     }
 }
 

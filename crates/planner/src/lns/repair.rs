@@ -74,9 +74,9 @@ impl<'a> Repair<'a> {
         self.router.work()
     }
 
-    /// A member that is often ejected looks further afield.
+    /// Searches look further afield once the map has proved crowded, and with each ejection.
     fn patience(&self, member: usize) -> u32 {
-        40 + 20 * self.records[member].ejections.min(20)
+        if self.has_stumbled { 100 + 10 * self.records[member].ejections.min(30) } else { 40 }
     }
 
     fn find(&mut self, member: usize, price: Option<u32>, patience: u32) -> Option<Path> {

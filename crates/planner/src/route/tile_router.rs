@@ -118,7 +118,7 @@ impl Router for TileRouter<'_> {
         let slopes = gradient.slopes(self.traffic.problem.graph(), self.traffic.tiling);
         let reach = query
             .patience
-            .map_or(reach(u32::MAX, self.beam), |patience| reach(DETOUR * patience, 0));
+            .map_or(reach(u32::MAX, self.beam), |patience| reach(DETOUR * patience, patience / 4));
         self.flood.find(&self.traffic, member, slopes, reach, self.clock, rng)
     }
 
