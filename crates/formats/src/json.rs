@@ -14,10 +14,8 @@ pub(crate) const VERSION: u64 = 1;
 /// Whether this is JSON that names one of our formats.
 pub(crate) fn is_ours(text: &Text) -> bool {
     let content = text.content();
-    content.trim_start().starts_with('{')
-        && memchr::memmem::find_iter(content.as_bytes(), b"\"veilpath-").any(|at| {
-            content[..at].trim_end_matches([' ', '\t', '\n', ':']).ends_with("\"format\"")
-        })
+    memchr::memmem::find_iter(content.as_bytes(), b"\"veilpath-")
+        .any(|at| content[..at].trim_end_matches([' ', '\t', '\n', ':']).ends_with("\"format\""))
 }
 
 /// Checks the name and the version first, since a newer file may have any other shape.

@@ -7,12 +7,12 @@ pub(crate) fn decimal(text: &str) -> Option<f64> {
     value.is_finite().then_some(value)
 }
 
-/// A whole number, perhaps written `7.0` or `7,00`. `7.000` may be seven thousand, and is refused.
+/// A whole number, perhaps written `7.0`, `7,00` or `7E+00`. `7.000` may be seven thousand, and is
+/// refused.
 pub(crate) fn whole(text: &str) -> Option<i64> {
     let text = text.trim();
     text.parse().ok().or_else(|| {
-        let (digits, zeros) = text.split_once(['.', ','])?;
-        let is_whole = zeros.len() != 3 && zeros.bytes().all(|byte| byte == b'0');
-        digits.parse().ok().filter(|_| is_whole)
+        let value = decimal(text).filter(|value| value.fract() == 0.0 && value.abs() < 1e15)?;
+        (!text.ends_with(".000") && !text.ends_with(",000")).then_some(value as i64)
     })
 }

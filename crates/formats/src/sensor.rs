@@ -96,7 +96,7 @@ pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatErr
     }
     let mut pairs = Vec::new();
     table.for_each_row(|line, cells| {
-        if (0..cells.len()).any(|at| !table.is_place_column(at) && !cells[at].is_empty()) {
+        if table.has_stray_place(cells, &finder) {
             return Err(text
                 .error_at(line, "the row holds more than two places; give one row for each pair"));
         }

@@ -57,9 +57,16 @@ impl<'a> Text<'a> {
             }
         };
         decoded.unwrap_or_else(|bytes: Cow<[u8]>| {
-            self.warn("the file is not UTF-8 and was read as Windows-1252; if names look wrong, save it as UTF-8");
-            let bytes = bytes.strip_prefix(b"\xef\xbb\xbf").unwrap_or(&bytes);
-            Cow::Owned(WINDOWS_1252.decode_without_bom_handling(bytes).0.into_owned())
+            self.warn(
+                "bytes that are not UTF-8 were read as Windows-1252; if names look wrong, save the \
+                 file as UTF-8",
+            );
+            let mut content = String::with_capacity(bytes.len());
+            for chunk in bytes.utf8_chunks() {
+                content.push_str(chunk.valid());
+                content.push_str(&WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0);
+            }
+            Cow::Owned(content)
         })
     }
 
@@ -180,5 +187,10 @@ pub(crate) fn one_line(value: &str) -> String {
 
 /// A name with letter case, spacing and the encoding of accents evened out, for comparing.
 pub(crate) fn folded(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase().nfc().collect()
+    composed(&name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase())
+}
+
+/// A name with each accent joined to its letter, however it was typed.
+pub(crate) fn composed(name: &str) -> String {
+    name.nfc().collect()
 }

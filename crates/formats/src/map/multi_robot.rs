@@ -7,6 +7,7 @@ use veilpath_core::{Graph, Place, Vertex};
 
 use crate::FormatError;
 use crate::error::quoted;
+use crate::text::composed;
 use crate::yaml::Node;
 
 pub(super) fn read(root: &Node) -> Result<Graph, FormatError> {
@@ -58,26 +59,26 @@ fn read_roadmap(roadmap: &Node) -> Result<Graph, FormatError> {
         let message = "allow_wait_actions is ignored; a member may wait on any vertex";
         roadmap.text.warn_at(waits.line, message);
     }
-    let mut numbers: HashMap<&str, Vertex> = HashMap::new();
+    let mut numbers: HashMap<String, Vertex> = HashMap::new();
     let mut places = Vec::new();
     for [key, value] in roadmap.get("vertices")?.map_or(Ok(&[][..]), Node::entries)? {
         let name = key.scalar()?;
-        if numbers.insert(name, places.len() as Vertex).is_some() {
+        if numbers.insert(composed(name), places.len() as Vertex).is_some() {
             return Err(key.error(format!("the vertex {} is given twice", quoted(name))));
         }
         let position = (!value.is_null()).then(|| value.pair("[x, y]", Node::decimal));
-        places.push(Place { name: Some(name.into()), position: position.transpose()? });
+        places.push(Place { name: Some(composed(name)), position: position.transpose()? });
     }
     let has_list = !places.is_empty();
     let mut edges = Vec::new();
     for edge in roadmap.require("edges")?.items()? {
         let [from, to] = edge.pair("an edge [from, to]", Node::scalar)?.map(|name| {
-            *numbers.entry(name).or_insert_with(|| {
+            *numbers.entry(composed(name)).or_insert_with(|| {
                 if has_list {
                     let message = format!("{} is not under `vertices`", quoted(name));
                     edge.text.warn_at(edge.line, message);
                 }
-                places.push(Place { name: Some(name.into()), position: None });
+                places.push(Place { name: Some(composed(name)), position: None });
                 places.len() as Vertex - 1
             })
         });

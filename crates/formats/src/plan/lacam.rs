@@ -14,19 +14,20 @@ use crate::text::{Line, Text, one_line};
 
 /// Keys past this many are not kept.
 const MAX_FIELDS: usize = 1000;
-/// Steps copied out of the paths at a time, so that each path is read a cache line at a time.
-const BLOCK: usize = 16;
+/// Steps moved between lines and paths at a time, so that each path is touched in long runs.
+const BLOCK: usize = 32;
 
 pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> {
     let mut plan = Builder::new(graph);
     let (mut steps, mut in_solution, mut stated_ends) = (0, false, Vec::new());
+    let mut block = Block::default();
     for line in text.lines() {
         let error = |message: String| text.error_at(line.number, message);
         if let Some((label, positions)) = step_of(line.text, in_solution) {
             if label != steps as i64 {
                 plan.reject(InvalidPlan::StepOrder { step: steps, found: label });
             }
-            read_step(&mut plan, steps, positions).map_err(|cause| error(cause.to_string()))?;
+            block.take(&mut plan, steps, positions).map_err(|cause| error(cause.to_string()))?;
             (steps, in_solution) = (steps + 1, true);
         } else if let Some((key, value)) = field_of(line.text) {
             match key.as_str() {
@@ -44,6 +45,7 @@ pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> 
             text.pass_over(line.number);
         }
     }
+    block.flush(&mut plan, steps).map_err(|cause| text.error(cause))?;
     let is_result = in_solution || plan.fields.iter().any(|(key, _)| key == "solved");
     if let Some(line) = text.lines().next().filter(|_| !is_result) {
         return Err(text.error_at(
@@ -73,6 +75,52 @@ fn field_of(line: &str) -> Option<(String, &str)> {
     is_key.then(|| (key.trim_end().to_ascii_lowercase(), value.trim_start()))
 }
 
+/// The latest steps, not yet added to the paths. Each has a vertex for every member.
+#[derive(Default)]
+struct Block {
+    vertices: Vec<Vertex>,
+}
+
+impl Block {
+    fn take(&mut self, plan: &mut Builder, step: usize, positions: &str) -> Result<(), Refusal> {
+        let (members, before) = (plan.paths().len(), self.vertices.len());
+        let mut pairs = PairReader::new(positions);
+        let mut next = || vertex_at(plan.graph, pairs.next_pair().ok()??);
+        self.vertices.extend((0..members).map_while(|_| next()));
+        let is_whole = self.vertices.len() == before + members && pairs.next_pair() == Ok(None);
+        if !is_whole || members == 0 || step > MAX_STEPS {
+            self.vertices.truncate(before);
+            self.flush(plan, step)?;
+            return read_step(plan, step, positions);
+        }
+        if self.vertices.len() == BLOCK * members {
+            self.flush(plan, step + 1)?;
+        }
+        Ok(())
+    }
+
+    /// Empties the block, whose steps are those just before `end`.
+    fn flush(&mut self, plan: &mut Builder, end: usize) -> Result<(), Refusal> {
+        let members = plan.paths().len();
+        let Some(steps @ 1..) = self.vertices.len().checked_div(members) else {
+            return Ok(());
+        };
+        for member in 0..members {
+            for offset in 0..steps {
+                plan.visit(member, end - steps + offset, self.vertices[offset * members + member])?;
+            }
+        }
+        self.vertices.clear();
+        Ok(())
+    }
+}
+
+#[inline]
+fn vertex_at(graph: &Graph, [x, y]: [i64; 2]) -> Option<Vertex> {
+    graph.vertex_at(Cell::new(x.try_into().ok()?, y.try_into().ok()?))
+}
+
+/// Reads the first step, or one with a fault, position by position.
 fn read_step(plan: &mut Builder, step: usize, positions: &str) -> Result<(), Refusal> {
     within("steps", step, MAX_STEPS)?;
     let (mut pairs, mut found) = (PairReader::new(positions), 0);
@@ -96,9 +144,7 @@ fn has_ends(plan: &Builder, end: End, listed: &str) -> bool {
     plan.paths().iter().all(|path| {
         let walked = if end == End::Start { path.first() } else { path.last() };
         let pair = pairs.next_pair().ok().flatten();
-        let vertex = pair.and_then(|[x, y]| {
-            plan.graph.vertex_at(Cell::new(x.try_into().ok()?, y.try_into().ok()?))
-        });
+        let vertex = pair.and_then(|pair| vertex_at(plan.graph, pair));
         vertex.as_ref() == walked
     }) && pairs.next_pair() == Ok(None)
 }

@@ -142,7 +142,7 @@ fn recognise(text: &Text) -> PlanFormat {
     text.lines().find_map(|line| format_of(line.text)).unwrap_or_default()
 }
 
-/// Writes `plan`, or fails with [`io::ErrorKind::InvalidInput`] if a path is empty or leaves `graph`.
+/// Writes `plan`, or fails with [`io::ErrorKind::InvalidInput`] if a path is empty or off the map.
 pub fn write_plan(
     out: &mut dyn Write,
     format: PlanFormat,

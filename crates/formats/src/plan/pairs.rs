@@ -13,7 +13,7 @@ impl<'a> PairReader<'a> {
     }
 
     /// The next pair, or `None` at the end of the line.
-    #[inline]
+    #[inline(always)]
     pub fn next_pair(&mut self) -> Result<Option<[i64; 2]>, String> {
         if let [b'(', rest @ ..] = self.rest
             && let Some((first, [b',', rest @ ..])) = short_number(rest)

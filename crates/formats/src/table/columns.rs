@@ -108,7 +108,7 @@ impl PlaceColumn {
 }
 
 /// The two numbers of `3 4`, `(3,4)`, `[1.5, 2]` or `1,5; 2,25`.
-fn split_pair(cell: &str) -> Option<[&str; 2]> {
+pub(super) fn split_pair(cell: &str) -> Option<[&str; 2]> {
     let inside = cell.trim_start_matches(['(', '[']).trim_end_matches([')', ']']).trim();
     [";", ", ", " ", ","].into_iter().find_map(|separator| {
         let (x, y) = inside.split_once(separator)?;

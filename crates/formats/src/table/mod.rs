@@ -4,10 +4,11 @@ mod columns;
 
 use veilpath_core::Graph;
 
+use crate::place::Finder;
 use crate::text::Text;
 use crate::{FormatError, Units};
 
-use columns::{Heading, PlaceColumn};
+use columns::{Heading, PlaceColumn, split_pair};
 
 /// The header is looked for in this many lines.
 const HEADER_LINES: usize = 40;
@@ -65,6 +66,16 @@ impl<'a> Table<'a> {
     pub fn could_be_row(&self, line: &str) -> bool {
         let values = line.split(char::from(self.separator)).filter(|value| !value.is_empty());
         !is_comment(line) && values.count() >= self.headings.iter().flatten().count()
+    }
+
+    /// Whether a row holds something that could be a place outside the columns of the two places.
+    pub fn has_stray_place(&self, cells: &[String], finder: &Finder) -> bool {
+        let mut others = cells.iter().enumerate().filter(|&(at, _)| !self.is_place_column(at));
+        others.any(|(at, cell)| {
+            (self.titles[at].is_empty() && !cell.is_empty())
+                || finder.named(cell).is_some()
+                || split_pair(cell).is_some()
+        })
     }
 
     pub fn is_place_column(&self, column: usize) -> bool {

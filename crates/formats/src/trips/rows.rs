@@ -10,7 +10,7 @@ use super::Trip;
 use crate::error::quoted;
 use crate::limits::MAX_TRIPS;
 use crate::place::{Finder, Spot};
-use crate::text::{Text, folded};
+use crate::text::{Text, composed, folded};
 use crate::{FormatError, parse_sensor};
 
 /// A trip as its file gives it.
@@ -53,11 +53,11 @@ pub(super) fn locate(
         let (start, goal) = (locate(End::Start, &row.ends[0])?, locate(End::Goal, &row.ends[1])?);
         let fleet = filled(&row.fleet).filter(|fleet| !means_nothing(fleet)).map(|fleet| {
             let first = *fleets.entry(folded(fleet)).or_insert(fleet);
-            if first != fleet {
+            if composed(first) != composed(fleet) {
                 let (fleet, first) = (quoted(fleet), quoted(first));
                 text.warn_at(row.line, format!("the fleet {fleet} is taken to be {first}"));
             }
-            first.to_owned()
+            composed(first)
         });
         let sensor = match filled(&row.sensor).filter(|spec| !is_dash(spec)) {
             Some(spec) if !sensors.contains_key(spec) => {
@@ -67,7 +67,7 @@ pub(super) fn locate(
             }
             spec => spec.map(|spec| sensors[spec].clone()),
         };
-        let name = filled(&row.name).map(String::from);
+        let name = filled(&row.name).map(composed);
         trips.push(Trip { line: row.line, member: Member { start, goal }, name, fleet, sensor });
     }
     Ok(trips)
@@ -111,7 +111,7 @@ fn remedy(finder: &Finder, rows: &[Row]) -> &'static str {
         }
         _ => None,
     }) {
-        "; every row fits as cells, for which the columns are start_column, start_row and so on"
+        "; every row fits as cells, which --units cells selects"
     } else {
         ""
     }

@@ -50,7 +50,9 @@ pub(super) fn read(
         && graph.frame().is_some()
         && rows.iter().flat_map(|row| &row.ends).all(could_be_cell)
     {
-        text.warn("the places were read as metres; for cells, title the columns start_column, start_row, goal_column and goal_row");
+        text.warn(
+            "the places were read as metres; give --units cells or --units metres to say which",
+        );
     }
     Ok(rows)
 }

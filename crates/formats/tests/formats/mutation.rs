@@ -1,4 +1,4 @@
-//! A seeded stand-in for the fuzzer, and the inputs with which the fuzzer found faults.
+//! A seeded stand-in for the fuzzer.
 
 use veilpath_formats::{PlanFormat, PlanInfo};
 

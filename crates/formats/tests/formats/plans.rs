@@ -147,3 +147,15 @@ fn a_name_suggests_a_format() {
     let names = ["plan.txt", "out/Plan.JSON", "paths.txt", "a.yml"];
     assert_eq!(names.map(|name| PlanFormat::for_path(Path::new(name))), PLAN_FORMATS);
 }
+
+#[test]
+fn a_fault_deep_in_a_long_result_keeps_its_step() {
+    let hall = graph(HALL);
+    for bad in [1, 32, 33, 50, 99] {
+        let cell = |step: u32| if step == bad { Cell::new(1, 1) } else { Cell::new(step % 2, 0) };
+        let text: String = (0..100).map(|step| format!("{step}:{},\n", cell(step))).collect();
+        let read = plan(&hall, text).unwrap();
+        assert_eq!(read.flaw().and_then(InvalidPlan::step), Some(bad as usize));
+        assert_eq!(read.cells(&hall), [(0..100).map(cell).collect::<Vec<_>>()]);
+    }
+}

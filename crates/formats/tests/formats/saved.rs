@@ -15,6 +15,7 @@ fn savings(text: &str) -> Vec<Vec<u8>> {
         utf16(text, u16::to_le_bytes),
         utf16(text, u16::to_be_bytes),
         text.chars().map(|latin| latin as u8).collect(),
+        text.replace('ë', "e\u{308}").into(),
         text.replace('\n', "\r\n").into(),
         text.replace('\n', "\r").into(),
         text.replace('\n', "\r\r\n").into(),
@@ -68,4 +69,17 @@ fn a_guessed_code_page_is_reported_and_damaged_utf16_refused() {
     let latin: Vec<u8> = SHEET.chars().map(|latin| latin as u8).collect();
     warned(&trips(&graph(HALL), latin).unwrap().warnings, "Windows-1252");
     refused(map(b"\xff\xfe.\0."), &["UTF-16", "cut short"]);
+}
+
+#[test]
+fn one_stray_byte_spoils_no_other_name() {
+    let mixed = [SHEET.as_bytes(), b"Ren\xe9,0,0,0,0,,\n"].concat();
+    let rows = trips(&graph(HALL), mixed).unwrap().rows;
+    assert_eq!([0, 2].map(|row| rows[row].name.as_deref()), [Some("Zoë"), Some("René")]);
+}
+
+#[test]
+fn an_accent_typed_in_two_ways_names_one_vertex() {
+    let mixed = graph(&ROADMAP_YAML.replacen('é', "e\u{301}", 2));
+    assert_eq!(map_text(&mixed), map_text(&graph(ROADMAP_YAML)));
 }

@@ -65,5 +65,6 @@ fn a_table_with_a_row_in_doubt_is_refused() {
     refused(read("from,sees,\n#0,#1,#2\n"), &["line 2", "one row for each pair"]);
     refused(read("from,sees,also\n#0,#1,#2\n"), &["line 2", "one row for each pair"]);
     refused(read("#0,#2\nfrom,sees\n#0,#1\n"), &["line 1", "above the header"]);
+    assert!(read("from,sees,note\n#0,#1,by the gate\n").is_ok());
     assert!(read("Cameras of the shed\nfrom,sees\n# the gate\n#0,#1\n").is_ok());
 }

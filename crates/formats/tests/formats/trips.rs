@@ -12,7 +12,7 @@ fn every_way_of_listing_two_trips_gives_those_two() {
         "0 my hall 2.map 4 3 0 0 3 1 3,41\n0  my hall 2.map  4 3  2 2  0 1  2,5",
         "VERSION 1.0\n0;hall 4;4;3;0;0;3;1\n0;hall 4;4;3;2;2;0;1\n",
         "version 1,,,,,,,,\n0,hall.map,4,3,0,0,3,1,3.4\n,,,,,,,,\n0,\"hall.map\",4,3,2.0,2,0,1,2\n",
-        "sep=;\nStart X;Start Y;Goal X;Goal Y;;\n0;0;3,0;1;;\n;;;;;\n2;2;0;1;;\n",
+        "sep=;\nStart X;Start Y;Goal X;Goal Y;;\n0;0;3,0;1E+00;;\n;;;;;\n2;2;0;1;;\n",
         "goal, start\n(3,1), (0,0)\n \"0,1\", [2, 2]\n",
         "From\tTo\n0,0\t3,1\n2 2\t0;1\n",
         "name start_x start_y goal_x goal_y\na 0 0 3 1\nb   2 2   0 1\n",
