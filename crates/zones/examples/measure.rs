@@ -1,18 +1,16 @@
-//! Measures refinement, for docs/refinement.md.
+//! Measures refinement, for `measure.sh` beside this file.
 //!
-//! Arguments: `MAP FILE K R SETTINGS RUNS [SOLVER SECONDS]`. `FILE` is a plan or, with a solver,
-//! published groups to plan first; 0 seconds means the first plan found within 10. `SETTINGS` is a
-//! list such as `directed/keep-k,random/paper`. Each prints a CSV row: file, setting, sum of costs,
-//! steps saved, groups below k, and the median milliseconds of `RUNS` calls on two threads.
+//! Arguments: `MAP PLAN K R RUNS SETTING...`, where a setting is `zones/policy` or
+//! `zones/policy/effort`. Each prints a CSV row: plan, setting, sum of costs, steps saved, groups
+//! below k, and the median milliseconds of `RUNS` calls on two threads.
 
 use std::error::Error;
 use std::path::Path;
 use std::sync::Arc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use veilpath_core::{Plan, Problem, Views};
-use veilpath_formats::{Input, MapOptions, TripOptions, read_map, read_plan, read_trips};
-use veilpath_planner::{Solver, SolverOptions, solve};
+use veilpath_core::Views;
+use veilpath_formats::{Input, MapOptions, read_map, read_plan};
 use veilpath_zones::{Extension, Policy, RefineOptions, refine};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
@@ -21,21 +19,15 @@ const THREADS: usize = 2;
 
 fn main() -> Result<()> {
     let arguments: Vec<String> = std::env::args().skip(1).collect();
-    let [map, file, k, radius, settings, runs, planning @ ..] = &arguments[..] else {
-        return Err("give MAP FILE K R SETTINGS RUNS [SOLVER SECONDS]".into());
+    let [map, file, k, radius, runs, settings @ ..] = &arguments[..] else {
+        return Err("give MAP PLAN K R RUNS SETTING...".into());
     };
     let graph = Arc::new(read_map(&Input::path(map), &MapOptions::default())?.graph);
     let (k, radius) = (k.parse::<std::num::NonZero<usize>>()?.get(), radius.parse()?);
-    let plan = if let [solver, seconds] = planning {
-        let members = read_trips(&Input::path(file), &graph, &TripOptions::default())?.members();
-        let views = Views::square(graph.clone(), members.len() / k, radius)?;
-        plan_with(&Problem::new(views, k, members)?, solver, seconds.parse()?)?
-    } else {
-        read_plan(&Input::path(file), &graph)?.into_plan()?
-    };
+    let plan = read_plan(&Input::path(file), &graph)?.into_plan()?;
     let views = Views::square(graph, plan.paths().len() / k, radius)?;
     let name = Path::new(file).file_stem().unwrap_or_default().display();
-    for setting in settings.split(',') {
+    for setting in settings {
         let options = options_for(setting)?;
         let (mut times, mut last) = (Vec::new(), None);
         for _ in 0..runs.parse()? {
@@ -63,15 +55,4 @@ fn options_for(setting: &str) -> Result<RefineOptions> {
     options.effort = parts.next().map_or(Ok(options.effort), str::parse)?;
     options.threads = THREADS;
     Ok(options)
-}
-
-fn plan_with(problem: &Problem, solver: &str, seconds: f64) -> Result<Plan> {
-    let mut options = SolverOptions::default();
-    options.solver = *Solver::ALL.iter().find(|s| s.name() == solver).ok_or("unknown solver")?;
-    options.threads = THREADS;
-    options.first = seconds == 0.0;
-    if !options.first {
-        options.time_limit = Duration::try_from_secs_f64(seconds)?;
-    }
-    Ok(solve(problem, &options)?.plan.ok_or("the solver found no plan")?)
 }

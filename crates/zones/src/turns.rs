@@ -21,8 +21,11 @@ const BASE_WORK: u64 = 2_000_000;
 const WORK_PER_STEP: u64 = 2;
 /// Each step saved earns more, up to a multiple of the above, so a plan with little to gain is
 /// dropped early.
-const WORK_PER_SAVED_STEP: u64 = 32_000;
-const MAX_WORK_MULTIPLE: u64 = 16;
+const WORK_PER_SAVED_STEP: u64 = 8_000;
+const MAX_WORK_MULTIPLE: u64 = 8;
+/// A batch has a turn for each this much of the work left, so that it cannot overrun by much.
+const WORK_PER_TURN: u64 = 500_000;
+const MIN_BATCH: u64 = 4;
 
 /// The most that a member might gain, and the member. No two are equal, so their order is fixed.
 type Turn = (u32, Reverse<usize>);
@@ -74,13 +77,18 @@ impl<'a> Turns<'a> {
         let (input, members) = (self.input, self.optimal.len());
         let mut queue = Queue { waiting: BinaryHeap::new(), hindered: vec![false; members] };
         queue.waiting.extend((0..members).filter(|&m| !self.optimal[m]).map(|m| self.turn(m)));
-        let batch_size = (members / 32).clamp(8, 32);
+        // Larger batches keep more threads busy, but more of their proposals clash.
+        let max_batch = (members / 32).clamp(8, 32);
         let vertices = input.views.graph().vertex_count();
-        let mut searches: Vec<_> = (0..input.threads.min(batch_size))
-            .map(|_| Search::new(self.bounds, vertices))
-            .collect();
+        let mut searches: Vec<_> =
+            (0..input.threads.min(max_batch)).map(|_| Search::new(self.bounds, vertices)).collect();
         let (mut work, mut saved) = (0, 0);
-        while work < allowance(input, saved).saturating_mul(effort) && !queue.waiting.is_empty() {
+        while !queue.waiting.is_empty() {
+            let left = allowance(input, saved).saturating_mul(effort).saturating_sub(work);
+            if left == 0 {
+                break;
+            }
+            let batch_size = (left / WORK_PER_TURN).clamp(MIN_BATCH, max_batch as u64) as usize;
             let turns = std::iter::from_fn(|| queue.waiting.pop()).take(batch_size);
             let batch: Vec<usize> = turns.map(|(_, Reverse(member))| member).collect();
             let proposals = workers::run(&mut searches, batch.len(), |search, index| {

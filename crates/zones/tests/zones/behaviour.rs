@@ -58,8 +58,8 @@ fn results_are_pinned_and_the_same_on_any_number_of_threads() {
             10240999545554913123,
             3850164983983126757,
             13191776067103212308,
-            13499648882377760121,
-            17270886929177427374,
+            457476736593261331,
+            676738269164034508,
         ];
         assert_eq!(digests.collect::<Vec<_>>(), pinned, "{threads} threads");
     }
