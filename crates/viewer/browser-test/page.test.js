@@ -40,8 +40,8 @@ test('buttons, keys and the slider move through the steps', async () => {
   await click(page, 'Next step');
   await press(page, 'ArrowRight', 'ArrowRight', 'Shift+ArrowRight', 'ArrowLeft');
   assert.equal(await step(page), 12);
-  assert.equal(await tipAt(page, await paint(page, BLUE)), 'Group 0, member #0 at (12,20)');
-  assert.equal(await tipAt(page, await paint(page, ORANGE)), 'Group 1, member #1 at (47,30)');
+  assert.equal(await tipAt(page, await paint(page, BLUE)), 'Group 0, member #0: (12,20)');
+  assert.equal(await tipAt(page, await paint(page, ORANGE)), 'Group 1, member #1: (47,30)');
   await click(page, 'Last step');
   await click(page, 'Previous step');
   assert.equal(await step(page), 58);
@@ -123,7 +123,7 @@ test('a click on a member selects its group, which the camera then follows', asy
 test('each layer can be hidden, and the help opens and closes', async () => {
   const page = await view(CROSSING);
   /** @type {[string, [number, number]][]} */
-  const layers = [['Goals', [0.99, 1]], ['Views', VIEW.opacity], ['Paths', [0.25, 0.55]]];
+  const layers = [['Views', VIEW.opacity], ['Paths', [0.25, 0.55]], ['Goals', [0.3, 1]]];
   for (const [layer, opacity] of layers) {
     const shown = await paint(page, BLUE, { opacity });
     await click(page, layer);
@@ -167,9 +167,9 @@ test('violations are listed, and a click or a key jumps to each', async () => {
   await click(page, /in view/);
   assert.equal(await step(page), 3);
   await click(page, /wall/);
-  assert.equal(await tipAt(page, await alarm()), 'Group 0, member #0 at (3,5), a wall');
+  assert.equal(await tipAt(page, await alarm()), 'Group 0, member #0: (3,5), a wall');
   await press(page, 'Shift+V');
-  assert.equal(await tipAt(page, await alarm()), 'Group 1, member #1 at off the map');
+  assert.equal(await tipAt(page, await alarm()), 'Group 1, member #1: off the map');
 });
 
 test('every kind of sensor covers the cells that it should', async () => {
@@ -196,7 +196,7 @@ test('a roadmap without coordinates is laid out, and its names stay text', async
   const page = await view(['-m', map, '--plan', 'ring.txt', '--sensor', 'hops:1']);
   await press(page, '2', 'g');
   assert.equal(await page.textContent('h1'), 'ring.txt on <b>&.yaml');
-  assert.equal(await tipAt(page, await paint(page, BLUE)), `Group 0, member #0 at ${name}`);
+  assert.equal(await tipAt(page, await paint(page, BLUE)), `Group 0, member #0: ${name}`);
   assert((await page.innerText('.details')).includes(`${name} → C`));
   assert.equal(await page.locator('img, h1 b').count(), 0);
   assert.match(await page.innerText('#notes'), /no coordinates/);

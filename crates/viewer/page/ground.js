@@ -8,7 +8,7 @@ import { Zones } from './zones.js';
 /** @import { State } from './state.js' */
 
 const WALL = '#aeb7c4';
-const LANE = '#9aa5b4';
+const LANE = '#aab3c0';
 const ZONE_OPACITY = 0.36;
 
 /**
@@ -98,8 +98,35 @@ export class Ground {
       for (let i = 1; i < x1 - x0; i++) pen.fillRect(Math.round(x + i * scale), y, 1, height);
       for (let i = 1; i < y1 - y0; i++) pen.fillRect(x, Math.round(y + i * scale), width, 1);
     }
+    if (owners && scale >= 7) this.outlineZones(pen, owners, [x0, y0, x1, y1]);
     pen.strokeStyle = WALL;
     pen.strokeRect(left, top, map.width * scale, map.height * scale);
+  }
+
+  /**
+   * Draws a line just inside the edge of each zone, which tells it from a view.
+   * @param {CanvasRenderingContext2D} pen
+   * @param {Uint16Array} owners
+   * @param {number[]} cells The first column and row in sight, and the first beyond them.
+   */
+  outlineZones(pen, owners, [x0, y0, x1, y1]) {
+    const { model } = this.state;
+    const { left, top, scale } = this.camera;
+    const line = scale < 20 ? 1 : 1.5;
+    for (let row = y0; row < y1; row++) {
+      for (let column = x0; column < x1; column++) {
+        const spot = row * model.stride + column;
+        const [owner, x, y] = [owners[spot], left + column * scale, top + row * scale];
+        if (!owner) continue;
+        pen.fillStyle = model.colours(owner - 1).fill;
+        pen.globalAlpha = this.state.emphasis(owner - 1);
+        if (owners[spot - 1] !== owner) pen.fillRect(x, y, line, scale);
+        if (owners[spot + 1] !== owner) pen.fillRect(x + scale - line, y, line, scale);
+        if (owners[spot - model.stride] !== owner) pen.fillRect(x, y, scale, line);
+        if (owners[spot + model.stride] !== owner) pen.fillRect(x, y + scale - line, scale, line);
+      }
+    }
+    pen.globalAlpha = 1;
   }
 
   /**
@@ -112,7 +139,7 @@ export class Ground {
     const { left, top, scale } = camera;
     const points = map.points.map(([x, y]) => [left + x * scale, top + y * scale]);
     pen.strokeStyle = LANE;
-    pen.lineWidth = Math.max(1, Math.min(scale * 0.07, 3));
+    pen.lineWidth = Math.max(1, Math.min(scale * 0.05, 2));
     for (const [from, to, oneWay] of map.lanes) {
       const [[x, y], [toX, toY]] = [points[from], points[to]];
       pen.beginPath();
@@ -121,8 +148,6 @@ export class Ground {
       pen.stroke();
       if (oneWay) drawArrow(pen, (x + toX) / 2, (y + toY) / 2, Math.atan2(toY - y, toX - x), scale);
     }
-    pen.font = '11px system-ui, sans-serif';
-    pen.textAlign = 'center';
     points.forEach(([x, y], vertex) => {
       if (owners?.[vertex]) {
         pen.globalAlpha = ZONE_OPACITY * state.emphasis(owners[vertex] - 1);
@@ -136,11 +161,33 @@ export class Ground {
       pen.fillStyle = '#fff';
       pen.fill();
       pen.stroke();
-      const name = map.names[vertex];
-      pen.fillStyle = '#475569';
-      if (name && scale >= 12) pen.fillText(name, x, y + scale * 0.5 + 12, Math.max(scale * 3, 90));
     });
+    if (scale >= 8) drawNames(pen, map.names, points, Math.min(scale * 0.42, 26));
   }
+}
+
+/**
+ * Writes each name below and beside its place, unless that would cover another name.
+ * @param {CanvasRenderingContext2D} pen
+ * @param {(string | null)[]} names
+ * @param {number[][]} points
+ * @param {number} gap
+ */
+function drawNames(pen, names, points, gap) {
+  const [tile, longest] = [12, 160];
+  const taken = new Set();
+  pen.font = '11px system-ui, sans-serif';
+  pen.fillStyle = '#475569';
+  names.forEach((name, vertex) => {
+    const [x, y] = [points[vertex][0] + 6, points[vertex][1] + gap + 11];
+    if (!name || x < -longest || y < 0 || x > pen.canvas.width || y > pen.canvas.height) return;
+    const length = Math.ceil(Math.min(pen.measureText(name).width, longest) / tile) + 1;
+    const [column, row] = [Math.floor(x / tile), Math.floor(y / tile)];
+    const tiles = Array.from({ length }, (_, i) => column + i);
+    if (tiles.some((at) => taken.has(`${at},${row}`))) return;
+    for (const at of tiles) for (const near of [-1, 0, 1]) taken.add(`${at},${row + near}`);
+    pen.fillText(name, x, y, longest);
+  });
 }
 
 /**

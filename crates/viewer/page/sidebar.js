@@ -76,7 +76,7 @@ export class Sidebar {
       setText(verdict, `Valid, but candidates meet in ${counted(thinned, 'group')}`);
     } else {
       verdict.className = 'valid';
-      setText(verdict, model.k > 1 ? `Valid, with ${model.k} candidates at every step` : 'Valid');
+      setText(verdict, model.k > 1 ? `Valid, with ${model.k} candidates throughout` : 'Valid');
     }
   }
 

@@ -18,7 +18,7 @@ use crate::zone_frames::{MAX_RUNS, ZoneFrames};
 #[derive(Serialize)]
 struct Payload<'a> {
     k: usize,
-    palette: [(&'a str, &'a str); 8],
+    palette: [(&'a str, &'a str); 7],
     map: Map<'a>,
     groups: Vec<Group<'a>>,
     sensors: Vec<Sensing>,

@@ -1,6 +1,6 @@
 //! One step as a vector picture. It uses plain shapes only, which any converter to PDF knows.
 
-use veilpath_core::{Stage, Vertex};
+use veilpath_core::{Cell, Stage, Vertex};
 
 use crate::faults::MAX_FAULTS;
 use crate::layout::{Point, distance};
@@ -187,7 +187,13 @@ impl Picture<'_> {
             map += &circle([x, y], radius * 0.34, &format!("fill=\"#fff\" {stroke}"));
             if let Some(name) = self.sheet.graph.name(v) {
                 let size = (12.0 * self.pixel).max(0.25);
-                map += &text([x, y + radius * 1.3 + size / 2.0], size, "#475569", name);
+                let at = [x + size / 2.0, y + radius * 1.2 + size / 2.0];
+                let (anchor, at) = match x < width * 0.85 {
+                    true => ("start", at),
+                    false => ("end", [x - size / 2.0, at[1]]),
+                };
+                let label = text(at, size, "#475569", name);
+                map += &format!("<g text-anchor=\"{anchor}\">{label}</g>\n");
             }
         }
         map
@@ -200,8 +206,37 @@ impl Picture<'_> {
             let now = holders.filter(|(_, at)| (at.from..=at.until).contains(&(self.step as u32)));
             now.for_each(|(group, _)| held[group].push(v));
         }
-        let zone = |(group, vertices)| self.tint(&self.region(vertices), group, 0.36);
+        let zone = |(group, vertices): (usize, Vec<Vertex>)| {
+            let edge = format!(
+                "<path d=\"{}\" fill=\"none\" stroke=\"{}\" stroke-width=\"0.06\" \
+                 stroke-opacity=\"{}\" stroke-linecap=\"square\"/>\n",
+                self.edge(&vertices),
+                self.colour(group * self.scene.k),
+                self.emphasis(group)
+            );
+            self.tint(&self.region(vertices), group, 0.36) + &edge
+        };
         held.into_iter().enumerate().map(zone).collect()
+    }
+
+    /// The line around ascending vertices, which tells a zone from a view.
+    fn edge(&self, vertices: &[Vertex]) -> String {
+        let graph = self.sheet.graph;
+        if !self.sheet.is_grid() {
+            return self.region(vertices.iter().copied());
+        }
+        let sides = |Cell { x, y }| {
+            let (left, above) = (Cell::new(x.wrapping_sub(1), y), Cell::new(x, y.wrapping_sub(1)));
+            let (right, below) = (Cell::new(x + 1, y), Cell::new(x, y + 1));
+            let own = Cell::new(x, y);
+            [(left, own, 'v'), (above, own, 'h'), (right, right, 'v'), (below, below, 'h')]
+        };
+        let is_inside =
+            |cell| graph.vertex_at(cell).is_some_and(|v| vertices.binary_search(&v).is_ok());
+        (vertices.iter().flat_map(|&v| sides(graph.cell(v))))
+            .filter(|&(beyond, ..)| !is_inside(beyond))
+            .map(|(_, corner, way)| format!("M{} {}{way}1", corner.x, corner.y))
+            .collect()
     }
 
     fn tint(&self, outline: &str, group: usize, opacity: f64) -> String {
