@@ -62,7 +62,7 @@ test('it plays, pauses, changes speed and stops at the end', async () => {
   const page = await view(CROSSING);
   await press(page, 'ArrowDown');
   assert.equal(await page.inputValue('#speed'), '1 step/s');
-  await page.getByRole('button', { name: 'Play' }).click();
+  await page.getByRole('button', { name: 'Play', exact: true }).click();
   await page.waitForFunction(() => document.getElementById('step')?.textContent !== '0');
   await press(page, 'Space');
   assert((await step(page)) < 59);
@@ -187,6 +187,16 @@ test('every kind of sensor covers the cells that it should', async () => {
   }
 });
 
+test('the fleet of a selected group stands out from the rest', async () => {
+  const plan = planFile('fleet.txt', ['(1,1),(2,1),(5,5),']);
+  const page = await view(['-m', yard, '--plan', plan, '-r', '1', '--fleets', 'a,a,b']);
+  assert.equal(await page.textContent('#verdict'), 'Valid');
+  assert.deepEqual(await page.locator('#groups .tag').allTextContents(), ['fleet 0', 'fleet 0']);
+  await press(page, '3', 'g');
+  assert((await paint(page, ORANGE, { opacity: [0.55, 0.65] })).count > 1000);
+  assert((await paint(page, GREEN, { opacity: [0.2, 0.3] })).count > 1000);
+});
+
 test('a roadmap without coordinates is laid out, and its names stay text', async () => {
   const name = '<img src=x onerror=alert(1)></script>';
   const edges = JSON.stringify([[name, 'B'], ['B', 'C'], ['C', 'D'], ['D', name]]);
@@ -209,6 +219,7 @@ test('a run is shown as the observer sees it, until its real paths are revealed'
   const observed = await view(['run']);
   await click(observed, /Group 2/);
   assert.equal(await observed.textContent('#audience'), "Observer's view");
+  assert(await observed.locator('#zones').isVisible());
   assert.equal(await observed.locator('.details .row').count(), 3);
   assert.equal(await observed.locator('.details .real').count(), 0);
 
@@ -260,7 +271,7 @@ test('1,000 members on a map of a million cells make a small page that plays', a
   const steps = list(200, (t) => list(1000, (member) => `(${(member % 7) * 100 + t},${member}),`).join(''));
   const page = await view(['-m', map, '--plan', planFile('large.txt', steps), '-k', '4', '-r', '0']);
   assert(statSync(pathOf('page.html')).size < 100_000);
-  assert.match(await page.innerText('#summary'), /250 groups · k = 4 · 1,000 members/);
+  assert.match(await page.innerText('#summary'), /250.groups.· k.=.4.· 1,000.members/);
   const before = await paint(page, BLUE);
   await page.selectOption('#speed', '256 steps/s');
   await press(page, 'Space');

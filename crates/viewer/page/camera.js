@@ -2,13 +2,15 @@
 
 /** Pixels that a cell may take at most. */
 const CLOSEST = 160;
+/** Pixels that a cell, or a roadmap's unit, may take unless the user zooms in. */
+const FRAMED = { grid: 100, roadmap: 56 };
 /** Pixels kept clear around the map, for the controls that float over it. */
 const MARGIN = { x: 14, y: 52 };
 /** Cells kept in sight around whatever is followed. */
 const SURROUNDINGS = 9;
 
 export class Camera {
-  /** @param {{ width: number, height: number }} map */
+  /** @param {{ kind: 'grid' | 'roadmap', width: number, height: number }} map */
   constructor(map) {
     this.map = map;
     /** The screen's size in CSS pixels. */
@@ -33,7 +35,8 @@ export class Camera {
    */
   scaleFor(width, height) {
     const across = Math.max(this.width - 2 * MARGIN.x, 1) / width;
-    return Math.min(across, Math.max(this.height - MARGIN.y - MARGIN.x, 1) / height, CLOSEST);
+    const down = Math.max(this.height - MARGIN.y - MARGIN.x, 1) / height;
+    return Math.min(across, down, FRAMED[this.map.kind]);
   }
 
   /**

@@ -150,11 +150,15 @@ export class Ground {
     }
     points.forEach(([x, y], vertex) => {
       if (owners?.[vertex]) {
-        pen.globalAlpha = ZONE_OPACITY * state.emphasis(owners[vertex] - 1);
-        pen.fillStyle = state.model.colours(owners[vertex] - 1).fill;
-        const side = Math.max(scale * 1.1, 12);
-        pen.fillRect(x - side / 2, y - side / 2, side, side);
-        pen.globalAlpha = 1;
+        pen.save();
+        pen.globalAlpha = state.emphasis(owners[vertex] - 1);
+        pen.fillStyle = pen.strokeStyle = state.model.colours(owners[vertex] - 1).fill;
+        pen.beginPath();
+        pen.arc(x, y, Math.max(scale * 0.65, 7), 0, 2 * Math.PI);
+        pen.stroke();
+        pen.globalAlpha *= ZONE_OPACITY;
+        pen.fill();
+        pen.restore();
       }
       pen.beginPath();
       pen.arc(x, y, Math.max(1.5, scale * 0.13), 0, 2 * Math.PI);

@@ -16,7 +16,7 @@ function summarise({ map, data, k, memberCount }) {
     map.kind === 'grid' ? `${map.width} × ${map.height} grid` : counted(map.points.length, 'place');
   const parts = [counted(data.groups.length, 'group'), `k = ${k}`, counted(memberCount, 'member')];
   const view = data.sensors.length > 1 ? `${data.sensors.length} sensors` : data.sensors[0].label;
-  return [...parts, view, size].join(' · ');
+  return [...parts, view, size].map((part) => part.replaceAll(' ', '\u00a0')).join('\u00a0· ');
 }
 
 /** @param {Model} model */

@@ -30,7 +30,6 @@ export class Timeline {
     element('forward').addEventListener('click', () => state.seek(state.step + 1));
     element('last').addEventListener('click', () => state.seek(Infinity));
     setText(element('last-step'), figure(state.model.lastStep));
-    element('step').style.minWidth = `${figure(state.model.lastStep).length}ch`;
   }
 
   draw() {

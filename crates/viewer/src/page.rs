@@ -29,7 +29,7 @@ impl Scene<'_> {
     /// A page that plays the plan. It needs no other file and no network.
     pub fn html(&self) -> String {
         let (audience, badge, prefix) = match self.is_private() {
-            true => ("private", "Private: shows real paths", "PRIVATE: "),
+            true => ("private", "Private: real paths", "PRIVATE: "),
             false => ("observer", "Observer's view", ""),
         };
         let value = |name: &str| match name {

@@ -140,7 +140,7 @@ impl Picture<'_> {
             return self.sheet.runs(vertices).into_iter().map(row).collect();
         }
         let disc = |v: Vertex| {
-            let ([x, y], r) = (self.sheet.point(v), self.radius * 1.7);
+            let ([x, y], r) = (self.sheet.point(v), (self.radius * 170.0).round() / 100.0);
             let [out, back] =
                 [2.0, -2.0].map(|side| format!("a{r:.2} {r:.2} 0 1 0 {:.2} 0", side * r));
             format!("M{:.2} {y}{out}{back}z", x - r)
