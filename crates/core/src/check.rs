@@ -101,7 +101,11 @@ pub fn violations(
     }
     let standing = Standing::new(views.graph().vertex_count(), plan.paths().len());
     let groups = (0..plan.paths().len()).map(|member| member / k).collect();
-    let mut replay = Replay { views, groups, plan, stage, standing, found: Vec::new(), limit };
+    let mut in_view = 0;
+    views.for_each_near(0, plan.paths()[0][0], |_| in_view += 1);
+    let compares_pairs = 2 * plan.paths().len() < in_view;
+    let mut replay =
+        Replay { views, groups, plan, stage, standing, compares_pairs, found: Vec::new(), limit };
     let _ = replay.run();
     replay.found
 }
@@ -128,11 +132,13 @@ fn check_shape(graph: &Graph, expected: usize, plan: &Plan) -> Result<(), Violat
 struct Standing {
     first: Vec<u32>,
     next: Vec<u32>,
+    /// Where each member stands, unless it has been lifted.
+    at: Vec<Option<Vertex>>,
 }
 
 impl Standing {
     fn new(vertices: usize, members: usize) -> Self {
-        Self { first: vec![0; vertices], next: vec![0; members] }
+        Self { first: vec![0; vertices], next: vec![0; members], at: vec![None; members] }
     }
 
     fn on(&self, v: Vertex) -> impl Iterator<Item = usize> {
@@ -141,10 +147,12 @@ impl Standing {
     }
 
     fn enter(&mut self, member: usize, v: Vertex) {
+        self.at[member] = Some(v);
         self.next[member] = std::mem::replace(&mut self.first[v as usize], member as u32 + 1);
     }
 
     fn leave(&mut self, member: usize, v: Vertex) {
+        self.at[member] = None;
         let before = self.on(v).take_while(|&other| other != member).last();
         match before {
             Some(before) => self.next[before] = self.next[member],
@@ -159,6 +167,8 @@ struct Replay<'a> {
     plan: &'a Plan,
     stage: Stage,
     standing: Standing,
+    /// Whether there are fewer members to compare with than vertices in view to look at.
+    compares_pairs: bool,
     found: Vec<Violation>,
     limit: usize,
 }
@@ -229,15 +239,22 @@ impl Replay<'_> {
     fn set_down(&mut self, member: usize, step: usize, at: Vertex) -> ControlFlow<()> {
         let (group, graph) = (self.groups[member], self.views.graph());
         let mut met = Vec::new();
-        self.views.for_each_near(group, at, |v| {
-            for other in self.standing.on(v) {
-                if !self.may_meet(member, other)
-                    && self.views.conflict(group, at, self.groups[other], v)
-                {
-                    met.push((other, v));
-                }
+        let mut compare = |other: usize, v: Vertex| {
+            if !self.may_meet(member, other)
+                && self.views.conflict(group, at, self.groups[other], v)
+            {
+                met.push((other, v));
             }
-        });
+        };
+        if self.compares_pairs {
+            for (other, &v) in self.standing.at.iter().enumerate() {
+                v.into_iter().for_each(|v| compare(other, v));
+            }
+        } else {
+            self.views.for_each_near(group, at, |v| {
+                self.standing.on(v).for_each(|other| compare(other, v))
+            });
+        }
         met.sort_unstable();
         met.dedup();
         self.standing.enter(member, at);

@@ -75,6 +75,9 @@ impl View {
                 let (a, b) = (graph.cell(from), graph.cell(to));
                 a.x.abs_diff(b.x) <= *radius && a.y.abs_diff(b.y) <= *radius
             }
+            Self::Lazy { sensor, .. } if !matches!(sensor, Sensor::Hops(_)) => {
+                is_in_range(graph, sensor, from, to)
+            }
             _ => self.list(graph, from, false).binary_search(&to).is_ok(),
         }
     }
@@ -109,46 +112,41 @@ impl View {
 
 /// The view from `centre`, in ascending order.
 fn sensed(graph: &Graph, sensor: &Sensor, centre: Vertex) -> Vec<Vertex> {
-    let in_disc = |v: Vertex, radius: f64| {
-        let [dx, dy] = offset(graph, centre, v);
-        dx * dx + dy * dy <= (radius + RIM) * (radius + RIM)
-    };
+    let mut candidates = Vec::new();
     match *sensor {
-        Sensor::Square(radius) => in_square(graph, centre, radius).collect(),
-        Sensor::Disc(radius) => {
-            in_square(graph, centre, radius).filter(|&v| in_disc(v, radius)).collect()
+        Sensor::Hops(hops) => return within_hops(graph, centre, hops),
+        Sensor::Disc(radius) | Sensor::Sight(radius) if graph.grid_size().is_some() => {
+            graph.for_each_in_square(centre, (radius + RIM) as u32, |v| candidates.push(v));
         }
-        Sensor::Sight(radius) => in_square(graph, centre, radius)
-            .filter(|&v| in_disc(v, radius) && is_clear(graph, graph.cell(centre), graph.cell(v)))
-            .collect(),
-        Sensor::Hops(hops) => within_hops(graph, centre, hops),
-        Sensor::Table(_) => unreachable!("tables are listed when the view is built"),
+        _ => candidates.extend(graph.vertices()),
+    }
+    candidates.retain(|&v| is_in_range(graph, sensor, centre, v));
+    candidates
+}
+
+/// Whether a sensor that is measured in space reaches from one vertex to the other.
+fn is_in_range(graph: &Graph, sensor: &Sensor, from: Vertex, to: Vertex) -> bool {
+    let [dx, dy] = offset(graph, from, to);
+    let in_disc = |radius: f64| dx * dx + dy * dy <= (radius + RIM) * (radius + RIM);
+    match *sensor {
+        Sensor::Square(radius) => dx.max(dy) <= radius + RIM,
+        Sensor::Disc(radius) => in_disc(radius),
+        Sensor::Sight(radius) => {
+            in_disc(radius) && is_clear(graph, graph.cell(from), graph.cell(to))
+        }
+        Sensor::Hops(_) | Sensor::Table(_) => unreachable!("these views are listed"),
     }
 }
 
 /// How far apart two vertices are along each axis, in the units of a radius.
 fn offset(graph: &Graph, u: Vertex, v: Vertex) -> [f64; 2] {
-    match (graph.grid_size(), graph.position(u), graph.position(v)) {
-        (None, Some(a), Some(b)) => [(a[0] - b[0]).abs(), (a[1] - b[1]).abs()],
-        _ => {
-            let (a, b) = (graph.cell(u), graph.cell(v));
-            [f64::from(a.x.abs_diff(b.x)), f64::from(a.y.abs_diff(b.y))]
-        }
+    if graph.grid_size().is_none()
+        && let (Some(a), Some(b)) = (graph.position(u), graph.position(v))
+    {
+        return [(a[0] - b[0]).abs(), (a[1] - b[1]).abs()];
     }
-}
-
-fn in_square(graph: &Graph, centre: Vertex, radius: f64) -> impl Iterator<Item = Vertex> {
-    let mut inside = Vec::new();
-    if graph.grid_size().is_some() {
-        graph.for_each_in_square(centre, (radius + RIM) as u32, |v| inside.push(v));
-    } else {
-        inside.extend(
-            graph
-                .vertices()
-                .filter(|&v| offset(graph, centre, v).iter().all(|&d| d <= radius + RIM)),
-        );
-    }
-    inside.into_iter()
+    let (a, b) = (graph.cell(u), graph.cell(v));
+    [f64::from(a.x.abs_diff(b.x)), f64::from(a.y.abs_diff(b.y))]
 }
 
 fn within_hops(graph: &Graph, centre: Vertex, hops: u32) -> Vec<Vertex> {

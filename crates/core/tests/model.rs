@@ -91,6 +91,14 @@ fn each_sensor_has_its_shape() {
         };
         (0..5).map(|y| (0..5).map(|x| mark(x, y)).collect::<String>()).collect::<Vec<_>>().join(" ")
     };
+    for sensor in [Sensor::Square(1.0), Sensor::Disc(2.3), Sensor::Sight(3.0), Sensor::Hops(2)] {
+        let views = Views::new(graph.clone(), vec![AgentProfile::new(sensor)]).unwrap();
+        for u in graph.vertices() {
+            let mut listed = Vec::new();
+            views.for_each_seen(0, u, |v| listed.push(v));
+            assert!(graph.vertices().filter(|&v| views.sees(0, v, u)).eq(listed), "not symmetric");
+        }
+    }
     assert_eq!(picture(Sensor::Square(1.0)), "..... .x@x. .xxx. .xxx. .....");
     assert_eq!(picture(Sensor::Disc(2.3)), ".xxx. xx@xx xxxxx xxxxx .xxx.");
     assert_eq!(picture(Sensor::Sight(2.3)), "..... xx@xx xxxxx xxxxx .xxx.");
@@ -161,6 +169,7 @@ fn the_checker_finds_the_first_conflict_that_comparing_all_pairs_finds() {
                 Sensor::Square(1.0),
                 Sensor::Disc(1.5),
                 Sensor::Hops(1),
+                Sensor::Square(4.0),
                 table,
             ];
             AgentProfile::new(rng.choice(sensors).unwrap()).in_fleet(rng.u32(..4))

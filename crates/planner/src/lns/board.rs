@@ -52,8 +52,12 @@ impl Board {
     pub(super) fn publish(&mut self, context: &Context) {
         if self.soc < self.record {
             self.record = self.soc;
-            context.offer(Plan::new(self.paths.iter().map(|path| path.to_vec()).collect()));
+            context.offer(self.plan());
         }
+    }
+
+    pub(super) fn plan(&self) -> Plan {
+        Plan::new(self.paths.iter().map(|path| path.to_vec()).collect())
     }
 
     /// Whether `changes`, which are valid against `base`, are valid against the board too.

@@ -64,7 +64,7 @@ impl<'a> Improve<'a> {
     }
 
     /// Takes in what other threads have done. False if the clock stopped it half-way.
-    fn catch_up(&mut self) -> bool {
+    pub(super) fn catch_up(&mut self) -> bool {
         let mut board = lock(self.board);
         board.exchange(self.context);
         self.began = board.adopted;
@@ -100,6 +100,20 @@ impl<'a> Improve<'a> {
         self.lifted.clear();
         self.changes.clear();
         true
+    }
+
+    /// Leaves the router out of step with `base` until the next [`Self::catch_up`].
+    pub(super) fn try_a_move(&mut self) {
+        if self.moves.is_multiple_of(32) {
+            self.tally_delays();
+        }
+        self.moves += 1;
+        let allowance = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
+        let size = SIZES[self.rng.usize(..SIZES.len())];
+        self.choose(size);
+        if self.reroute(allowance).is_some() {
+            self.commit();
+        }
     }
 
     fn delay(&self, member: usize, path: &Path) -> u32 {
@@ -212,18 +226,8 @@ impl Drop for Improve<'_> {
 
 impl Search for Improve<'_> {
     fn advance(&mut self) -> Flow {
-        if !self.catch_up() {
-            return Flow::Continue;
-        }
-        if self.moves.is_multiple_of(32) {
-            self.tally_delays();
-        }
-        self.moves += 1;
-        let allowance = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
-        let size = SIZES[self.rng.usize(..SIZES.len())];
-        self.choose(size);
-        if self.reroute(allowance).is_some() {
-            self.commit();
+        if self.catch_up() {
+            self.try_a_move();
         }
         Flow::Continue
     }

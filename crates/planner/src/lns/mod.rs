@@ -13,6 +13,8 @@
 mod board;
 mod improve;
 mod repair;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use board::Board;
 pub(crate) use improve::Improve;
