@@ -1,0 +1,32 @@
+//! `veilpath._native`, the private half of the Python package.
+//!
+//! The package in `python/veilpath` checks arguments and builds the objects that users see. This
+//! module holds the library's values for it, and `_native.pyi` gives its types.
+#![cfg(feature = "bindings")]
+
+mod audit;
+mod cells;
+mod error;
+mod flow;
+mod options;
+mod pickle;
+mod plan;
+mod problem;
+mod site;
+mod worker;
+
+#[pyo3::pymodule(name = "_native")]
+mod native {
+    #[pymodule_export]
+    use crate::{
+        audit::Run,
+        flow::{dispatch, refine, search, solve},
+        pickle::{restore_plan, restore_problem, restore_site},
+        plan::{Plan, plan_for, plan_from_cells, read_plan},
+        problem::{Problem, Setup},
+        site::{Site, Trips, grid, open_site, roadmap},
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+}
