@@ -1,5 +1,8 @@
 //! What an observer can notice about a member, from the groups and the typical trips.
 
+use std::cell::RefCell;
+
+use rustc_hash::FxHashMap;
 use veilpath_core::{End, Member, Vertex};
 
 use crate::Observer;
@@ -19,6 +22,8 @@ pub(crate) struct Notebook<'a> {
     uses: [Vec<usize>; 2],
     /// A length that hardly any trip exceeds.
     longest: f64,
+    /// Answers of `familiarity`, which goes through the whole file.
+    familiar: RefCell<FxHashMap<Member, [u16; 6]>>,
 }
 
 impl<'a> Notebook<'a> {
@@ -32,6 +37,7 @@ impl<'a> Notebook<'a> {
         Self {
             world,
             uses,
+            familiar: RefCell::default(),
             longest: vertices.map(|v| world.ruler.length(0, v)).fold(1.0, f64::max),
         }
     }
@@ -116,6 +122,9 @@ impl<'a> Notebook<'a> {
 
     /// How near the trip and its ends come to those in the file, either way round.
     fn familiarity(&self, member: Member, answers: &mut Vec<u16>) {
+        if let Some(known) = self.familiar.borrow().get(&member) {
+            return answers.extend(known);
+        }
         let mut nearest = [u32::MAX; 6];
         for row in self.world.listed {
             let gap = |u: Vertex, v: Vertex| self.world.ruler.gap(u, v);
@@ -125,6 +134,8 @@ impl<'a> Notebook<'a> {
             let gaps = [start, goal, start + goal, back_start, back_goal, back_start + back_goal];
             nearest = std::array::from_fn(|index| nearest[index].min(gaps[index]));
         }
-        answers.extend(nearest.map(|gap| magnitude(gap as usize)));
+        let nearness = nearest.map(|gap| magnitude(gap as usize));
+        self.familiar.borrow_mut().insert(member, nearness);
+        answers.extend(nearness);
     }
 }

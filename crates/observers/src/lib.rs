@@ -5,16 +5,16 @@
 //! The weakened ways of choosing mocks live here, out of reach of real runs.
 
 mod clues;
-mod docks;
 mod execution;
 mod groups;
 mod learner;
+mod made_up;
 mod rounds;
 mod ruler;
 mod weakened;
 mod world;
 
-pub use docks::dock_to_shelf;
+pub use made_up::{dock_to_shelf, more_even};
 use serde::Serialize;
 use veilpath_core::{Member, ModelError, Views};
 use veilpath_privacy::{MockError, Proportion, SecretRng, TripError};
@@ -65,11 +65,6 @@ impl Observer {
             Self::Sensing => "sensing",
         }
     }
-
-    /// Whether it needs typical trips, as opposed to uniform ones.
-    pub fn needs_trips(self) -> bool {
-        matches!(self, Self::Distribution | Self::NewTrips)
-    }
 }
 
 /// What to simulate.
@@ -82,6 +77,9 @@ pub struct Experiment {
     pub k: usize,
     /// The trips that real ones are drawn from, and mocks like. Without any, both are uniform.
     pub trips: Vec<Member>,
+    /// Further trips of the same kind, which [`Observer::NewTrips`] takes as the real ones. It needs
+    /// thousands: it learns from them too, and would know a few by heart.
+    pub new_trips: Vec<Member>,
     /// Runs for each observer, with the defence on and again with it off. Default: 200.
     pub runs: usize,
     /// Rounds in each run of [`Observer::Rounds`]. Default: 10.
@@ -91,7 +89,16 @@ pub struct Experiment {
 impl Experiment {
     /// Groups of `k` around uniform trips.
     pub fn new(views: Views, k: usize) -> Self {
-        Self { views, k, trips: Vec::new(), runs: 200, rounds: 10 }
+        Self { views, k, trips: Vec::new(), new_trips: Vec::new(), runs: 200, rounds: 10 }
+    }
+
+    /// Whether it has the trips that `observer` needs.
+    pub fn suits(&self, observer: Observer) -> bool {
+        match observer {
+            Observer::Distribution => !self.trips.is_empty(),
+            Observer::NewTrips => !self.trips.is_empty() && !self.new_trips.is_empty(),
+            _ => true,
+        }
     }
 }
 
@@ -160,14 +167,16 @@ pub fn simulate(
         (guesses > 2_000_000, "runs x agents x k may be at most 2,000,000"),
         (!(2..=100).contains(&experiment.rounds), "the number of rounds must be from 2 to 100"),
         (
-            observer.needs_trips() && experiment.trips.is_empty(),
-            "this observer needs typical trips",
+            !experiment.suits(observer),
+            "this observer needs typical trips, and new-trips needs new ones too",
         ),
     ];
     if let Some((_, fault)) = faults.into_iter().find(|(applies, _)| *applies) {
         return Err(SimulationError::Setting(fault));
     }
-    let world = World::new(experiment, &experiment.trips, &experiment.trips)?;
+    let actual =
+        if observer == Observer::NewTrips { &experiment.new_trips } else { &experiment.trips };
+    let world = World::new(experiment, actual)?;
     match observer {
         Observer::Rounds => rounds::observe(&world, rng),
         Observer::Refinement => execution::recompute(&world, rng),

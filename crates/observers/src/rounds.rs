@@ -1,7 +1,7 @@
 //! The observer who follows each member back through the rounds, and adds up the clues on the way.
 
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::IndexedRandom;
 use veilpath_core::{Member, Vertex};
 use veilpath_privacy::{RealTrips, SecretRng, dispatch_next};
 
@@ -63,8 +63,7 @@ fn next_trips(
     let starts: Vec<Vertex> = last.trips().iter().map(|trip| trip.reveal().goal).collect();
     let nearest_first = |&start: &Vertex| {
         let mut trips = source.to_vec();
-        trips.shuffle(rng);
-        trips.sort_by_cached_key(|trip| world.ruler.gap(start, trip.start));
+        trips.sort_by_cached_key(|trip| (world.ruler.gap(start, trip.start), rng.random::<u32>()));
         trips
     };
     let choices: Vec<Vec<Member>> = starts.iter().map(nearest_first).collect();

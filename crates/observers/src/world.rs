@@ -40,10 +40,9 @@ pub(crate) struct World<'a> {
 impl<'a> World<'a> {
     pub(crate) fn new(
         experiment: &'a Experiment,
-        listed: &'a [Member],
         actual: &'a [Member],
     ) -> Result<Self, SimulationError> {
-        let views = &experiment.views;
+        let (views, listed) = (&experiment.views, &experiment.trips[..]);
         let distribution = match listed {
             [] => TripDistribution::uniform(),
             _ => TripDistribution::like(views.graph(), listed)?,

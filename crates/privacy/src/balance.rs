@@ -4,7 +4,7 @@
 //! pushed from sought-after places to edges and unpopular docks, and whoever holds a good place is
 //! likelier to be real. To undo that, a mock's draw is weighted by how often its place is free among
 //! N imaginary trips over how often it is free among N·k. The second depends on the weights, so they
-//! are refined in stages. No real trip enters the estimate.
+//! are refined in stages. The real trips are only where the imaginary ones first stand.
 
 use rand::Rng;
 use veilpath_core::{End, Member, Vertex, Views};
@@ -23,56 +23,94 @@ const EFFORT: usize = 1_500_000;
 const SLIGHT: f64 = 0.02;
 /// Draws that estimate that share.
 const PROBES: usize = 600;
+/// The fewest draws that estimate the room in one snapshot.
+const OFFERS: usize = 32;
 /// A place that is free less often than this is saturated: no weight gets mocks their share of it.
 const SATURATED: f32 = 0.04;
 const ENDS: [End; 2] = [End::Start, End::Goal];
 
 /// How often each vertex was closed to one more start, and to one more goal.
+///
+/// A free vertex is likelier to be taken when little else is free, so each snapshot counts in
+/// inverse proportion to the room that it leaves. That matters when a few docks take most trips.
 #[derive(Clone)]
 struct Census {
-    blocked: [Vec<u16>; 2],
-    snapshots: u16,
+    blocked: [Vec<f32>; 2],
+    /// What all snapshots count for, and what the average one does.
+    total: f32,
+    unit: f32,
 }
 
 impl Census {
-    /// Sweeps `layout` and counts, `snapshots` times.
+    /// Sweeps `layout` and looks at it as one of its members would, `snapshots` times.
     fn take(
         views: &Views,
         layout: &mut Layout,
         snapshots: usize,
-        mut sweep: impl FnMut(&mut Layout, &mut SecretRng),
+        weights: &Weights,
+        supply: &mut Supply,
         rng: &mut SecretRng,
     ) -> Self {
-        let zeros = || [(); 2].map(|()| vec![0u16; views.graph().vertex_count()]);
-        let (mut blocked, mut last_counted) = (zeros(), zeros());
-        for snapshot in 1..=snapshots as u16 {
-            sweep(layout, rng);
+        let vertices = views.graph().vertex_count();
+        let (mut blocked, mut total) = ([(); 2].map(|()| vec![0.0; vertices]), 0.0);
+        let mut closed =
+            [(); 2].map(|()| Closed { is_in: vec![false; vertices], list: Vec::new() });
+        for _ in 0..snapshots {
+            layout.sweep(supply, weights, rng);
             let absent = rng.random_range(0..layout.seats().len());
-            let probe = layout.seats()[absent].group;
-            for (_, seat) in layout.seats().iter().enumerate().filter(|&(index, _)| index != absent)
-            {
-                let Some(member) = seat.member else { continue };
-                for (side, end) in ENDS.into_iter().enumerate() {
-                    let mut block = |v: u32| {
-                        let last = std::mem::replace(&mut last_counted[side][v as usize], snapshot);
-                        blocked[side][v as usize] += u16::from(last != snapshot);
-                    };
-                    if views.fleet(seat.group) == views.fleet(probe) {
-                        block(member.end(end));
-                    } else {
-                        let class = views.sensor_class(probe);
-                        views.for_each_in_contact(seat.group, member.end(end), class, block);
-                    }
+            for (closed, end) in closed.iter_mut().zip(ENDS) {
+                closed.mark(views, layout.seats(), absent, end);
+            }
+            let (mut room, mut all) = (0.0, 0.0);
+            let (demand, offers) =
+                (layout.seats()[absent].demand, OFFERS.max(layout.seats().len() / 4));
+            for offer in (0..offers).filter_map(|_| supply.draw(demand, rng)) {
+                let is_closed =
+                    closed[0].is_in[offer.start as usize] || closed[1].is_in[offer.goal as usize];
+                room += if is_closed { 0.0 } else { weights.of(offer) };
+                all += weights.of(offer);
+            }
+            let worth = 1.0 / (room + all / offers as f32).max(1.0);
+            total += worth;
+            for (closed, blocked) in closed.iter_mut().zip(&mut blocked) {
+                for v in closed.list.drain(..) {
+                    closed.is_in[v as usize] = false;
+                    blocked[v as usize] += worth;
                 }
             }
         }
-        Self { blocked, snapshots: snapshots as u16 }
+        Self { blocked, total, unit: total / snapshots as f32 }
     }
 
-    /// The share of snapshots in which `v` was free, in a form whose inverse is unbiased.
+    /// The share of snapshots in which `v` was free, in a form whose inverse is nearly unbiased.
     fn free(&self, side: usize, v: Vertex) -> f32 {
-        let blocked = self.blocked[side][v as usize];
-        f32::from(self.snapshots - blocked + 1) / f32::from(self.snapshots + 1)
+        1.0 - self.blocked[side][v as usize] / (self.total + self.unit)
+    }
+}
+
+/// The vertices that one member cannot take.
+struct Closed {
+    is_in: Vec<bool>,
+    list: Vec<Vertex>,
+}
+
+impl Closed {
+    /// Adds what all the others close to the member in seat `absent`.
+    fn mark(&mut self, views: &Views, seats: &[Seat], absent: usize, end: End) {
+        let group = seats[absent].group;
+        let mut close = |v: Vertex| {
+            if !std::mem::replace(&mut self.is_in[v as usize], true) {
+                self.list.push(v);
+            }
+        };
+        for (_, seat) in seats.iter().enumerate().filter(|&(index, _)| index != absent) {
+            let Some(at) = seat.member.map(|member| member.end(end)) else { continue };
+            if views.fleet(seat.group) == views.fleet(group) {
+                close(at);
+            } else {
+                views.for_each_in_contact(seat.group, at, views.sensor_class(group), &mut close);
+            }
+        }
     }
 }
 
@@ -102,14 +140,10 @@ impl Weights {
         let unit = (EFFORT / many.sweep_cost()).clamp(4, 24);
 
         few.mix(supply, &Self::EVEN, rng);
-        let sweep =
-            |layout: &mut Layout, rng: &mut SecretRng| _ = layout.sweep(supply, &Self::EVEN, rng);
-        let sparse = Census::take(views, &mut few, 8 * unit, sweep, rng);
+        let sparse = Census::take(views, &mut few, 8 * unit, &Self::EVEN, supply, rng);
         let mut weights = Self(Some((sparse.clone(), sparse)));
         for length in STAGES {
-            let sweep =
-                |layout: &mut Layout, rng: &mut SecretRng| _ = layout.sweep(supply, &weights, rng);
-            let dense = Census::take(views, &mut many, length * unit, sweep, rng);
+            let dense = Census::take(views, &mut many, length * unit, &weights, supply, rng);
             weights = Self(weights.0.map(|(sparse, _)| (sparse, dense)));
         }
         weights

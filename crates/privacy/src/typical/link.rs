@@ -30,13 +30,19 @@ impl Link {
     pub(super) fn fit(terrain: &Terrain, ends: &[Places; 2], trips: &[Member]) -> Self {
         // The fit is a function of the file alone, so this generator holds no secret.
         let rng = &mut ChaCha8Rng::seed_from_u64(0);
-        let trips: Vec<Member> = trips.choose_multiple(rng, MAX_TRIPS).copied().collect();
+        let moves = |trip: &Member| trip.start != trip.goal;
+        let trips: Vec<Member> =
+            trips.choose_multiple(rng, MAX_TRIPS).copied().filter(moves).collect();
         let unrelated = |rng: &mut ChaCha8Rng| {
             let (start, goal) = (ends[0].draw(None, rng)?, ends[1].draw(None, rng)?);
             (start != goal && terrain.are_joined(start, goal)).then_some(Member { start, goal })
         };
         let base: Vec<Member> = (0..LENGTH_BASE).filter_map(|_| unrelated(rng)).collect();
-        let lengths = if base.is_empty() { None } else { Lengths::fit(terrain, &trips, &base) };
+        let lengths = if base.is_empty() || trips.is_empty() {
+            None
+        } else {
+            Lengths::fit(terrain, &trips, &base)
+        };
         let mut link = Self { lengths, tree: Tree::Leaf(1.0), ceiling: 1.0, highest_in_tree: 1.0 };
         link.set_ceiling(terrain, &trips);
 
@@ -56,7 +62,8 @@ impl Link {
         let mut ratios: Vec<f32> =
             trips.iter().map(|m| self.ratio(terrain, m.start, m.goal)).collect();
         ratios.sort_unstable_by(f32::total_cmp);
-        self.ceiling = ratios[(ratios.len() - 1) * 99 / 100];
+        self.ceiling =
+            ratios.get(ratios.len().saturating_sub(1) * 99 / 100).copied().unwrap_or(1.0);
     }
 
     fn length_ratio(&self, terrain: &Terrain, start: Vertex, goal: Vertex) -> f32 {

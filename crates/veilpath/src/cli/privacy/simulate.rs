@@ -4,20 +4,28 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 
 use anyhow::{Context, Result};
-use veilpath_observers::{Experiment, Finding, Observer, dock_to_shelf, simulate};
+use veilpath_observers::{Experiment, Finding, Observer, dock_to_shelf, more_even, simulate};
 use veilpath_privacy::{Proportion, SecretRng};
 
 use crate::cli::args::{MapArgs, SetupArgs, count, named};
 use crate::cli::report;
 
-/// How many trips `--dock-to-shelf` makes up.
+/// How many typical trips `--dock-to-shelf` makes up.
 const WAREHOUSE_TRIPS: usize = 2_000;
+/// How many new trips `--dock-to-shelf` and `--even` make up.
+const NEW_TRIPS: usize = 40_000;
 
 #[derive(clap::Args)]
 pub struct Args {
     /// Typical trips: real trips are drawn from them, and mocks like them [default: uniform trips]
     #[arg(short = 'i', long, value_name = "FILE")]
     typical: Option<PathBuf>,
+    /// Thousands more trips of the same kind, as the real ones of the observer new-trips
+    #[arg(long, value_name = "FILE", requires = "typical")]
+    new_trips: Option<PathBuf>,
+    /// In place of --new-trips, make them up as an "even" benchmark scenario like -i is made
+    #[arg(long, requires = "typical", conflicts_with = "new_trips")]
+    even: bool,
     /// In place of -i, make up trips from docks at the map's sides to its shelves
     #[arg(long, conflicts_with = "typical")]
     dock_to_shelf: bool,
@@ -47,26 +55,36 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let site = args.map.open()?;
     let setup = args.setup.setup(&site)?;
     let agents = setup.agents.context("give -N, the number of agents in each run")?;
-    let generator = || match args.insecure_seed {
-        Some(seed) => Ok(SecretRng::insecure_from_seed(seed)),
+    let generator = |stream: u64| match args.insecure_seed {
+        Some(seed) => Ok(SecretRng::insecure_from_seed(seed ^ stream)),
         None => SecretRng::from_os(),
     };
     let mut experiment = Experiment::new(setup.views(&site, agents)?, setup.k);
     (experiment.runs, experiment.rounds) = (args.runs, args.rounds);
-    if let Some(trips) = args.map.read_trips(&site, args.typical.as_deref())? {
-        experiment.trips = trips.members();
-    } else if args.dock_to_shelf {
-        experiment.trips = dock_to_shelf(site.graph(), WAREHOUSE_TRIPS, &mut generator()?)?;
+    let read = |file: &Option<PathBuf>| -> Result<_> {
+        Ok(args
+            .map
+            .read_trips(&site, file.as_deref())?
+            .map(|trips| trips.members())
+            .unwrap_or_default())
+    };
+    (experiment.trips, experiment.new_trips) = (read(&args.typical)?, read(&args.new_trips)?);
+    if args.dock_to_shelf {
+        experiment.trips =
+            dock_to_shelf(site.graph(), WAREHOUSE_TRIPS + NEW_TRIPS, &mut generator(0)?)?;
+        experiment.new_trips = experiment.trips.split_off(WAREHOUSE_TRIPS);
+    } else if args.even {
+        experiment.new_trips =
+            more_even(site.graph(), &experiment.trips, NEW_TRIPS, &mut generator(0)?);
     }
-    let applies = |observer: &Observer| !observer.needs_trips() || !experiment.trips.is_empty();
     let observers = match &args.observer[..] {
-        [] => Observer::ALL.iter().copied().filter(applies).collect(),
+        [] => Observer::ALL.iter().copied().filter(|&it| experiment.suits(it)).collect(),
         chosen => chosen.to_vec(),
     };
 
     let (blind, mut findings) = (1.0 / setup.k as f64, Vec::new());
     for observer in observers {
-        let finding = simulate(&experiment, observer, &mut generator()?)
+        let finding = simulate(&experiment, observer, &mut generator(1)?)
             .with_context(|| format!("observer {}", observer.name()))?;
         if !args.json {
             if findings.is_empty() {

@@ -1,4 +1,4 @@
-//! Made-up warehouse trips, for a site that has no file of its own.
+//! Made-up trips, for when a site's files hold too few.
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
@@ -6,9 +6,14 @@ use veilpath_core::{Cell, Graph, Member, Vertex};
 use veilpath_privacy::SecretRng;
 
 use crate::SimulationError;
+use crate::ruler::Ruler;
 
 /// The rows between two docks.
 const DOCK_SPACING: usize = 3;
+/// The width of a bucket of lengths in a MovingAI scenario.
+const BUCKET: f64 = 4.0;
+/// Random pairs sorted into buckets, for each trip asked for.
+const PAIRS_PER_TRIP: usize = 200;
 
 /// Draws `count` trips from docks to shelves on a grid.
 ///
@@ -47,4 +52,31 @@ pub fn dock_to_shelf(
         (is_kept && start != goal && graph.reaches(start, goal)).then_some(Member { start, goal })
     };
     (0..count).map(|_| (0..10_000).find_map(|_| attempt()).ok_or_else(unfit)).collect()
+}
+
+/// Draws `count` more trips the way an `even` benchmark scenario is made: uniform pairs, sorted into
+/// buckets by length, with as large a share from each bucket as `scenario` has. Lengths ignore walls.
+pub fn more_even(
+    graph: &Graph,
+    scenario: &[Member],
+    count: usize,
+    rng: &mut SecretRng,
+) -> Vec<Member> {
+    let ruler = Ruler::new(graph);
+    let bucket = |trip: Member| (ruler.length(trip.start, trip.goal) / BUCKET) as usize;
+    let mut buckets =
+        vec![Vec::new(); scenario.iter().map(|&trip| bucket(trip) + 1).max().unwrap_or(0)];
+    for _ in 0..count.saturating_mul(PAIRS_PER_TRIP) {
+        let [start, goal] = [(); 2].map(|()| rng.random_range(graph.vertices()));
+        if let Some(pairs) = buckets.get_mut(bucket(Member { start, goal }))
+            && pairs.len() < count
+            && start != goal
+            && graph.reaches(start, goal)
+        {
+            pairs.push(Member { start, goal });
+        }
+    }
+    (0..count)
+        .filter_map(|_| buckets[bucket(*scenario.choose(rng)?)].choose(rng).copied())
+        .collect()
 }
