@@ -3,8 +3,11 @@
 use veilpath_core::{Plan, UNREACHABLE, Vertex, limits};
 
 use super::store::Store;
-use crate::pibt::{Stepper, allowance, plan_through, remaining};
+use crate::pibt::{Foresight, Stepper, allowance, plan_through, remaining};
 use crate::search::Context;
+
+/// Steps without progress after which a dive goes on without guidance.
+const GUIDED_PATIENCE: usize = 20;
 
 /// A configuration that has been reached.
 struct Node {
@@ -55,7 +58,7 @@ impl<'a> Dive<'a> {
     }
 
     /// Forgets everything and goes back to the starts.
-    pub(super) fn restart(&mut self, patience: usize) {
+    pub(super) fn restart(&mut self, patience: usize, foresight: Option<Foresight>) {
         let starts: Vec<Vertex> = self.context.problem.members().iter().map(|m| m.start).collect();
         self.configurations.clear();
         self.configurations.insert(&starts);
@@ -63,8 +66,22 @@ impl<'a> Dive<'a> {
         self.nodes.push(Node { parent: 0, forced: 0, moves: 0, loss: 0 });
         self.open.clear();
         self.open.push(0);
-        self.stepper.restart(&starts);
+        self.stepper.restart(&starts, foresight);
         (self.closest, self.idle, self.patience) = (u64::MAX, 0, patience);
+    }
+
+    /// The members off their goals where the dive now stands, the furthest first.
+    pub(super) fn stragglers(&self) -> Vec<usize> {
+        let here = self.configurations.row(self.open.last().copied().unwrap_or(0));
+        let left = |member: usize| self.context.distances[member].get(here[member]);
+        let mut stragglers: Vec<_> = (0..here.len()).filter(|&member| left(member) > 0).collect();
+        stragglers.sort_by_key(|&member| std::cmp::Reverse(left(member)));
+        stragglers
+    }
+
+    /// The steps that make a slice of work.
+    pub(super) fn slice(&self) -> usize {
+        self.stepper.slice()
     }
 
     /// Tries one successor of the configuration on top of the stack.
@@ -76,6 +93,9 @@ impl<'a> Dive<'a> {
         }
         self.idle = if left < self.closest { 0 } else { self.idle + 1 };
         self.closest = self.closest.min(left);
+        if self.idle == GUIDED_PATIENCE {
+            self.stepper.drop_guide();
+        }
         let loss = self.nodes[at as usize].loss;
         let is_beaten = self.context.best_soc().is_some_and(|best| loss + left >= best);
         if is_beaten || self.idle > self.patience || self.is_full() {

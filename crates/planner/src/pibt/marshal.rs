@@ -1,24 +1,39 @@
-//! The swap for views.
+//! The swap for views: a stalled member has its route cleared.
+//!
+//! Stepping out of a view takes several moves, which a push of one step cannot plan. So a member
+//! that makes no headway becomes a *leader*: it claims the next stretch of its route with all that
+//! is in view of it. Each member standing there is sent to the nearest refuge outside all claims,
+//! by a way that it claims and has cleared in turn. The claims keep it there until the leader has
+//! passed. If the first blocker is cornered, the roles change: the leader backs off and draws it
+//! out, until a refuge opens on its side.
+//!
+//! All this is worked out anew at each step, and only the first moves are ordered. They go through
+//! PIBT like any other, so a poor order can waste a step but never cause a conflict.
 
-use fastrand::Rng;
 use veilpath_core::Vertex;
 
 use super::claims::Claims;
 use super::floor::Floor;
-use super::refuge::{RefugeSearch, Rules, Stuck, scatter};
+use super::headway::Headway;
 
-#[derive(Clone, Copy)]
-struct Headway {
-    /// The least distance to its goal since it was last there.
-    record: u32,
-    /// Steps since the record fell.
-    stalled: u32,
-    /// It claims its route until its distance is down to this.
-    claims_until: u32,
-    salt: u32,
-}
+use super::refuge::{RefugeSearch, Spot, Stuck, scatter};
 
-/// A member under orders, with its route in `Marshal::routes`.
+/// The refuges that one blocker tries.
+const ATTEMPTS: u32 = 4;
+/// The longest chain of members that give way to each other, which bounds the stack.
+const MAX_DEPTH: u32 = 20;
+/// The vertices searched on behalf of one leader, which bounds the work.
+const MAX_WORK: usize = 3_000;
+
+/// Bits of the salt, since neither rule suits every map: blockers take no refuge beyond the leader's
+/// goal, and do not even look further that way.
+const NEAR_SIDE: u32 = 2;
+const NEVER_PAST: u32 = 8;
+
+/// A blocker that cannot give way, and why.
+type Refusal = (usize, Stuck);
+
+/// How much was claimed, routed and ordered at some point.
 #[derive(Clone, Copy)]
 struct Mark {
     claims: usize,
@@ -30,19 +45,20 @@ pub(super) struct Marshal {
     pub(super) claims: Claims,
     /// The moves to make, in order: whoever gives way comes before whoever asked.
     pub(super) orders: Vec<(usize, Vertex)>,
-    headway: Vec<Headway>,
+    has_order: Vec<bool>,
     search: RefugeSearch,
-    routes: Vec<Vertex>,
-    /// Whose route each entry of `routes` is.
-    walkers: Vec<u16>,
-    engaged: Vec<bool>,
-    fixed: Vec<bool>,
-    pinned: Vec<usize>,
-    blockers: Vec<usize>,
+    /// How many steps past its record a leader claims.
     reach: u32,
     salt: u32,
-    root: usize,
-    root_arrives: bool,
+    /// The leader, if blockers are to stay on the near side of its goal.
+    arriving: Option<usize>,
+    /// The routes of the leader and those who give way to it, end to end, with whose each vertex is.
+    routes: Vec<(Vertex, usize)>,
+    /// Who cannot be asked to move: those who are asking, and those who have `refused`.
+    fixed: Vec<bool>,
+    refused: Vec<usize>,
+    /// A stack shared by the levels of the recursion.
+    blockers: Vec<usize>,
 }
 
 impl Marshal {
@@ -51,71 +67,180 @@ impl Marshal {
         Self {
             claims: Claims::new(vertices),
             orders: Vec::new(),
-            headway: vec![
-                Headway { record: u32::MAX, stalled: 0, claims_until: u32::MAX, salt: 0 };
-                members
-            ],
+            has_order: vec![false; members],
             search: RefugeSearch::new(vertices),
-            routes: Vec::new(),
-            walkers: Vec::new(),
-            engaged: vec![false; members],
-            fixed: vec![false; members],
-            pinned: Vec::new(),
-            blockers: Vec::new(),
             reach: 4 + 2 * floor.views.square_radius().unwrap_or(2),
             salt: 0,
-            root: 0,
-            root_arrives: false,
+            arriving: None,
+            routes: Vec::new(),
+            fixed: vec![false; members],
+            refused: Vec::new(),
+            blockers: Vec::new(),
         }
     }
 
-    pub(super) fn restart(&mut self, rng: &mut Rng) {
-        self.headway.fill_with(|| Headway {
-            record: u32::MAX,
-            stalled: 0,
-            claims_until: u32::MAX,
-            salt: rng.u32(..),
-        });
-    }
-
-    pub(super) fn direct(&mut self, floor: &Floor, order: &mut [u16], rng: &mut Rng) {
+    /// Works out this step's claims and orders. A first leader that gets nowhere goes to the back.
+    pub(super) fn direct(&mut self, floor: &Floor, order: &mut [u16], headways: &mut [Headway]) {
         self.claims.clear();
         self.orders.clear();
-        self.engaged.fill(false);
+        self.has_order.fill(false);
         let mut demoted = None;
         for (rank, member) in order.iter().map(|&member| usize::from(member)).enumerate() {
-            let (left, headway) =
-                (floor.distance(member, floor.now[member]), &mut self.headway[member]);
-            if left == 0 {
-                (headway.record, headway.claims_until) = (u32::MAX, u32::MAX);
+            let headway = &mut headways[member];
+            if !headway.claims_route() || self.has_order[member] || floor.is_home(member) {
                 continue;
             }
-            headway.stalled = if left < headway.record { 0 } else { headway.stalled + 1 };
-            headway.record = headway.record.min(left);
-            if headway.stalled >= 2 {
-                headway.claims_until = headway.claims_until.min(headway.record - 1);
-            }
-            if headway.stalled > 0 && headway.stalled % 32 == 0 {
-                headway.salt = rng.u32(..);
-            }
-            if demoted.is_none()
-                && headway.stalled > 0
-                && headway.stalled % 100 == 0
-                && self.orders.is_empty()
-            {
+            let is_first = demoted.is_none() && self.orders.is_empty();
+            if is_first && headway.despairs(floor.distance(member, floor.now[member])) {
                 demoted = Some(rank);
-                headway.record = left;
-                headway.claims_until = u32::MAX;
-            }
-            if left <= headway.claims_until {
-                headway.claims_until = u32::MAX;
-            } else if !self.engaged[member] {
-                self.lead(floor, member);
+            } else {
+                self.lead(floor, member, headway);
             }
         }
         if let Some(rank) = demoted {
             order[rank..].rotate_left(1);
         }
+    }
+
+    fn lead(&mut self, floor: &Floor, leader: usize, headway: &mut Headway) {
+        // The end is measured from the record, so it stays put while the leader backs off.
+        let end = headway.record.saturating_sub(self.reach);
+        (self.salt, self.search.work) = (headway.salt, 0);
+        self.routes.clear();
+        let mark = self.mark();
+        self.descend(floor, leader, end);
+        let Some(&(last, _)) = self.routes.last() else { return };
+        self.arriving =
+            (last == floor.goals[leader] && self.salt & NEAR_SIDE != 0).then_some(leader);
+        let outcome = self.clear_route(floor, leader, 0, 0);
+        if outcome.is_err() || self.orders.len() > mark.orders {
+            headway.claim_until(end);
+        }
+        self.forget_refusals();
+        match outcome {
+            Err((blocker, Stuck::Cornered)) if self.orders.len() == mark.orders => {
+                if !self.draw_out(floor, leader, blocker) {
+                    self.undo(mark);
+                }
+                self.forget_refusals();
+            }
+            _ => self.command(floor, leader, 0),
+        }
+        self.claims.settle();
+    }
+
+    /// Routes the leader towards its goal until `end` steps are left, or another's claim is met.
+    fn descend(&mut self, floor: &Floor, leader: usize, end: u32) {
+        let mut at = floor.now[leader];
+        while let left = floor.distance(leader, at)
+            && left > end
+        {
+            let is_open = |&v: &Vertex| {
+                floor.distance(leader, v) < left && !self.claims.bars(floor.fleets[leader], v)
+            };
+            let bother = |&v: &Vertex| {
+                let mut blockers = 0;
+                floor.for_each_in_the_way(leader, v, |_| blockers += 1);
+                (blockers, scatter(v, self.salt))
+            };
+            let closer = floor.graph.successors(at).iter().copied().filter(is_open);
+            let Some(next) = closer.min_by_key(bother) else { return };
+            self.routes.push((next, leader));
+            at = next;
+        }
+    }
+
+    /// The roles change: `blocker` makes for where the leader stands, and the leader gives way.
+    fn draw_out(&mut self, floor: &Floor, leader: usize, blocker: usize) -> bool {
+        let start = self.routes.len();
+        (self.search.work, self.arriving) = (0, None);
+        let judge = |v| if v == floor.now[leader] { Spot::Refuge } else { Spot::Passage };
+        if self.search.find(floor, blocker, &self.claims, &self.fixed, self.salt, judge).is_err() {
+            return false;
+        }
+        self.follow_way(floor, blocker, start, 0).is_ok()
+    }
+
+    /// Gives `member` the way just found as its route at `start`, and clears it.
+    fn follow_way(
+        &mut self,
+        floor: &Floor,
+        member: usize,
+        start: usize,
+        depth: u32,
+    ) -> Result<(), Refusal> {
+        self.routes.extend(self.search.way().map(|v| (v, member)));
+        self.clear_route(floor, member, start, depth)?;
+        self.command(floor, member, start);
+        Ok(())
+    }
+
+    /// Claims the route at `start` and sends away everyone in view of it, nearest first.
+    fn clear_route(
+        &mut self,
+        floor: &Floor,
+        member: usize,
+        start: usize,
+        depth: u32,
+    ) -> Result<(), Refusal> {
+        let base = self.blockers.len();
+        for &(v, _) in [(floor.now[member], member)].iter().chain(&self.routes[start..]) {
+            self.claims.claim(floor, member, v, |other| self.blockers.push(other));
+        }
+        self.fixed[member] = true;
+        let outcome = (base..self.blockers.len()).try_for_each(|at| {
+            let blocker = self.blockers[at];
+            self.evict(floor, blocker, depth + 1).map_err(|stuck| (blocker, stuck))
+        });
+        self.fixed[member] = false;
+        self.blockers.truncate(base);
+        outcome
+    }
+
+    /// Sends `member` to a refuge. If someone on the way there refuses, it looks for another.
+    fn evict(&mut self, floor: &Floor, member: usize, depth: u32) -> Result<(), Stuck> {
+        if self.has_order[member] {
+            return Ok(());
+        }
+        let mut worst = Stuck::Cornered;
+        for _ in 0..ATTEMPTS {
+            if self.fixed[member] || depth > MAX_DEPTH || self.search.work > MAX_WORK {
+                return Err(Stuck::ForNow);
+            }
+            let mark = self.mark();
+            let arriving = self.arriving.filter(|_| depth == 1);
+            let judge = |v| {
+                if self.claims.bars(floor.fleets[member], v) {
+                    Spot::Passage
+                } else if arriving.is_some_and(|leader| is_shut_in(floor, member, v, leader)) {
+                    if self.salt & NEVER_PAST != 0 { Spot::Closed } else { Spot::Passage }
+                } else {
+                    Spot::Refuge
+                }
+            };
+            let found =
+                self.search.find(floor, member, &self.claims, &self.fixed, self.salt, judge);
+            found.map_err(|stuck| stuck.max(worst))?;
+            let Err((blocker, stuck)) = self.follow_way(floor, member, mark.routes, depth) else {
+                return Ok(());
+            };
+            worst = worst.max(stuck);
+            self.undo(mark);
+            self.fixed[blocker] = true;
+            self.refused.push(blocker);
+        }
+        Err(worst)
+    }
+
+    /// Orders the first move of the route at `start`, or a wait if that would cut off someone who
+    /// is giving way.
+    fn command(&mut self, floor: &Floor, member: usize, start: usize) {
+        let (to, _) = self.routes[start];
+        let cuts_off =
+            |&(v, other): &(Vertex, usize)| other != member && floor.conflict(member, to, other, v);
+        let waits = self.routes[start..].iter().any(cuts_off);
+        self.has_order[member] = true;
+        self.orders.push((member, if waits { floor.now[member] } else { to }));
     }
 
     fn mark(&self) -> Mark {
@@ -125,156 +250,21 @@ impl Marshal {
     fn undo(&mut self, mark: Mark) {
         self.claims.undo(mark.claims);
         self.routes.truncate(mark.routes);
-        self.walkers.truncate(mark.routes);
         for (member, _) in self.orders.drain(mark.orders..) {
-            self.engaged[member] = false;
+            self.has_order[member] = false;
         }
     }
 
-    fn lead(&mut self, floor: &Floor, member: usize) {
-        let Headway { record, salt, .. } = self.headway[member];
-        let end = record.saturating_sub(self.reach);
-        self.routes.clear();
-        self.walkers.clear();
-        let mut at = floor.now[member];
-        while floor.distance(member, at) > end {
-            let left = floor.distance(member, at);
-            let closer =
-                floor.graph.successors(at).iter().filter(|&&v| floor.distance(member, v) < left);
-            let open = closer.filter(|&&v| !self.claims.bars(floor.fleets[member], v));
-            let crowd = |v| {
-                let mut n = 0;
-                floor.for_each_in_the_way(member, v, |_| n += 1);
-                n
-            };
-            let Some(&next) = open.min_by_key(|&&v| (crowd(v), scatter(v, salt))) else { break };
-            self.routes.push(next);
-            at = next;
-        }
-        if self.routes.is_empty() {
-            return;
-        }
-        (self.salt, self.root, self.search.work) = (salt, member, 0);
-        self.root_arrives = at == floor.goals[member] && salt % 4 < 2;
-        let (mark, base) = (self.mark(), self.blockers.len());
-        self.claim_route(floor, member, 0);
-        if self.blockers.len() > base {
-            self.headway[member].claims_until = end;
-        }
-        self.fixed[member] = true;
-        let outcome = self.evict_all(floor, base, 0);
-        self.fixed[member] = false;
-        self.unpin();
-        match outcome {
-            Ok(()) => self.command(floor, member, 0),
-            Err((blocker, Stuck::Cornered)) if self.orders.len() == mark.orders => {
-                if !self.draw_out(floor, member, blocker) {
-                    self.undo(mark);
-                }
-            }
-            Err(_) => self.command(floor, member, 0),
-        }
-        self.unpin();
-        self.claims.settle();
-    }
-
-    fn unpin(&mut self) {
-        for member in self.pinned.drain(..) {
+    fn forget_refusals(&mut self) {
+        for member in self.refused.drain(..) {
             self.fixed[member] = false;
         }
     }
+}
 
-    /// The roles change: `blocker` makes for where `member` stands, and `member` gives way.
-    fn draw_out(&mut self, floor: &Floor, member: usize, blocker: usize) -> bool {
-        let (start, target) = (self.routes.len(), floor.now[member]);
-        let rules = Rules { claims: &self.claims, fixed: &self.fixed, salt: self.salt };
-        if self.search.find(floor, blocker, &rules, |v| v == target, &mut self.routes).is_err() {
-            return false;
-        }
-        self.search.work = 0;
-        self.root_arrives = false;
-        self.clear_route(floor, blocker, start, 0).is_ok()
-    }
-
-    fn claim_route(&mut self, floor: &Floor, member: usize, start: usize) {
-        self.walkers.resize(self.routes.len(), member as u16);
-        let base = self.blockers.len();
-        for &v in [floor.now[member]].iter().chain(&self.routes[start..]) {
-            self.claims.claim(floor, member, v, |other| {
-                if !self.blockers[base..].contains(&other) {
-                    self.blockers.push(other);
-                }
-            });
-        }
-    }
-
-    fn clear_route(
-        &mut self,
-        floor: &Floor,
-        member: usize,
-        start: usize,
-        depth: u32,
-    ) -> Result<(), (usize, Stuck)> {
-        let base = self.blockers.len();
-        self.claim_route(floor, member, start);
-        self.fixed[member] = true;
-        let outcome = self.evict_all(floor, base, depth);
-        self.fixed[member] = false;
-        outcome.map(|()| self.command(floor, member, start))
-    }
-
-    fn evict_all(&mut self, floor: &Floor, base: usize, depth: u32) -> Result<(), (usize, Stuck)> {
-        let outcome = (base..self.blockers.len()).try_for_each(|at| {
-            let blocker = self.blockers[at];
-            if self.engaged[blocker] {
-                return Ok(());
-            }
-            self.evict(floor, blocker, depth + 1).map_err(|stuck| (blocker, stuck))
-        });
-        self.blockers.truncate(base);
-        outcome
-    }
-
-    fn evict(&mut self, floor: &Floor, member: usize, depth: u32) -> Result<(), Stuck> {
-        let mut worst = Stuck::Cornered;
-        for _ in 0..4 {
-            if self.fixed[member] || depth > 20 || self.search.work > 3000 {
-                return Err(Stuck::ForNow);
-            }
-            let mark = self.mark();
-            let rules = Rules { claims: &self.claims, fixed: &self.fixed, salt: self.salt };
-            let via_goal = floor.distance(member, floor.goals[self.root]);
-            let is_shut_in = |v| {
-                self.root_arrives
-                    && depth == 1
-                    && floor.distance(member, v).saturating_add(2)
-                        >= floor.distance(self.root, v).saturating_add(via_goal)
-            };
-            let is_refuge = |v| !self.claims.bars(floor.fleets[member], v) && !is_shut_in(v);
-            self.search
-                .find(floor, member, &rules, is_refuge, &mut self.routes)
-                .map_err(|stuck| if stuck == Stuck::ForNow { stuck } else { worst })?;
-            let Err((blocker, stuck)) = self.clear_route(floor, member, mark.routes, depth) else {
-                return Ok(());
-            };
-            if stuck == Stuck::ForNow {
-                worst = stuck;
-            }
-            self.undo(mark);
-            self.fixed[blocker] = true;
-            self.pinned.push(blocker);
-        }
-        Err(worst)
-    }
-
-    /// Orders the first move of the route at `start`, unless it cuts off someone who gives way.
-    fn command(&mut self, floor: &Floor, member: usize, start: usize) {
-        let to = self.routes[start];
-        let mut later = self.routes[start..].iter().zip(&self.walkers[start..]);
-        let cuts_off = later.any(|(&v, &walker)| {
-            usize::from(walker) != member && floor.conflict(member, to, walker.into(), v)
-        });
-        self.engaged[member] = true;
-        self.orders.push((member, if cuts_off { floor.now[member] } else { to }));
-    }
+/// Whether `member`'s way home from `refuge` leads, give or take a sidestep, over the leader's goal.
+fn is_shut_in(floor: &Floor, member: usize, refuge: Vertex, leader: usize) -> bool {
+    let via_goal =
+        floor.distance(leader, refuge).saturating_add(floor.distance(member, floor.goals[leader]));
+    via_goal <= floor.distance(member, refuge).saturating_add(2)
 }

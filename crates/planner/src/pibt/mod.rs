@@ -10,23 +10,25 @@
 //!
 //! **Departures.** A move pushes every member of another fleet in view, and is undone with all that
 //! it set off if one of them cannot give way. Members of one fleet push each other only off a
-//! vertex, and a member that has already chosen a harmless step does not stop a move.
+//! vertex, and a member that has already chosen a harmless step does not stop a move. Members that
+//! see each other swap by the means of [`marshal`], and the others by those of [`corridor`].
 
 mod claims;
 mod corridor;
 mod floor;
+mod guide;
+mod headway;
 mod marshal;
 mod refuge;
 mod step;
 
+pub(crate) use guide::Foresight;
 pub(crate) use step::Stepper;
 
 use veilpath_core::{Plan, Vertex, limits};
 
 use crate::search::{Context, Flow, Search};
 
-/// Members moved in one slice.
-pub(crate) const SLICE: usize = 2_000;
 /// Walks from the starts before giving up.
 const WALKS: u32 = 20;
 /// Steps without coming closer to the goals than ever, after which a walk is abandoned.
@@ -82,13 +84,13 @@ impl Search for Pibt<'_> {
         let members = self.context.problem.members();
         let count = members.len();
         let max_steps = (allowance(count) / size_of::<Vertex>() / count).min(limits::MAX_STEPS);
-        for _ in 0..SLICE.div_ceil(count) {
+        for _ in 0..self.stepper.slice() {
             if self.walk.is_empty() {
                 if self.walks == WALKS {
                     return Flow::GaveUp;
                 }
                 self.walk.extend(members.iter().map(|member| member.start));
-                self.stepper.restart(&self.walk);
+                self.stepper.restart(&self.walk, None);
                 (self.walks, self.closest) = (self.walks + 1, u64::MAX);
             }
             let here = &self.walk[self.walk.len() - count..];

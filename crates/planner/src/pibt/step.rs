@@ -5,9 +5,15 @@ use veilpath_core::{UNREACHABLE, Vertex};
 
 use super::corridor;
 use super::floor::Floor;
+use super::guide::{Foresight, Guide};
+use super::headway::Headway;
 use super::marshal::Marshal;
 use crate::search::Context;
 
+/// Members moved in one slice of plain steps.
+const SLICE: usize = 2_000;
+/// Steps without progress after which a member ignores the guide.
+const TRUST: u32 = 8;
 /// The longest chain of pushes, which bounds the stack.
 const MAX_DEPTH: u32 = 400;
 /// The pushes that one member's move may set off, which bounds the work.
@@ -21,8 +27,11 @@ pub(crate) struct Stepper<'a> {
     rng: Rng,
     swap: bool,
     marshal: Option<Marshal>,
+    guide: Option<Guide>,
     /// The members, the one longest away from its goal first.
     order: Vec<u16>,
+    /// Kept only for the marshal and the guide.
+    headways: Vec<Headway>,
     refusals: Vec<u8>,
     pushes_left: u32,
     /// Stacks shared by the levels of the recursion. A move is its rank above its vertex.
@@ -37,6 +46,8 @@ impl<'a> Stepper<'a> {
         Self {
             marshal: (context.options.swap && !floor.blind).then(|| Marshal::new(&floor)),
             floor,
+            guide: None,
+            headways: Vec::new(),
             rng: Rng::with_seed(context.options.seed),
             swap: context.options.swap,
             order: (0..members as u16).collect(),
@@ -48,15 +59,37 @@ impl<'a> Stepper<'a> {
     }
 
     /// Forgets the walk so far, and gives the member furthest from its goal the highest priority.
-    pub(crate) fn restart(&mut self, configuration: &[Vertex]) {
+    pub(crate) fn restart(&mut self, configuration: &[Vertex], foresight: Option<Foresight>) {
+        self.guide = foresight
+            .filter(|_| self.floor.blind)
+            .map(|foresight| Guide::new(&self.floor, foresight));
         self.rng.shuffle(&mut self.order);
-        if let Some(marshal) = &mut self.marshal {
-            marshal.restart(&mut self.rng);
+        self.headways.clear();
+        if self.marshal.is_some() || self.guide.is_some() {
+            let distances =
+                configuration.iter().zip(self.floor.distances).map(|(&v, table)| table.get(v));
+            self.headways.extend(distances.map(|distance| Headway::new(distance, &mut self.rng)));
         }
         let floor = &self.floor;
         self.order.sort_by_cached_key(|&member| {
             std::cmp::Reverse(floor.distance(member.into(), configuration[usize::from(member)]))
         });
+    }
+
+    pub(crate) fn drop_guide(&mut self) {
+        self.guide = None;
+    }
+
+    /// The steps that make a slice of work.
+    pub(crate) fn slice(&self) -> usize {
+        let effort = if self.guide.is_some() {
+            20
+        } else if self.marshal.is_some() {
+            4
+        } else {
+            1
+        };
+        SLICE.div_ceil(effort * self.order.len())
     }
 
     /// The configuration after `from` in which each `forced` member takes its given vertex.
@@ -69,6 +102,12 @@ impl<'a> Stepper<'a> {
     ) -> Option<&[Vertex]> {
         self.floor.place(from);
         self.demote_arrivals();
+        for (member, headway) in self.headways.iter_mut().enumerate() {
+            headway.observe(self.floor.distance(member, from[member]), &mut self.rng);
+        }
+        if let Some(guide) = &mut self.guide {
+            guide.update(&self.floor, &self.order, &mut self.rng);
+        }
         self.refusals.fill(0);
         self.blockers.clear();
         for &(member, to) in forced {
@@ -88,9 +127,10 @@ impl<'a> Stepper<'a> {
         Some(&self.floor.next)
     }
 
+    /// Has the routes of stalled members cleared, before anyone else chooses.
     fn follow_orders(&mut self) {
         let Some(marshal) = &mut self.marshal else { return };
-        marshal.direct(&self.floor, &mut self.order, &mut self.rng);
+        marshal.direct(&self.floor, &mut self.order, &mut self.headways);
         let mut index = 0;
         while let Some(&(member, to)) =
             self.marshal.as_ref().and_then(|marshal| marshal.orders.get(index))
@@ -120,7 +160,8 @@ impl<'a> Stepper<'a> {
     fn decide(&mut self, member: usize) {
         self.pushes_left = MAX_PUSHES;
         if !self.floor.is_decided(member)
-            && (self.floor.is_home(member) || !self.choose(member, None, 0))
+            && ((self.floor.is_home(member) && self.guide.is_none())
+                || !self.choose(member, None, 0))
         {
             self.floor.reserve(member, self.floor.now[member]);
         }
@@ -134,6 +175,12 @@ impl<'a> Stepper<'a> {
         let partner = if self.swap { corridor::partner(&self.floor, member, best) } else { None };
         if partner.is_some() {
             self.moves[base..].reverse();
+        } else if let Some(guide) = &self.guide
+            && self.headways[member].stalled < TRUST
+            && let Some(at) =
+                self.moves[base..].iter().position(|&to| to as Vertex == guide.advice(member))
+        {
+            self.moves[base..=base + at].rotate_right(1);
         }
         let taken =
             (base..self.moves.len()).find(|&at| self.take(member, self.moves[at] as Vertex, depth));

@@ -78,6 +78,20 @@ fn cbs_finds_a_hopeless_pair_among_many_members() {
     assert_eq!(run(&drawn(map, 1, 0, &trips), &options(Solver::Cbs)).status, Status::Unsolvable);
 }
 
+/// Whoever stands before the door sees all of the room but its back wall, where only two others fit.
+#[test]
+fn lacam_finds_four_members_locked_in_a_room() {
+    let map = "
+        ...#............
+        ................
+        ...#............
+        ####............
+        ####............";
+    let mut trips = vec![[0, 0, 15, 0], [2, 0, 15, 2], [0, 2, 15, 4], [2, 2, 13, 0]];
+    trips.extend((0..10).map(|n| [5 + n / 3 * 2, n % 3 * 2]).map(|[x, y]| [x, y, x, y]));
+    assert_eq!(run(&drawn(map, 1, 1, &trips), &options(Solver::Lacam)).status, Status::Unsolvable);
+}
+
 /// The first push runs through the whole queue, on a test thread's small stack.
 #[test]
 fn a_long_queue_moves_up_without_overflowing_the_stack() {
