@@ -1,5 +1,7 @@
 //! Where typical trips start, or where they end.
 
+use std::collections::BTreeMap;
+
 use rand::Rng;
 use rand_distr::weighted::WeightedAliasIndex;
 use veilpath_core::Vertex;
@@ -7,6 +9,11 @@ use veilpath_core::Vertex;
 use super::ODD;
 use super::tree::Tree;
 use crate::terrain::Terrain;
+
+/// The ratio between neighbouring popularities that are considered.
+const RATE_STEP: f64 = 1.05;
+/// Rounds of expectation and maximisation.
+const REFITS: usize = 300;
 
 /// How a place relates to those in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -52,14 +59,14 @@ impl Places {
         let rows = f64::from(used.iter().sum::<u32>());
         let novelty =
             (used.iter().filter(|&&count| count == 1).count() as f64 + 0.5) / (rows + 1.0);
-        let prior = evening_out(&used, rows);
+        let popularities = popularities(&used);
 
         let features: Vec<_> = vertices.clone().map(|v| terrain.place_features(v)).collect();
         let data = features.iter().zip(&counts).filter(|(_, count)| **count > 0).map(|(f, _)| *f);
         let tree = Tree::fit(data.collect(), features.clone());
         let (familiarity, weights): (Vec<_>, Vec<_>) = (features.iter().zip(&counts))
             .map(|(features, &count)| match tree.ratio(features) {
-                _ if count > 0 => (Familiarity::Known, f64::from(count) + prior),
+                _ if count > 0 => (Familiarity::Known, popularities[&count]),
                 ratio if ratio < ODD => (Familiarity::Odd, f64::from(ratio)),
                 ratio => (Familiarity::New, f64::from(ratio)),
             })
@@ -99,14 +106,54 @@ impl Places {
     }
 }
 
-/// What to add to each used place's count so as to predict a left-out row best. It is large when
-/// the counts differ only by chance, and negative when a few stations stand among one-off places.
-fn evening_out(counts: &[u32], rows: f64) -> f64 {
-    let fit = |prior: f64| -> f64 {
-        let total = rows - 1.0 + prior * counts.len() as f64;
-        let repeated = counts.iter().filter(|&&count| count > 1).map(|&count| f64::from(count));
-        repeated.map(|count| count * ((count - 1.0 + prior) / total).ln()).sum()
+/// The expected popularity of a place, for each count with which places appear in the file.
+///
+/// A count is its place's popularity plus chance, and an observer who knows the popularity would
+/// exploit the chance. So the spread of popularities is estimated first, by expectation and
+/// maximisation over a mixture of Poisson laws, and places whose counts differ only by chance come
+/// out alike (empirical Bayes).
+fn popularities(counts: &[u32]) -> BTreeMap<u32, f64> {
+    let mut places = BTreeMap::<u32, f64>::new();
+    counts.iter().for_each(|&count| *places.entry(count).or_default() += 1.0);
+    let highest = places.keys().last().map_or(1.0, |&count| f64::from(count));
+    let rates: Vec<f64> = std::iter::successors(Some(highest), |rate| Some(rate / RATE_STEP))
+        .take_while(|&rate| rate > 0.01)
+        .collect();
+    // Places with a count of 0 are not listed, hence the last term.
+    let likelihoods = |count: f64| -> Vec<f64> {
+        let log = |rate: f64| count * (rate / count).ln() + count - rate - (-(-rate).exp_m1()).ln();
+        rates.iter().map(|&rate| log(rate).exp().max(f64::MIN_POSITIVE)).collect()
     };
-    let priors = [-0.9, -0.5, 0.0, 1.0, 2.0, 4.0, 8.0, 16.0, 64.0, 1024.0];
-    priors.into_iter().max_by(|&a, &b| fit(a).total_cmp(&fit(b))).unwrap_or(0.0)
+    let table: Vec<Vec<f64>> = places.keys().map(|&count| likelihoods(f64::from(count))).collect();
+    let posterior = |shares: &[f64], likelihoods: &[f64]| -> Vec<f64> {
+        let joint = shares.iter().zip(likelihoods).map(|(share, likelihood)| share * likelihood);
+        let total: f64 = joint.clone().sum();
+        joint.map(|joint| joint / total).collect()
+    };
+    let mut shares = vec![1.0; rates.len()];
+    for _ in 0..REFITS {
+        let mut next = vec![0.0; rates.len()];
+        for (likelihoods, places) in table.iter().zip(places.values()) {
+            next.iter_mut()
+                .zip(posterior(&shares, likelihoods))
+                .for_each(|(sum, share)| *sum += places * share);
+        }
+        shares = next;
+    }
+    let mean = |likelihoods: &Vec<f64>| {
+        posterior(&shares, likelihoods).iter().zip(&rates).map(|(p, rate)| p * rate).sum()
+    };
+    places.into_keys().zip(table.iter().map(mean)).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::popularities;
+
+    #[test]
+    fn counts_that_differ_by_chance_come_out_alike() {
+        let found = popularities(&[8, 10, 11, 12, 12, 13, 14, 16, 55, 60, 65].repeat(10));
+        assert!(found[&16] < 1.1 * found[&8] && found[&65] < 1.1 * found[&55], "{found:?}");
+        assert!((found[&60] / found[&12] - 5.0).abs() < 0.3, "{found:?}");
+    }
 }
