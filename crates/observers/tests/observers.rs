@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use veilpath_core::{Graph, Views};
-use veilpath_observers::{Experiment, Observer, dock_to_shelf, simulate};
+use veilpath_core::{Graph, Member, Views};
+use veilpath_observers::{Experiment, Observer, dock_to_shelf, more_even, simulate};
 use veilpath_privacy::SecretRng;
 
 /// Rows of shelves between two open ends.
@@ -40,6 +40,16 @@ fn knowing_the_distribution_does_not_help() {
 #[test]
 fn a_trip_missing_from_the_file_does_not_stand_out() {
     assert_defence_matters(Observer::NewTrips, warehouse(3, 2, 1), 150);
+}
+
+#[test]
+fn new_trips_of_evenly_spread_lengths_do_not_stand_out() {
+    let (mut experiment, rng) = (open_floor(70, 8, 2, 0), &mut SecretRng::insecure_from_seed(0));
+    let graph = experiment.views.graph().clone();
+    let diagonals: Vec<_> = (1..62).map(|step| Member { start: 0, goal: 71 * step }).collect();
+    experiment.new_trips = more_even(&graph, &diagonals, 10_000, rng);
+    experiment.trips = experiment.new_trips.split_off(9_400);
+    assert_defence_matters(Observer::NewTrips, experiment, 100);
 }
 
 #[test]

@@ -18,7 +18,7 @@ use crate::{MockError, SecretRng, TripDistribution};
 /// The lengths of the stages, in proportion.
 const STAGES: [usize; 7] = [1, 1, 1, 1, 2, 3, 6];
 /// Vertices looked at for each unit of those lengths.
-const EFFORT: usize = 1_500_000;
+const EFFORT: usize = 750_000;
 /// Below this share of places blocked, crowding is too slight to correct.
 const SLIGHT: f64 = 0.02;
 /// Draws that estimate that share.

@@ -83,9 +83,10 @@ impl Typical {
             onward.entry(row.goal).or_default().push(row.start);
         }
         onward.extend(forward);
+        let is_flat = Link::lengths_explain_places(&terrain, &distinct);
         let ends = [
-            Places::fit(&terrain, rows.iter().map(|row| row.start)),
-            Places::fit(&terrain, rows.iter().map(|row| row.goal)),
+            Places::fit(&terrain, rows.iter().map(|row| row.start), is_flat),
+            Places::fit(&terrain, rows.iter().map(|row| row.goal), is_flat),
         ];
         let link = Link::fit(&terrain, &ends, &distinct);
         let once = counts.values().filter(|&&count| count == 1).count();

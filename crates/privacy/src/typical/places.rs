@@ -51,7 +51,12 @@ pub(super) struct Places {
 }
 
 impl Places {
-    pub(super) fn fit(terrain: &Terrain, ends: impl Iterator<Item = Vertex>) -> Self {
+    /// With `is_flat`, all places that the file does not use are equally likely.
+    pub(super) fn fit(
+        terrain: &Terrain,
+        ends: impl Iterator<Item = Vertex>,
+        is_flat: bool,
+    ) -> Self {
         let vertices = terrain.graph().vertices();
         let mut counts = vec![0u32; vertices.len()];
         ends.for_each(|v| counts[v as usize] += 1);
@@ -63,7 +68,8 @@ impl Places {
 
         let features: Vec<_> = vertices.clone().map(|v| terrain.place_features(v)).collect();
         let data = features.iter().zip(&counts).filter(|(_, count)| **count > 0).map(|(f, _)| *f);
-        let tree = Tree::fit(data.collect(), features.clone());
+        let tree =
+            if is_flat { Tree::Leaf(1.0) } else { Tree::fit(data.collect(), features.clone()) };
         let (familiarity, weights): (Vec<_>, Vec<_>) = (features.iter().zip(&counts))
             .map(|(features, &count)| match tree.ratio(features) {
                 _ if count > 0 => (Familiarity::Known, popularities[&count]),

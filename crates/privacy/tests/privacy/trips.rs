@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use rand::Rng;
-use veilpath_core::{AgentProfile, End, Graph, Place, Sensor, Views};
+use veilpath_core::{AgentProfile, End, Graph, Member, Place, Sensor, Views};
 use veilpath_privacy::{
     MockError, RealTrips, Trip, TripDistribution, TripError, audit, dispatch, dispatch_next,
 };
@@ -85,8 +85,20 @@ fn chained_groups_are_valid_on_one_way_roadmaps_with_mixed_sensors_and_fleets() 
         let ends: Vec<_> = trips.trips().iter().map(|trip| trip.reveal().goal).collect();
         let standing = ends.iter().map(|&end| Trip::new(end, end)).collect();
         let next = RealTrips::random_from(views.clone(), &ends, &like, rng)
-            .unwrap_or_else(|_| RealTrips::new(views, standing).unwrap());
-        let second = dispatch_next(&next, first.problem(), &like, rng).unwrap();
+            .unwrap_or_else(|_| RealTrips::new(views.clone(), standing).unwrap());
+        let Ok(second) = dispatch_next(&next, first.problem(), &like, rng) else {
+            // That is right only if a dead end leaves some mock no goal clear of the real ones.
+            let is_trapped = |(index, mock): (usize, &Member)| {
+                let mut goals = graph.vertices().filter(|&goal| graph.reaches(mock.goal, goal));
+                let real = || next.trips().iter().map(|trip| trip.reveal().goal).enumerate();
+                !ends.contains(&mock.goal)
+                    && goals.all(|goal| {
+                        real().any(|(agent, at)| views.conflict(index / 3, goal, agent, at))
+                    })
+            };
+            assert!(first.problem().members().iter().enumerate().any(is_trapped), "seed {seed}");
+            continue;
+        };
         for (groups, trips) in [(first, trips), (second, next)] {
             for (agent, group) in groups.problem().groups().enumerate() {
                 assert_eq!(group[groups.real_member(agent)], trips.trips()[agent].reveal());
