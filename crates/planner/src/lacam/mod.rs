@@ -9,11 +9,11 @@
 //!
 //! **Departures.** The published LaCAM* rewires its graph to minimise the sum of loss. The sum of
 //! costs is no sum over the edges of that graph, so here the search is in two parts. [`dive`] finds
-//! a plan or proves that there is none, and is then repeated for cheaper plans, with local
-//! guidance if nobody senses anything. [`joint`] takes
-//! turns with it and proves the optimum, over configurations that also say who has finished for
-//! good. After a failed dive, [`traps`] looks for a few members that have no plan even alone.
-//! Priorities belong to the generator and not to the nodes, which keeps a node small.
+//! a plan or proves that there is none, and is then repeated for cheaper plans, with local guidance
+//! if nobody senses anything. [`joint`] takes turns with it and proves the optimum, over
+//! configurations that also say who has finished for good. After a failed dive, [`traps`] looks for
+//! a few members that have no plan even alone. Priorities belong to the generator and not to the
+//! nodes, which keeps a node small.
 
 mod dive;
 mod joint;

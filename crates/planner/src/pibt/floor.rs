@@ -2,6 +2,7 @@
 
 use veilpath_core::{Graph, Vertex, Views};
 
+use crate::clock::Clock;
 use crate::distances::Table;
 use crate::search::Context;
 
@@ -15,6 +16,8 @@ const NEXT: usize = 1;
 
 /// A configuration, and the part of the next one that is decided.
 pub(super) struct Floor<'a> {
+    /// Watched where a step with very many members or very wide views could run long.
+    pub(super) clock: &'a Clock<'a>,
     pub(super) graph: &'a Graph,
     pub(super) views: &'a Views,
     pub(super) distances: &'a [Table],
@@ -37,6 +40,7 @@ impl<'a> Floor<'a> {
         let groups: Vec<usize> = (0..members.len()).map(|m| problem.group_of(m)).collect();
         let fleets: Vec<u16> = groups.iter().map(|&group| views.fleet(group) as u16).collect();
         Self {
+            clock: context.clock,
             graph: problem.graph(),
             views,
             distances: &context.distances,

@@ -97,7 +97,8 @@ impl Guide {
             self.record(member, window + 1..=window + 1, 1);
         }
         self.clock += 1;
-        for member in order.iter().map(|&member| usize::from(member)) {
+        let in_time = order.chunks(64).take_while(|_| !floor.clock.should_stop());
+        for member in in_time.flatten().map(|&member| usize::from(member)) {
             if !self.is_ideal(floor, member) {
                 self.record(member, 1..=window, -1);
                 self.reroute(floor, member, rng);
@@ -132,7 +133,7 @@ impl Guide {
             && (1..=window).all(is_clear)
     }
 
-    /// A* to the end of the window. The old path is replaced by waiting if nothing is found.
+    /// A* to the end of the window. The member plans to wait if every path costs too much.
     fn reroute(&mut self, floor: &Floor, member: usize, rng: &mut Rng) {
         let (start, table) = (floor.now[member], &floor.distances[member]);
         let (goal, shortest) = (floor.goals[member], table.get(start));

@@ -90,6 +90,9 @@ impl Marshal {
             if !headway.claims_route() || self.has_order[member] || floor.is_home(member) {
                 continue;
             }
+            if floor.clock.should_stop() {
+                break;
+            }
             let is_first = demoted.is_none() && self.orders.is_empty();
             if is_first && headway.despairs(floor.distance(member, floor.now[member])) {
                 demoted = Some(rank);

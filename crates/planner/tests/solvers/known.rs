@@ -78,7 +78,7 @@ fn cbs_finds_a_hopeless_pair_among_many_members() {
     assert_eq!(run(&drawn(map, 1, 0, &trips), &options(Solver::Cbs)).status, Status::Unsolvable);
 }
 
-/// Whoever stands before the door sees all of the room but its back wall, where only two others fit.
+/// Whoever stands before the door sees all but the back row of the room, where only two fit.
 #[test]
 fn lacam_finds_four_members_locked_in_a_room() {
     let map = "
