@@ -88,6 +88,7 @@ fn lacam_finds_four_members_locked_in_a_room() {
         ####............
         ####............";
     let mut trips = vec![[0, 0, 15, 0], [2, 0, 15, 2], [0, 2, 15, 4], [2, 2, 13, 0]];
+    assert_eq!(crate::exhaustive::optimum(&drawn(map, 1, 1, &trips)), None);
     trips.extend((0..10).map(|n| [5 + n / 3 * 2, n % 3 * 2]).map(|[x, y]| [x, y, x, y]));
     assert_eq!(run(&drawn(map, 1, 1, &trips), &options(Solver::Lacam)).status, Status::Unsolvable);
 }
