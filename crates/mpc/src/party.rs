@@ -1,0 +1,101 @@
+//! What agents and dispatchers do in a selection.
+
+use std::cell::RefCell;
+use std::pin::Pin;
+use std::rc::Rc;
+use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
+
+use veilpath_core::Member;
+
+use crate::bits::{add, add_noise, add_row, from_bytes, to_bytes, words_for};
+use crate::circuit::select;
+use crate::sharing::{Mailbox, Ring, Shares};
+use crate::streams::{Seed, stream};
+use crate::{Selection, SelectionError};
+
+/// Splits a trip on a map of `vertices` into one input for each dispatcher. Each alone is noise.
+pub fn share(vertices: usize, trip: Member, seed: &Seed) -> [Vec<u8>; 3] {
+    let width = words_for(vertices);
+    let [mut first, mut second, mut third] = [(); 3].map(|()| vec![0; 2 * width]);
+    add(&mut third, trip.start as usize, 1);
+    add(&mut third[width..], trip.goal as usize, 1);
+    let mut noise = stream(seed, 0);
+    for share in [&mut first, &mut second] {
+        add_noise(share, &mut noise);
+        add_row(&mut third, share);
+    }
+    [[&first, &second], [&second, &third], [&third, &first]]
+        .map(|[own, next]| [to_bytes(own), to_bytes(next)].concat())
+}
+
+/// An agent's mocks, from its part of each dispatcher's [`Verdict::Chosen`].
+pub fn combine([first, second, third]: [&[u32]; 3]) -> Vec<Member> {
+    let ends: Vec<u32> = first.iter().zip(second).zip(third).map(|((a, b), c)| a ^ b ^ c).collect();
+    ends.as_chunks().0.iter().map(|&[start, goal]| Member { start, goal }).collect()
+}
+
+/// What one dispatcher knows at the end.
+pub enum Verdict {
+    /// The success bit is 1. Here is a share of each agent's mocks, to be sent to it alone.
+    Chosen(Vec<Vec<u32>>),
+    /// The success bit is 0: two real trips conflict, or some mock found no place.
+    Failed,
+}
+
+type Computation = Pin<Box<dyn Future<Output = Result<Verdict, SelectionError>>>>;
+
+/// One dispatcher's computation. It is handed messages and hands messages back.
+///
+/// Its messages follow from its seed and what it receives, so a restart sends the same again.
+/// Never run one seed on different inputs: that would reuse masks.
+pub struct Party {
+    mailbox: Rc<RefCell<Mailbox>>,
+    computation: Option<Computation>,
+}
+
+impl Party {
+    /// Dispatcher `index`, from 0 to 2, with its input from every agent.
+    pub fn new(
+        selection: Arc<Selection>,
+        index: usize,
+        seed: Seed,
+        inputs: &[Vec<u8>],
+    ) -> Result<Self, SelectionError> {
+        let (width, mut trips) = (2 * words_for(selection.vertices()), Shares::default());
+        for agent in 0..selection.views.agent_count() {
+            let words = inputs.get(agent).and_then(|input| from_bytes(input, 2 * width));
+            let words = words.ok_or(SelectionError::BadInput(agent))?;
+            trips.iter_mut().zip(words.chunks(width)).for_each(|(all, share)| all.extend(share));
+        }
+        let mailbox = Rc::<RefCell<Mailbox>>::default();
+        let joined = Ring::join(index, seed, mailbox.clone());
+        let computation = async move { select(&selection, &mut joined.await?, trips).await };
+        Ok(Self { mailbox, computation: Some(Box::pin(computation)) })
+    }
+
+    /// Takes the next message of dispatcher `from`. Give each once, in the order it was sent.
+    pub fn receive(&mut self, from: usize, message: Vec<u8>) {
+        self.mailbox.borrow_mut().incoming[from].push_back(message);
+    }
+
+    /// Computes as far as the messages received allow. Returns the outcome once.
+    pub fn advance(&mut self) -> Option<Result<Verdict, SelectionError>> {
+        let mut context = Context::from_waker(Waker::noop());
+        let Poll::Ready(outcome) = self.computation.as_mut()?.as_mut().poll(&mut context) else {
+            return None;
+        };
+        self.computation = None;
+        Some(outcome)
+    }
+
+    /// The dispatcher whose message it needs next.
+    pub fn awaited(&self) -> usize {
+        self.mailbox.borrow().awaited
+    }
+
+    /// The messages to send, each with the dispatcher it is for.
+    pub fn take_outgoing(&mut self) -> Vec<(usize, Vec<u8>)> {
+        std::mem::take(&mut self.mailbox.borrow_mut().outgoing)
+    }
+}

@@ -1,0 +1,193 @@
+//! The public side of a selection: what is drawn, against which views, and how many times.
+
+use veilpath_core::{End, Graph, Member, UNREACHABLE, Vertex, Views};
+
+use crate::Candidates;
+use crate::bits::words_for;
+use crate::table::Table;
+use crate::twin::rehearse;
+
+/// The most tries that a selection may take.
+pub const MAX_TRIES: u32 = 5_000;
+/// A dispatcher keeps what it has sent, so that it can serve a peer that restarts.
+const MAX_TRAFFIC: u64 = 2 << 30;
+const MAX_MESSAGE: u64 = 60 << 20;
+
+/// Why a selection cannot be run.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SelectionError {
+    /// There are no mocks to choose.
+    #[error("secure selection needs at least one agent and k of at least 2")]
+    NoMocks,
+    /// The list is empty, or holds a trip that cannot be made.
+    #[error("the typical trips must be at least one, each on the map and with a reachable goal")]
+    BadList,
+    /// A rehearsal on public data found too little room.
+    #[error(
+        "the map is too crowded for secure selection: a rehearsal on public data needs more than \
+         {MAX_TRIES} tries; use fewer agents, a smaller k or a smaller view"
+    )]
+    Crowded,
+    /// The number of tries is out of range.
+    #[error("{0} tries are not accepted; give 1 to {MAX_TRIES}")]
+    Tries(u32),
+    /// The dispatchers would have to send too much.
+    #[error(
+        "secure selection would send {total} MiB from one dispatcher, in messages of {largest} MiB; \
+         at most {} and {} are accepted; use fewer agents, a smaller k or a coarser map",
+        MAX_TRAFFIC >> 20, MAX_MESSAGE >> 20
+    )]
+    TooLarge {
+        /// MiB in all.
+        total: u64,
+        /// MiB in one message.
+        largest: u64,
+    },
+    /// This agent's shares are missing or have the wrong size.
+    #[error("the shares of agent {0} have the wrong size")]
+    BadInput(usize),
+    /// This dispatcher's message has the wrong size.
+    #[error("a message of dispatcher {0} has the wrong size")]
+    BadMessage(usize),
+}
+
+/// Which vertices a start reaches. All in one strongly connected component reach the same.
+pub(crate) struct Reach {
+    pub(crate) component: Table,
+    pub(crate) reached: Table,
+}
+
+/// Everything public about one selection. All three dispatchers must build the same.
+pub struct Selection {
+    pub(crate) views: Views,
+    pub(crate) k: usize,
+    pub(crate) candidates: Candidates,
+    /// The start, and the goal, at each position of the list.
+    pub(crate) ends: [Table; 2],
+    /// Absent where the list holds whole trips.
+    pub(crate) reach: Option<Reach>,
+    /// The view from each vertex, for each different sensor.
+    pub(crate) sensors: Vec<Table>,
+    tries: u32,
+}
+
+impl Selection {
+    /// Without `tries`, their number comes from a rehearsal on public data.
+    pub fn new(
+        views: Views,
+        k: usize,
+        candidates: Candidates,
+        tries: Option<u32>,
+    ) -> Result<Self, SelectionError> {
+        let (graph, agents) = (views.graph(), views.agent_count());
+        if k < 2 || agents == 0 {
+            return Err(SelectionError::NoMocks);
+        }
+        if !is_usable(graph, &candidates) {
+            return Err(SelectionError::BadList);
+        }
+        let (lists, reach) = match &candidates {
+            Candidates::Ends(lists) => (lists.clone(), Some(reach(graph))),
+            Candidates::Trips(trips) => (
+                [End::Start, End::Goal].map(|end| trips.iter().map(|t| t.end(end)).collect()),
+                None,
+            ),
+        };
+        let ends = lists.map(|list: Vec<Vertex>| {
+            Table::new(list.len(), graph.vertex_count(), |at, found| found.push(list[at as usize]))
+        });
+        let mut selection =
+            Self { views, k, candidates, ends, reach, sensors: Vec::new(), tries: 1 };
+        selection.ensure_size()?;
+        selection.tries = match tries {
+            Some(tries @ 1..=MAX_TRIES) => tries,
+            Some(tries) => return Err(SelectionError::Tries(tries)),
+            None => rehearse(&selection).ok_or(SelectionError::Crowded)?,
+        };
+        selection.ensure_size()?;
+        let (views, vertices) = (&selection.views, selection.vertices());
+        for agent in 0..agents {
+            if views.sensor_class(agent) == selection.sensors.len() {
+                selection.sensors.push(Table::new(vertices, vertices, |from, seen| {
+                    views.for_each_seen(agent, from, |v| seen.push(v));
+                }));
+            }
+        }
+        Ok(selection)
+    }
+
+    /// How many candidates each mock gets. It depends on no secret.
+    pub fn tries(&self) -> u32 {
+        self.tries
+    }
+
+    /// What was derived from public data, for dispatchers to make sure that they derived the same.
+    pub fn fingerprint(&self) -> (u32, Vec<Vertex>) {
+        let entries = match &self.candidates {
+            Candidates::Ends(lists) => lists.concat(),
+            Candidates::Trips(trips) => trips.iter().flat_map(|t| [t.start, t.goal]).collect(),
+        };
+        (self.tries, entries)
+    }
+
+    pub(crate) fn vertices(&self) -> usize {
+        self.views.graph().vertex_count()
+    }
+
+    /// The number of mocks. Mock `m` belongs to agent `m / (k - 1)`.
+    pub(crate) fn mocks(&self) -> usize {
+        self.views.agent_count() * (self.k - 1)
+    }
+
+    pub(crate) fn owner(&self, mock: usize) -> usize {
+        mock / (self.k - 1)
+    }
+
+    fn ensure_size(&self) -> Result<(), SelectionError> {
+        let mocks = self.mocks() as u64;
+        let trips = 16 * mocks * words_for(self.vertices()) as u64;
+        let dealt = 8 * mocks * words_for(self.ends[0].inputs() + self.ends[1].inputs()) as u64;
+        let tests = 128 * mocks * mocks.div_ceil(64);
+        let total = u64::from(self.tries) * (dealt + 3 * trips + 2 * tests);
+        let largest = trips.max(dealt).max(tests);
+        if total > MAX_TRAFFIC || largest > MAX_MESSAGE {
+            return Err(SelectionError::TooLarge { total: total >> 20, largest: largest >> 20 });
+        }
+        Ok(())
+    }
+}
+
+fn is_usable(graph: &Graph, candidates: &Candidates) -> bool {
+    let is_on_map = |v: &Vertex| graph.vertices().contains(v);
+    match candidates {
+        Candidates::Ends(lists) => lists.iter().all(|l| !l.is_empty() && l.iter().all(is_on_map)),
+        Candidates::Trips(trips) => {
+            let is_possible =
+                |t: &Member| is_on_map(&t.start.max(t.goal)) && graph.reaches(t.start, t.goal);
+            !trips.is_empty() && trips.iter().all(is_possible)
+        }
+    }
+}
+
+fn reach(graph: &Graph) -> Reach {
+    let (mut components, mut roots) = (vec![None; graph.vertex_count()], Vec::new());
+    for root in graph.vertices() {
+        if components[root as usize].is_none() {
+            let (out, back) = (graph.distances_from(root), graph.distances_to(root));
+            for v in (0..components.len()).filter(|&v| out[v].max(back[v]) != UNREACHABLE) {
+                components[v] = Some(roots.len() as u32);
+            }
+            roots.push(root);
+        }
+    }
+    Reach {
+        component: Table::new(components.len(), roots.len(), |v, found| {
+            found.extend(components[v as usize]);
+        }),
+        reached: Table::new(roots.len(), components.len(), |component, found| {
+            let distances = graph.distances_from(roots[component as usize]);
+            found.extend(graph.vertices().filter(|&v| distances[v as usize] != UNREACHABLE));
+        }),
+    }
+}
