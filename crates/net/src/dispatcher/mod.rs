@@ -1,0 +1,144 @@
+//! A dispatcher. It saves what it has chosen before it says so, and never sees a plan.
+
+mod secure;
+mod trusted;
+
+use std::ops::Range;
+use std::sync::Arc;
+use std::time::Duration;
+
+use veilpath_core::Member;
+use veilpath_privacy::SecretRng;
+
+use self::secure::Secure;
+use self::trusted::Trusted;
+use crate::message::Message;
+use crate::role::{Event, Outbox, Request, Role, Stage};
+use crate::{Failure, Mocks, Round, SecretKey, SetupError};
+
+/// What a dispatcher did.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Dispatched {
+    /// The tries of a secure selection.
+    pub tries: Option<u32>,
+    /// The rounds of a secure selection that this run computed, each one message long.
+    pub rounds: u32,
+}
+
+/// A way of choosing mocks.
+trait Chooser {
+    /// Takes a message other than [`Message::Saved`].
+    fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure>;
+
+    /// Takes every step that is due, and returns a report when the agents have been sent their part.
+    fn advance(&mut self, now: Duration, out: &mut Outbox) -> Result<Option<Dispatched>, Failure>;
+
+    /// The agents whose input it lacks.
+    fn unheard(&self) -> Vec<usize>;
+
+    /// What it waits for once it has all inputs, if anything.
+    fn stage(&self) -> Option<Stage> {
+        None
+    }
+
+    fn journal(&self) -> Vec<u8>;
+}
+
+pub(crate) struct Dispatcher {
+    round: Arc<Round>,
+    chooser: Box<dyn Chooser>,
+    has_saved: Vec<bool>,
+    has_dispatched: bool,
+}
+
+impl Dispatcher {
+    /// `pool` is present exactly if the round deals from one.
+    pub(crate) fn new(
+        round: Arc<Round>,
+        key: &SecretKey,
+        pool: Option<Vec<Member>>,
+        saved: Option<&[u8]>,
+        rng: SecretRng,
+    ) -> Result<Self, SetupError> {
+        let me = round.party(&key.public())?;
+        if !round.dispatchers().contains(&me) {
+            return Err(SetupError::new(format!(
+                "{} is an agent, not a dispatcher",
+                round.name(me)
+            )));
+        }
+        let chooser: Box<dyn Chooser> = match (round.mocks(), &pool) {
+            (Mocks::Secure, None) => Box::new(Secure::new(round.clone(), me, saved, rng)?),
+            (Mocks::Dispatcher, None) | (Mocks::Pool, Some(_)) => {
+                Box::new(Trusted::new(round.clone(), pool, saved, rng)?)
+            }
+            (_, None) => return Err(SetupError::new("this round needs a pool of tasks to deal")),
+            (_, Some(_)) => return Err(SetupError::new("this round deals no pool of tasks")),
+        };
+        Ok(Self {
+            has_saved: vec![false; round.agents().len()],
+            has_dispatched: false,
+            round,
+            chooser,
+        })
+    }
+}
+
+impl Role for Dispatcher {
+    fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
+        match event {
+            Event::Message(from, Message::Saved) if self.round.agents().contains(&from) => {
+                self.has_saved[from] = true;
+            }
+            Event::Message(from, message) => self.chooser.receive(from, message)?,
+            Event::Wake | Event::Solved(..) => {}
+        }
+        let is_unneeded = self.has_saved.iter().all(|&has_saved| has_saved);
+        let report = match is_unneeded {
+            true => Some(Dispatched::default()),
+            false => self.chooser.advance(now, out)?,
+        };
+        if let Some(report) = report.filter(|_| !self.has_dispatched) {
+            self.has_dispatched = true;
+            out.requests.push(Request::Dispatched(report));
+        }
+        let unheard = self.chooser.unheard();
+        if !is_unneeded && !unheard.is_empty() && unheard.iter().all(|&agent| self.has_saved[agent])
+        {
+            return Err(Failure::NoGroups(format!(
+                "{} kept a group from a selection that this dispatcher has no record of, and the \
+                 others have none; either all agents keep their groups or all bring new trips",
+                self.round.names(unheard).join(", ")
+            )));
+        }
+        Ok(())
+    }
+
+    fn journal(&self) -> Vec<u8> {
+        self.chooser.journal()
+    }
+
+    fn stage(&self) -> Stage {
+        let unsaved = self.round.agents().filter(|&agent| !self.has_saved[agent]);
+        if self.has_dispatched {
+            return Stage::Serving { missing: unsaved.collect() };
+        }
+        let unheard = self.chooser.unheard();
+        let awaited = unsaved.filter(|agent| unheard.contains(agent)).collect();
+        self.chooser.stage().unwrap_or(Stage::waiting("a trip", awaited))
+    }
+
+    fn farewell(&self, failure: &Failure) -> (Range<usize>, String) {
+        // Which trips conflict says where they lie, so only the dispatcher's own user is told.
+        let reason = match failure {
+            Failure::Undispatchable(_) => "no groups could be chosen around these trips".into(),
+            _ => failure.to_string(),
+        };
+        (self.round.everyone(), reason)
+    }
+
+    fn was_finished(&self) -> bool {
+        false
+    }
+}

@@ -1,0 +1,294 @@
+//! The roster: everything that the parties of one round must agree on beforehand.
+
+mod round;
+mod summary;
+
+use std::collections::{BTreeMap, HashSet};
+
+use serde::{Deserialize, Serialize};
+use sha2::{Digest as _, Sha256};
+use veilpath_core::{Graph, Member, Sensor, Vertex};
+use veilpath_formats::{sensor_text, write_map};
+use veilpath_zones::{Extension, Policy, RefineOptions};
+
+pub use round::Round;
+pub(crate) use summary::{Summary, differences};
+
+use crate::limits::{MAX_AGENTS, MAX_NAME_BYTES, MAX_WAIT};
+use crate::{PublicKey, SetupError, stored};
+
+const VERSION: u32 = 1;
+
+/// Who chooses the mocks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Mocks {
+    /// One dispatcher that sees every trip.
+    Dispatcher,
+    /// Three dispatchers that see none.
+    Secure,
+    /// Each agent by itself, at the risk of groups that conflict.
+    Independent,
+    /// One dispatcher deals k tasks to each agent, which takes one of them.
+    Pool,
+}
+
+impl Mocks {
+    /// Every way.
+    pub const ALL: &[Self] = &[Self::Dispatcher, Self::Secure, Self::Independent, Self::Pool];
+
+    /// Its name in a roster and on the command line.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Dispatcher => "dispatcher",
+            Self::Secure => "secure",
+            Self::Independent => "independent",
+            Self::Pool => "pool",
+        }
+    }
+
+    pub(crate) fn dispatchers(self) -> usize {
+        match self {
+            Self::Independent => 0,
+            Self::Dispatcher | Self::Pool => 1,
+            Self::Secure => 3,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct AgentEntry {
+    name: String,
+    key: PublicKey,
+    sensor: String,
+    #[serde(default)]
+    fleet: Option<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct DispatcherEntry {
+    name: String,
+    key: PublicKey,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Refinement {
+    zones: String,
+    policy: String,
+    seed: u64,
+    effort: u32,
+}
+
+impl From<&RefineOptions> for Refinement {
+    fn from(options: &RefineOptions) -> Self {
+        let (zones, policy) = (options.zones.name().into(), options.policy.name().into());
+        Self { zones, policy, seed: options.seed, effort: options.effort }
+    }
+}
+
+/// How the planning agent searches. Start from `Planning::default()` and set fields.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[non_exhaustive]
+pub struct Planning {
+    /// How long it may take. Default: 10.
+    pub seconds: f64,
+    /// The solver's name. Default: `auto`.
+    pub solver: String,
+    /// Whether it stops at the first valid plan.
+    pub first: bool,
+    /// The solver's public seed.
+    pub seed: u64,
+}
+
+impl Default for Planning {
+    fn default() -> Self {
+        Self { seconds: 10.0, solver: "auto".into(), first: false, seed: 0 }
+    }
+}
+
+/// The public terms of one round. With the map they make a [`Round`].
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Roster {
+    version: u32,
+    round: String,
+    #[serde(with = "hex")]
+    map_sha256: [u8; 32],
+    k: u32,
+    mocks: Mocks,
+    planning: Planning,
+    refinement: Refinement,
+    agents: Vec<AgentEntry>,
+    #[serde(default)]
+    dispatchers: Vec<DispatcherEntry>,
+    #[serde(default)]
+    tries: Option<u32>,
+    /// Pairs of vertices. Without any, mocks go from anywhere to anywhere.
+    #[serde(default)]
+    typical_trips: Vec<[Vertex; 2]>,
+    /// Pairs of vertices, under the names that sensors give after `table:`.
+    #[serde(default)]
+    view_tables: BTreeMap<String, Vec<(Vertex, Vertex)>>,
+}
+
+impl Roster {
+    /// A roster with no parties yet, and the default planning and refinement.
+    pub fn new(round: &str, graph: &Graph, k: u32, mocks: Mocks) -> Self {
+        Self {
+            version: VERSION,
+            round: round.to_owned(),
+            map_sha256: map_hash(graph),
+            k,
+            mocks,
+            planning: Planning::default(),
+            refinement: (&RefineOptions::default()).into(),
+            agents: Vec::new(),
+            dispatchers: Vec::new(),
+            tries: None,
+            typical_trips: Vec::new(),
+            view_tables: BTreeMap::new(),
+        }
+    }
+
+    /// Adds the next agent. Agents are numbered from 0 in the order they are added.
+    pub fn add_agent(&mut self, name: &str, key: PublicKey, sensor: &Sensor, fleet: Option<&str>) {
+        let mut table = format!("table-{}", self.view_tables.len());
+        if let Sensor::Table(pairs) = sensor {
+            match self.view_tables.iter().find(|(_, known)| known[..] == pairs[..]) {
+                Some((known, _)) => table = known.clone(),
+                None => drop(self.view_tables.insert(table.clone(), pairs.to_vec())),
+            }
+        }
+        let (sensor, fleet) = (sensor_text(sensor, &table), fleet.map(str::to_owned));
+        self.agents.push(AgentEntry { name: name.to_owned(), key, sensor, fleet });
+    }
+
+    /// Adds a dispatcher.
+    pub fn add_dispatcher(&mut self, name: &str, key: PublicKey) {
+        self.dispatchers.push(DispatcherEntry { name: name.to_owned(), key });
+    }
+
+    /// Sets how the planning agent searches.
+    pub fn set_planning(&mut self, planning: Planning) {
+        self.planning = planning;
+    }
+
+    /// Sets how every agent refines the plan.
+    pub fn set_refinement(&mut self, options: &RefineOptions) {
+        self.refinement = options.into();
+    }
+
+    /// Has mocks drawn like these trips, which become public.
+    pub fn set_typical_trips(&mut self, trips: &[Member]) {
+        self.typical_trips = trips.iter().map(|trip| [trip.start, trip.goal]).collect();
+    }
+
+    /// Fixes the tries of a secure selection, which a rehearsal decides otherwise.
+    pub fn set_tries(&mut self, tries: Option<u32>) {
+        self.tries = tries;
+    }
+
+    /// Reads the JSON of a roster file.
+    pub fn parse(text: &str) -> Result<Self, SetupError> {
+        let roster: Self = stored::parse("roster", VERSION, text.as_bytes())?;
+        roster.validate()?;
+        Ok(roster)
+    }
+
+    /// The content of a roster file, with one line for each party.
+    pub fn to_json(&self) -> String {
+        stored::readable(self)
+    }
+
+    /// The names and keys of the agents, and then of the dispatchers.
+    pub(crate) fn parties(&self) -> impl Iterator<Item = (&str, &PublicKey)> {
+        let agents = self.agents.iter().map(|agent| (&agent.name[..], &agent.key));
+        agents.chain(self.dispatchers.iter().map(|party| (&party.name[..], &party.key)))
+    }
+
+    fn validate(&self) -> Result<(), SetupError> {
+        let refuse = |message: String| Err(SetupError::new(message));
+        let (agents, mocks) = (self.agents.len(), self.mocks.name());
+        if !(1..=MAX_AGENTS).contains(&agents) {
+            return refuse(format!("the roster has {agents} agents; give 1 to {MAX_AGENTS}"));
+        }
+        let (found, wanted) = (self.dispatchers.len(), self.mocks.dispatchers());
+        if found != wanted {
+            return refuse(format!("mocks {mocks:?} need {wanted} dispatchers, not {found}"));
+        }
+        let least = if self.mocks == Mocks::Secure { 2 } else { 1 };
+        if self.k < least {
+            return refuse(format!("k is {}; mocks {mocks:?} need at least {least}", self.k));
+        }
+        if self.tries.is_some() && self.mocks != Mocks::Secure {
+            return refuse(format!("tries apply to mocks \"secure\", not to {mocks:?}"));
+        }
+        if !self.typical_trips.is_empty() && self.mocks == Mocks::Pool {
+            return refuse("typical trips do not apply to a pool, whose tasks are all real".into());
+        }
+        let (seconds, most) = (self.planning.seconds, MAX_WAIT.as_secs_f64());
+        if !(seconds > 0.0 && seconds <= most) {
+            return refuse(format!("{seconds} s for planning are not accepted; give up to {most}"));
+        }
+        let fleets = self.agents.iter().filter_map(|agent| agent.fleet.as_deref());
+        let others = fleets.chain(self.view_tables.keys().map(|name| &name[..]));
+        for name in self
+            .parties()
+            .map(|(name, _)| name)
+            .chain(others)
+            .chain([&self.round[..], &self.planning.solver])
+        {
+            if name.trim().is_empty()
+                || name.len() > MAX_NAME_BYTES
+                || name.contains(char::is_control)
+            {
+                let name: String = name.chars().take(2 * MAX_NAME_BYTES).collect();
+                return refuse(format!(
+                    "the name {name:?} is not accepted; give 1 to {MAX_NAME_BYTES} bytes of text"
+                ));
+            }
+        }
+        let (mut names, mut addresses) = (HashSet::new(), BTreeMap::new());
+        for (name, key) in self.parties() {
+            if let Some(first) = addresses.insert(key.address, name) {
+                return refuse(format!("{first} and {name} have the same key; each needs its own"));
+            }
+            if !names.insert(name) {
+                return refuse(format!("two parties are named {name:?}; each needs its own name"));
+            }
+        }
+        self.refine_options().map(drop)
+    }
+
+    fn refine_options(&self) -> Result<RefineOptions, SetupError> {
+        let mut options = RefineOptions::default();
+        options.zones = named("zones", &self.refinement.zones, Extension::ALL, Extension::name)?;
+        options.policy = named("policy", &self.refinement.policy, Policy::ALL, Policy::name)?;
+        (options.seed, options.effort) = (self.refinement.seed, self.refinement.effort);
+        Ok(options)
+    }
+}
+
+fn named<T: Copy>(
+    field: &str,
+    given: &str,
+    all: &[T],
+    name: fn(T) -> &'static str,
+) -> Result<T, SetupError> {
+    all.iter().copied().find(|&choice| name(choice).eq_ignore_ascii_case(given)).ok_or_else(|| {
+        let names: Vec<&str> = all.iter().copied().map(name).collect();
+        SetupError::new(format!("{field} {given:?} is unknown; give one of {}", names.join(", ")))
+    })
+}
+
+/// The SHA-256 of the map as a run folder stores it, so that how a file was saved does not matter.
+fn map_hash(graph: &Graph) -> [u8; 32] {
+    let mut bytes = Vec::new();
+    write_map(&mut bytes, graph).expect("writing to memory cannot fail");
+    Sha256::digest(bytes).into()
+}

@@ -1,0 +1,74 @@
+//! Saying in what two rosters differ.
+
+use serde::Serialize;
+
+use super::{Planning, Refinement, Roster};
+use crate::error::printable;
+use crate::keys::digest;
+
+/// A roster's settings by name, in a form that is short enough for one frame.
+pub(crate) type Summary = Vec<(String, String)>;
+
+fn fingerprint(value: &impl Serialize) -> String {
+    hex::encode(&digest("fingerprint", value)[..6])
+}
+
+impl Roster {
+    pub(super) fn group_settings(&self) -> Summary {
+        let mut settings = vec![
+            ("the map".to_owned(), hex::encode(self.map_sha256)),
+            ("k".to_owned(), self.k.to_string()),
+        ];
+        for agent in &self.agents {
+            let table = agent.sensor.strip_prefix("table:").and_then(|n| self.view_tables.get(n));
+            let mut view =
+                table.map_or(agent.sensor.clone(), |t| format!("table {}", fingerprint(t)));
+            view.extend(agent.fleet.iter().map(|fleet| format!(" in fleet {fleet}")));
+            settings.push((format!("the sensor of {}", agent.name), view));
+        }
+        settings
+    }
+
+    pub(super) fn summary(&self) -> Summary {
+        let Refinement { zones, policy, seed, effort } = &self.refinement;
+        let Planning { seconds, solver, first, seed: solver_seed } = &self.planning;
+        let names: Vec<&str> = self.parties().map(|(name, _)| name).collect();
+        let trips = &self.typical_trips;
+        let general = [
+            // Agents refine by themselves, and another release might arrive at other zones.
+            ("the release of veilpath", env!("CARGO_PKG_VERSION").to_owned()),
+            ("the round", self.round.clone()),
+            ("the choice of mocks", self.mocks.name().to_owned()),
+            ("the planning", format!("{seconds} s, {solver}, first {first}, seed {solver_seed}")),
+            ("the refinement", format!("{zones}, {policy}, seed {seed}, effort {effort}")),
+            ("the tries", self.tries.map_or("rehearsed".into(), |tries| tries.to_string())),
+            ("the typical trips", format!("{} with hash {}", trips.len(), fingerprint(trips))),
+            (
+                "the parties or their order",
+                format!("{} with hash {}", names.len(), fingerprint(&names)),
+            ),
+        ];
+        let keys =
+            self.parties().map(|(name, key)| (format!("the key of {name}"), fingerprint(key)));
+        let general = general.into_iter().map(|(name, value)| (name.to_owned(), value));
+        general.chain(self.group_settings()).chain(keys).collect()
+    }
+}
+
+/// The first few settings that differ, each with both values.
+pub(crate) fn differences(here: &Summary, there: &Summary) -> Vec<String> {
+    let value = |summary: &Summary, name: &str| {
+        let found = summary.iter().find(|(known, _)| known == name);
+        found.map_or("none".to_owned(), |(_, value)| value.clone())
+    };
+    let only_there = there.iter().filter(|(name, _)| here.iter().all(|(known, _)| known != name));
+    let differing = here.iter().chain(only_there).filter_map(|(name, _)| {
+        let (here, there) = (value(here, name), value(there, name));
+        (here != there).then(|| printable(&format!("{name} ({there} there, {here} here)")))
+    });
+    let mut found: Vec<String> = differing.take(6).collect();
+    if found.is_empty() {
+        found.push("the spelling of a setting, or a view table that nobody uses".into());
+    }
+    found
+}

@@ -1,0 +1,165 @@
+//! Agents that break the protocol are caught, and nobody accepts what they should not.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use veilpath_core::Vertex;
+
+use super::fixtures::{key, roster, round_of};
+use super::world::World;
+use crate::Mocks;
+use crate::agent::{propose, terms};
+use crate::message::{Message, Pair};
+
+const AGENTS: usize = 4;
+
+type Change = fn(usize, &mut Vec<Vec<Vertex>>);
+
+fn world() -> World {
+    World::new(&round_of(roster("r", Mocks::Dispatcher, AGENTS)), 7)
+}
+
+fn besides(forger: usize) -> impl Iterator<Item = usize> {
+    (0..AGENTS).filter(move |&agent| agent != forger)
+}
+
+/// The first planner vouches for the plan that `change` makes for each agent, and endorses none.
+/// Returns the world after the run, and that planner.
+fn with_forged_plans(change: Change) -> (World, usize) {
+    let mut world = world();
+    let (round, heard) = (world.parties[0].round.clone(), world.heard.clone());
+    let group = move |agent| {
+        heard.borrow().iter().find_map(|(sender, _, message)| match message {
+            Message::Group { members, .. } if *sender == agent => Some(members.clone()),
+            _ => None,
+        })
+    };
+    let forger = Rc::new(OnceCell::new());
+    let noted = forger.clone();
+    world.tamper = Rc::new(move |from, to, message| match message {
+        Message::Proposal(mut proposal) if *noted.get_or_init(|| from) == from => {
+            let members: Vec<Pair> = (0..AGENTS).flat_map(&group).flatten().collect();
+            change(to, &mut proposal.paths);
+            let terms = terms(&round, &members, &proposal.paths);
+            Some(Message::Proposal(propose(&key(from), 0, &terms, proposal.paths)))
+        }
+        Message::Endorsement(_) if noted.get() == Some(&from) => None,
+        message => Some(message),
+    });
+    world.run();
+    assert!(world.parties.iter().all(|party| party.accepted.is_empty()));
+    (world, *forger.get().unwrap())
+}
+
+#[test]
+fn an_invalid_plan_is_refused_and_its_planner_named() {
+    let changes: [Change; 5] = [
+        |_, paths| paths[0] = vec![paths[0][0], paths[0][paths[0].len() - 1]],
+        |_, paths| paths[1].truncate(1),
+        |_, paths| paths[2][1] = u32::MAX,
+        |_, paths| paths.clear(),
+        |_, paths| paths.swap(0, 7),
+    ];
+    for change in changes {
+        let (world, forger) = with_forged_plans(change);
+        for agent in besides(forger) {
+            let expected = format!("replaces p{forger} as planner: its plan is invalid");
+            assert!(world.parties[agent].notices[0].contains(&expected));
+            assert!(world.failure(agent).contains(&format!("from p{forger}")));
+        }
+    }
+}
+
+#[test]
+fn a_planner_that_sends_different_valid_plans_is_caught() {
+    let (world, forger) = with_forged_plans(|to, paths| {
+        paths.iter_mut().for_each(|path| *path = [vec![path[0]; to % 2], path.clone()].concat());
+    });
+    for agent in besides(forger) {
+        let failure = world.failure(agent);
+        assert!(failure.contains(&format!("p{forger} sent different plans")), "{failure}");
+    }
+}
+
+#[test]
+fn other_lies_stop_the_round_and_name_their_source() {
+    type Lie = fn(usize, &mut Message);
+    let lies: [(&str, Lie); 6] = [
+        ("has seen other groups", |to, message| {
+            if let (1, Message::Group { members, .. }) = (to, message) {
+                members[0][1] ^= 1;
+            }
+        }),
+        ("p0 published a malformed group", |_, message| {
+            if let Message::Group { members, .. } = message {
+                members.reverse();
+            }
+        }),
+        ("p0 revealed a lot that it had not committed to", |_, message| {
+            if let Message::Reveal { lot, .. } = message {
+                lot[0] ^= 1;
+            }
+        }),
+        ("p0 sent a forged signature", |_, message| {
+            if let Message::Endorsement(endorsement) = message {
+                endorsement.by_sender = key(1).sign(&endorsement.terms);
+            }
+        }),
+        ("p0 passed on a forged signature", |_, message| {
+            if let Message::Endorsement(endorsement) = message {
+                *message = Message::Certificate(vec![endorsement.by_sender; AGENTS]);
+            }
+        }),
+        ("p0 stopped the round: \\u{1b}[2J", |_, message| {
+            if let Message::Reveal { .. } = message {
+                *message = Message::Stop { reason: "\x1b[2J".into(), is_bad_input: false };
+            }
+        }),
+    ];
+    for (expected, lie) in lies {
+        let mut world = world();
+        world.tamper = Rc::new(move |from, to, mut message| {
+            (from == 0).then(|| lie(to, &mut message));
+            Some(message)
+        });
+        world.run();
+        for agent in besides(0) {
+            assert!(world.failure(agent).contains(expected), "{}", world.failure(agent));
+            assert!(world.parties[agent].accepted.is_empty());
+        }
+    }
+}
+
+#[test]
+fn an_agent_that_missed_a_signature_gets_it_from_the_others() {
+    let mut world = world();
+    world.tamper = Rc::new(|from, to, message| match message {
+        Message::Endorsement(_) | Message::Certificate(_) if (from, to) == (0, 1) => None,
+        message => Some(message),
+    });
+    world.run();
+    assert_eq!(world.parties[1].accepted[0].plan, world.parties[2].accepted[0].plan);
+}
+
+#[test]
+fn conflicting_trips_give_the_agents_one_bit() {
+    for mocks in [Mocks::Dispatcher, Mocks::Secure] {
+        let mut world = World::new(&round_of(roster("r", mocks, 3)), 1);
+        world.parties[2].trip.goal = world.parties[1].trip.goal + 1;
+        world.run();
+        for agent in 0..3 {
+            let failure = world.failure(agent);
+            assert!(
+                failure.contains("no groups") && !failure.contains("trips 1 and 2"),
+                "{failure}"
+            );
+        }
+        assert_eq!(world.failure(3).contains("trips 1 and 2"), mocks == Mocks::Dispatcher);
+        for (_, _, message) in world.heard.take() {
+            assert!(!matches!(
+                message,
+                Message::Group { .. } | Message::Chosen { .. } | Message::Dealt(_)
+            ));
+        }
+    }
+}

@@ -1,0 +1,275 @@
+//! The loop that hands a party its messages and the time, and carries out what it decides.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc::{Receiver, Sender, SyncSender, sync_channel};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use rand::Rng;
+use veilpath_core::{Member, Plan, Problem};
+use veilpath_privacy::{SecretRng, Trip};
+
+use super::frame::Frame;
+use super::journal_file::JournalFile;
+use super::link::{Link, News};
+use crate::agent::Agent;
+use crate::dispatcher::Dispatcher;
+use crate::limits::MAX_WAIT;
+use crate::node::{Effect, Input, Node};
+use crate::role::{Request, Role};
+use crate::{Accepted, Dispatched, Failure, Round, SecretKey, SetupError};
+
+/// How long the last frames may take to reach the relay.
+const CLOSING_TIME: Duration = Duration::from_secs(2);
+/// The bytes of a frame besides its packet: length, version, kind and address, then a short length.
+const FRAME_OVERHEAD: usize = 4 + 2 + 32 + 1;
+
+/// Plans for the published groups, or says why it cannot. It should stop when the flag is set.
+pub type Solver = Arc<dyn Fn(&Problem, Arc<AtomicBool>) -> Result<Plan, String> + Send + Sync>;
+
+/// What every party needs. Start from [`PartyOptions::new`] and set fields.
+#[non_exhaustive]
+pub struct PartyOptions {
+    /// The round.
+    pub round: Arc<Round>,
+    /// The party's key, which says who in the roster it is.
+    pub key: SecretKey,
+    /// The relay, as `HOST:PORT`.
+    pub relay: String,
+    /// A private folder for the party's journal. It is made if need be.
+    pub folder: PathBuf,
+    /// How long to wait while nothing happens. Default: 60 s.
+    pub timeout: Duration,
+    /// Told what the user should know, such as that a planner is replaced.
+    pub notify: Box<dyn Fn(&str)>,
+}
+
+impl PartyOptions {
+    /// Options with the default timeout and no notices.
+    pub fn new(round: Arc<Round>, key: SecretKey, relay: String, folder: PathBuf) -> Self {
+        Self {
+            round,
+            key,
+            relay,
+            folder,
+            timeout: Duration::from_secs(60),
+            notify: Box::new(|_| {}),
+        }
+    }
+}
+
+/// What a party has exchanged with the relay.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Traffic {
+    /// Bytes of the frames that carried its packets.
+    pub bytes_sent: u64,
+    /// Bytes of the frames that it was sent, pings aside.
+    pub bytes_received: u64,
+}
+
+/// A party that has started. It does its work within [`Running::result`] and [`Running::finish`].
+pub struct Running<T> {
+    options: PartyOptions,
+    node: Node,
+    journal: JournalFile,
+    solver: Option<Solver>,
+    cancel: Arc<AtomicBool>,
+    news: (SyncSender<News>, Receiver<News>),
+    /// The way to the relay, or why there is none.
+    frames: Result<Sender<Frame>, String>,
+    is_closing: Arc<AtomicBool>,
+    began: Instant,
+    traffic: Traffic,
+    extract: fn(Request) -> Option<T>,
+    result: Option<T>,
+}
+
+/// Starts an agent. `trip` is absent exactly if the round deals from a pool.
+pub fn run_agent(
+    options: PartyOptions,
+    trip: Option<Trip>,
+    solver: Solver,
+) -> Result<Running<Accepted>, SetupError> {
+    let journal = JournalFile::open(&options.folder, "journal")?;
+    let (round, key, timeout) = (options.round.clone(), options.key.clone(), options.timeout);
+    let agent = Agent::new(
+        round,
+        key,
+        trip,
+        journal.saved.as_deref(),
+        timeout.min(MAX_WAIT),
+        secret_rng()?,
+    );
+    let agent = Box::new(agent.map_err(|error| journal.locate(error))?);
+    Running::start(options, agent, journal, Some(solver), |request| match request {
+        Request::Accepted(accepted) => Some(*accepted),
+        _ => None,
+    })
+}
+
+/// Starts a dispatcher. `pool` is present exactly if the round deals from one.
+pub fn run_dispatcher(
+    options: PartyOptions,
+    pool: Option<Vec<Member>>,
+) -> Result<Running<Dispatched>, SetupError> {
+    let (round, key) = (options.round.clone(), &options.key);
+    let name =
+        format!("round-{}-{}", hex::encode(&round.digest[..12]), round.party(&key.public())?);
+    let journal = JournalFile::open(&options.folder, &name)?;
+    let dispatcher = Dispatcher::new(round, key, pool, journal.saved.as_deref(), secret_rng()?);
+    let dispatcher = Box::new(dispatcher.map_err(|error| journal.locate(error))?);
+    Running::start(options, dispatcher, journal, None, |request| match request {
+        Request::Dispatched(dispatched) => Some(dispatched),
+        _ => None,
+    })
+}
+
+fn secret_rng() -> Result<SecretRng, SetupError> {
+    SecretRng::from_os().map_err(SetupError::new)
+}
+
+impl<T> Running<T> {
+    fn start(
+        options: PartyOptions,
+        role: Box<dyn Role>,
+        journal: JournalFile,
+        solver: Option<Solver>,
+        extract: fn(Request) -> Option<T>,
+    ) -> Result<Self, SetupError> {
+        let (round, key) = (options.round.clone(), options.key.clone());
+        let (news, is_closing) = (sync_channel(1_024), Arc::<AtomicBool>::default());
+        let _ = news.0.send(News::Input(Input::Wake, 0));
+        let link = Link {
+            address: options.relay.clone(),
+            key: key.clone(),
+            roster: round.digest,
+            news: news.0.clone(),
+            is_closing: is_closing.clone(),
+        };
+        let node =
+            Node::new(round, key, role, options.timeout.min(MAX_WAIT), secret_rng()?.random());
+        thread::Builder::new().spawn(|| link.maintain()).map_err(SetupError::new)?;
+        Ok(Self {
+            cancel: Arc::default(),
+            frames: Err("it has not answered".into()),
+            began: Instant::now(),
+            traffic: Traffic::default(),
+            result: None,
+            options,
+            node,
+            journal,
+            solver,
+            news,
+            is_closing,
+            extract,
+        })
+    }
+
+    /// Takes part until this party has its result. Call it once.
+    pub fn result(&mut self) -> Result<T, Failure> {
+        loop {
+            if let Some(result) = self.result.take() {
+                return Ok(result);
+            }
+            match (self.node.outcome(), &self.frames) {
+                (Some(Err(failure @ Failure::TimedOut { .. })), Err(cause)) => {
+                    return Err(
+                        self.relay_failure(format!("cannot be reached ({cause}); {failure}"))
+                    );
+                }
+                (Some(Err(failure)), _) => return Err(failure.clone()),
+                (Some(Ok(())), _) => panic!("the result has been taken"),
+                (None, _) => self.step(Duration::MAX)?,
+            }
+        }
+    }
+
+    /// After the result: serves the parties that still need this one, for at most `time`.
+    pub fn linger(&mut self, time: Duration) {
+        let end = self.began.elapsed().saturating_add(time);
+        while self.node.outcome().is_none() && self.began.elapsed() < end && self.step(end).is_ok()
+        {
+        }
+    }
+
+    /// Stays until nobody needs this party any more, or for the timeout.
+    pub fn finish(mut self) -> Traffic {
+        self.linger(Duration::MAX);
+        self.traffic
+    }
+
+    fn relay_failure(&self, what: String) -> Failure {
+        Failure::Relay { address: self.options.relay.clone(), what }
+    }
+
+    fn step(&mut self, end: Duration) -> Result<(), Failure> {
+        let alarm = self.node.alarm();
+        // Steady traffic must not keep an alarm from going off.
+        let wait = alarm.min(end).checked_sub(self.began.elapsed());
+        let input = match wait.and_then(|wait| self.news.1.recv_timeout(wait).ok()) {
+            None => Input::Wake,
+            Some(News::Input(input, size)) => {
+                self.traffic.bytes_received += size as u64;
+                input
+            }
+            Some(News::Connected(frames)) => {
+                self.frames = Ok(frames);
+                return Ok(());
+            }
+            Some(News::Lost(cause)) => {
+                self.frames = Err(cause);
+                Input::Disconnected
+            }
+            Some(News::Refused(what)) => {
+                self.frames = Err(what.clone());
+                return Err(self.relay_failure(what));
+            }
+        };
+        for effect in self.node.handle(input, self.began.elapsed()) {
+            match (effect, &self.frames) {
+                (Effect::Save(bytes), _) => self.journal.save(&bytes)?,
+                (Effect::Send(to, bytes), Ok(frames)) => {
+                    self.traffic.bytes_sent += (FRAME_OVERHEAD + bytes.len()) as u64;
+                    let _ = frames.send(Frame::Packet(to, bytes));
+                }
+                (Effect::Send(..), Err(_)) => {}
+                (Effect::Request(request), _) => self.grant(request),
+            }
+        }
+        Ok(())
+    }
+
+    fn grant(&mut self, request: Request) {
+        match request {
+            Request::Notice(text) => (self.options.notify)(&text),
+            Request::StopSolving => std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed),
+            Request::Solve(turn, problem) => {
+                let Some(solver) = self.solver.clone() else { return };
+                let (cancel, news) = (self.cancel.clone(), self.news.0.clone());
+                // If no thread can be had, the planner is silent and is replaced.
+                let _ = thread::Builder::new().spawn(move || {
+                    let _ =
+                        news.send(News::Input(Input::Solved(turn, solver(&problem, cancel)), 0));
+                });
+            }
+            other => self.result = (self.extract)(other),
+        }
+    }
+}
+
+impl<T> Drop for Running<T> {
+    /// Waits for the relay to hang up, since closing first could discard what is still under way.
+    fn drop(&mut self) {
+        self.cancel.store(true, Ordering::Relaxed);
+        self.is_closing.store(true, Ordering::Relaxed);
+        if std::mem::replace(&mut self.frames, Err(String::new())).map(drop).is_ok() {
+            let end = Instant::now() + CLOSING_TIME;
+            let next =
+                || self.news.1.recv_timeout(end.checked_duration_since(Instant::now())?).ok();
+            while let Some(News::Input(..)) = next() {}
+        }
+    }
+}
