@@ -182,8 +182,9 @@ impl Relay {
                 Ok((Frame::Packet(to, bytes), _)) => {
                     let queue = self.connections().get(&to).map(|other| other.queue.clone());
                     // What an absent party misses is sent again when it returns.
-                    let _ =
-                        queue.map(|queue| queue.send((Instant::now(), Frame::Packet(from, bytes))));
+                    if let Some(queue) = queue {
+                        let _ = queue.send((Instant::now(), Frame::Packet(from, bytes)));
+                    }
                 }
                 Ok((Frame::Ping, _)) => {}
                 Ok(_) => return Err("it sent a frame that only a relay sends".into()),
