@@ -12,14 +12,14 @@ use crate::folder::Method;
 use crate::request::Warnings;
 use crate::{Error, ErrorKind, Groups, Request};
 
-/// Time set aside to refine any plan, unless that is over a twentieth of the limit.
+/// Time set aside to refine any plan, unless that is over a tenth of the limit.
 const REFINE_AT_LEAST: Duration = Duration::from_millis(100);
 /// Time set aside, on top of that, for each position (members × steps) of the plan.
-const REFINE_PER_POSITION: Duration = Duration::from_nanos(400);
+const REFINE_PER_POSITION: Duration = Duration::from_nanos(250);
 /// Time set aside for each position to write both plans and the private paths.
 const WRITE_PER_POSITION: Duration = Duration::from_nanos(60);
 /// Time set aside to replace each file of a run folder.
-const WRITE_PER_FILE: Duration = Duration::from_micros(150);
+const WRITE_PER_FILE: Duration = Duration::from_micros(100);
 /// How long refinement may take once the search has been cancelled.
 const REFINE_AFTER_CANCEL: Duration = Duration::from_millis(300);
 
@@ -163,7 +163,7 @@ fn run(
     let left = || limit.saturating_sub(began.elapsed() + per_file * (own.len() as u32 + 3));
 
     let mut solver = options.solver.clone();
-    solver.time_limit = left().saturating_sub((limit / 20).min(REFINE_AT_LEAST));
+    solver.time_limit = left().saturating_sub((limit / 10).min(REFINE_AT_LEAST));
     solver.reserve_per_position += REFINE_PER_POSITION + per_position;
     let mut solution = search(groups, &solver)?;
     let problem = &solution.groups.problem;

@@ -27,11 +27,14 @@ pub struct Args {
     destination: Destination,
 }
 
+/// The time that starting the process and stopping the solver's threads may take.
+const WIND_UP: Duration = Duration::from_millis(15);
+
 /// The time that checking and writing one position (members × steps) of a plan may take.
 fn reserve_for(format: PlanFormat) -> Duration {
     Duration::from_nanos(match format {
-        PlanFormat::Lacam | PlanFormat::Paths => 40,
-        _ => 150,
+        PlanFormat::Lacam | PlanFormat::Paths => 90,
+        _ => 180,
     })
 }
 
@@ -53,6 +56,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     };
 
     let mut options = args.solver.for_command();
+    options.time_limit -= (options.time_limit / 20).min(WIND_UP);
     options.reserve_per_position = reserve_for(destination.format());
     let outcome = veilpath::plan(&problem, &options)?;
     let (plan, bound) = (outcome.plan.as_ref(), outcome.soc_lower_bound);
