@@ -5,12 +5,12 @@ use std::path::Path;
 use veilpath_privacy::Audit;
 
 use crate::folder::PublicRun;
-use crate::{Error, Site};
+use crate::{Error, Site, Trips};
 
 /// Says whether a run keeps its promise of k candidates for each agent, from `public/` alone.
 ///
 /// With a file of `typical` trips it also says how unequal each group's members look to an observer who
-/// knows such trips.
+/// knows such trips. Any warning about that file is added to the verdict.
 ///
 /// ```
 /// use veilpath::{Graph, Request, Setup, Site, SolveOptions};
@@ -31,7 +31,12 @@ pub fn audit(folder: impl AsRef<Path>, typical: Option<&Path>) -> Result<Audit, 
     let run = PublicRun::open(folder)?;
     let site = Site::new(run.problem.views().graph().clone());
     let typical = typical.map(|file| site.read_trips(file)).transpose()?;
-    let typical = typical.map(|trips| trips.distribution(site.graph())).transpose()?;
+    let like = typical.as_ref().map(|trips| trips.distribution(site.graph())).transpose()?;
     let (plan, refined) = (run.plan()?, run.refined()?);
-    Ok(veilpath_privacy::audit(&run.problem, plan.as_ref(), refined.as_ref(), typical.as_ref()))
+    let mut audit =
+        veilpath_privacy::audit(&run.problem, plan.as_ref(), refined.as_ref(), like.as_ref());
+    for warning in typical.iter().flat_map(Trips::warnings) {
+        audit.verdict += &format!(" Warning: {warning}.");
+    }
+    Ok(audit)
 }

@@ -15,9 +15,9 @@ use crate::{Error, ErrorKind, Groups, Request};
 /// Time set aside to refine any plan, unless that is over a tenth of the limit.
 const REFINE_AT_LEAST: Duration = Duration::from_millis(100);
 /// Time set aside, on top of that, for each position (members × steps) of the plan.
-const REFINE_PER_POSITION: Duration = Duration::from_nanos(250);
+const REFINE_PER_POSITION: Duration = Duration::from_nanos(220);
 /// Time set aside for each position to write both plans and the private paths.
-const WRITE_PER_POSITION: Duration = Duration::from_nanos(60);
+const WRITE_PER_POSITION: Duration = Duration::from_nanos(140);
 /// Time set aside to replace each file of a run folder.
 const WRITE_PER_FILE: Duration = Duration::from_micros(100);
 /// How long refinement may take once the search has been cancelled.

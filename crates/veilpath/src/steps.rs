@@ -9,7 +9,7 @@ use veilpath_zones::{RefineOptions, Refinement};
 use crate::Error;
 
 /// The least time that checking and writing one position of a plan takes.
-const LATE_PLAN_PER_POSITION: Duration = Duration::from_nanos(70);
+const LATE_PLAN_PER_POSITION: Duration = Duration::from_nanos(100);
 
 /// Searches for a path for every member, with the lowest sum of costs it can find in time.
 ///

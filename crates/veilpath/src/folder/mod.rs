@@ -149,10 +149,11 @@ impl RunFolder {
     /// is one.
     pub(crate) fn update_paths(&self, problem: &Problem, own: &[OwnMember]) -> Result<bool, Error> {
         let file = self.path.join(PUBLIC).join(REFINED);
-        let refined = public::read_plan_if_present(&file, problem.graph())?;
+        let advise = |error: Error| error.advise("remove that file, or replace it with solve");
+        let refined = public::read_plan_if_present(&file, problem.graph()).map_err(advise)?;
         if let Some(refined) = &refined {
             check(problem, refined, Stage::Refined)
-                .map_err(|violation| Error::from(violation).within(file.display()))?;
+                .map_err(|violation| advise(Error::from(violation).within(file.display())))?;
         }
         self.remove_paths()?;
         self.write_paths(problem, refined.as_ref(), own)?;
@@ -191,6 +192,13 @@ impl RunFolder {
             create_durably(&half, mode).map_err(|cause| Error::io(&half, "created", &cause))?;
             remove_matching(&half, |name| name.starts_with(".veilpath-"))?;
         }
+        // The size of an agent's file tells the length of its path, so a folder that was already
+        // there is closed too. Some file systems have no permissions to set.
+        #[cfg(unix)]
+        let _ = fs::set_permissions(
+            self.path.join(PRIVATE),
+            std::os::unix::fs::PermissionsExt::from_mode(0o700),
+        );
         Ok(())
     }
 }

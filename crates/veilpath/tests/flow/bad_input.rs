@@ -113,6 +113,9 @@ fn an_output_that_cannot_be_used_is_refused_before_the_search() {
     space.run(2, &format!("plan {input} -o .")).says(&["is a folder"]);
     space.run(2, &format!("plan {input} -o ./depot.scen")).says(&["also an input"]);
     space.run(2, &format!("solve {input} -o depot.map")).says(&["as a folder"]);
+    let refine = "refine -m depot.map --plan plan.txt -k 2 -r 1";
+    space.run(2, &format!("{refine} -o out --zones-out ./out")).says(&["same file"]);
+    space.run(2, &format!("solve {input} -o -")).says(&["folder"]);
     assert_eq!(space.files(""), before);
 }
 

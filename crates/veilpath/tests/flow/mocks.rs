@@ -32,6 +32,9 @@ fn mocks_are_like_the_typical_trips() {
     let dispatch = "dispatch -m depot.map -i real.scen -k 3 -r 1 --mocks-like typical.scen";
     space.run(0, &format!("{dispatch} -o run"));
     assert!(space.rows("run/public/groups.scen").iter().all(|row| row[1] == 0 && row[3] == 21));
+    space.write("titled.scen", "Trips of last week\n".to_owned() + &space.read("typical.scen"));
+    let audit = veilpath::audit(space.path("run"), Some(&space.path("titled.scen"))).unwrap();
+    assert!(audit.likeness.is_some() && audit.verdict.contains("titled.scen"), "{audit}");
     space.scenario("typical.scen", SIZE, &typical[..2]);
     space.run(2, &format!("{dispatch} -o small")).says(&["typical.scen", "too few"]);
 }

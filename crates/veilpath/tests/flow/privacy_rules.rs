@@ -123,7 +123,7 @@ fn rule_6_refined_members_stay_apart_unless_the_papers_policy_is_asked_for() {
 fn rule_7_private_files_are_their_owners_alone_whatever_the_umask() {
     use std::os::unix::fs::PermissionsExt;
     let space = Workspace::new();
-    let script = format!("umask 0 && \"$0\" solve {DEPOT} {QUICK} -o run");
+    let script = format!("umask 0 && mkdir -p run/private && \"$0\" solve {DEPOT} {QUICK} -o run");
     let mut shell = space.program("sh");
     assert!(
         shell.args(["-c", &script, crate::workspace::PROGRAM]).output().unwrap().status.success()

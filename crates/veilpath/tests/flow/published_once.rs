@@ -142,3 +142,13 @@ fn a_dispatcher_and_a_networked_agent_never_share_a_folder() {
     let refusal = RunFolder::open(space.path("run"), Duration::ZERO).unwrap_err();
     assert_eq!(refusal.kind(), veilpath::ErrorKind::Folder);
 }
+
+#[test]
+fn no_private_path_is_taken_from_an_invalid_plan() {
+    let space = Workspace::new();
+    space.run(0, &format!("dispatch {DEPOT} -o run"));
+    let before = space.files("run/private");
+    space.write("run/public/refined.txt", "solution=\n0:(0,0),\n");
+    space.run(1, &format!("dispatch {DEPOT} -o run")).says(&["refined.txt", "remove that file"]);
+    assert_eq!(space.files("run/private"), before);
+}

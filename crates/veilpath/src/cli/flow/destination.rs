@@ -46,7 +46,7 @@ impl Destination {
     }
 }
 
-fn is_stdout(path: &Path) -> bool {
+pub fn is_stdout(path: &Path) -> bool {
     ["-", "/dev/stdout"].iter().any(|&name| path == Path::new(name))
 }
 

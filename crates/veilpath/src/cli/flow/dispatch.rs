@@ -4,10 +4,11 @@ use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
-use anyhow::Result;
+use anyhow::{Result, ensure};
 use serde_json::json;
 use veilpath::{Groups, Mocks, Request};
 
+use super::destination::is_stdout;
 use super::summary::{self, Search};
 use crate::cli::args::{MapArgs, SetupArgs, named};
 use crate::cli::report;
@@ -55,6 +56,7 @@ struct MockArgs {
 
 impl Args {
     pub fn request(&self) -> Result<Request> {
+        ensure!(!is_stdout(&self.output), "a run is a folder, so -o cannot be standard output");
         let site = self.map.open()?;
         let trips = self.map.read_trips(&site, self.input.as_deref())?;
         let mut request = Request::new(site.clone(), self.setup.setup(&site)?);

@@ -33,8 +33,8 @@ const WIND_UP: Duration = Duration::from_millis(15);
 /// The time that checking and writing one position (members × steps) of a plan may take.
 fn reserve_for(format: PlanFormat) -> Duration {
     Duration::from_nanos(match format {
-        PlanFormat::Lacam | PlanFormat::Paths => 90,
-        _ => 180,
+        PlanFormat::Lacam | PlanFormat::Paths => 110,
+        _ => 200,
     })
 }
 

@@ -1,6 +1,6 @@
 //! `veilpath refine`.
 
-use std::path::PathBuf;
+use std::path::{PathBuf, absolute};
 use std::process::ExitCode;
 
 use anyhow::{Result, ensure};
@@ -40,7 +40,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     destination.verify(&[map, groups])?;
     if let Some(file) = &args.zones_out {
         destination::verify(file, &[map, groups, Some(&source.plan)])?;
-        ensure!(*file != destination.output, "-o and --zones-out name the same file; give two");
+        ensure!(
+            !destination::is_stdout(file),
+            "the zones cannot go to standard output; give a file"
+        );
+        ensure!(
+            absolute(file)? != absolute(&destination.output)?,
+            "-o and --zones-out name the same file; give two"
+        );
     }
     let mut options = args.refine.options(args.seed, args.threads);
     options.keep_zones = args.zones_out.is_some();
