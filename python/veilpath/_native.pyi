@@ -4,6 +4,29 @@ from typing import Literal, TypeAlias, TypedDict, final, type_check_only
 
 from typing_extensions import Self
 
+__all__ = [
+    "VERSION",
+    "Plan",
+    "Problem",
+    "Run",
+    "Setup",
+    "Site",
+    "Trips",
+    "dispatch",
+    "grid",
+    "open_site",
+    "plan_for",
+    "plan_from_cells",
+    "read_plan",
+    "refine",
+    "restore_plan",
+    "restore_problem",
+    "restore_site",
+    "roadmap",
+    "search",
+    "solve",
+]
+
 VERSION: str
 
 @final
@@ -94,7 +117,7 @@ class Found(TypedDict):
     soc_lower_bound: int | None
     first_plan_seconds: float | None
 
-Hidden: TypeAlias = tuple[Problem, list[int], list[str | None]]
+_Hidden: TypeAlias = tuple[Problem, list[int], list[str | None]]
 
 def open_site(
     path: str,
@@ -108,10 +131,10 @@ def roadmap(positions: list[list[float]], edges: bytes) -> Site: ...
 def read_plan(path: str, site: Site, setup: Setup, groups: Trips | None, refined: bool) -> Plan: ...
 def plan_for(problem: Problem, paths: list[bytes], refined: bool) -> Plan: ...
 def plan_from_cells(paths: list[bytes], site: Site, setup: Setup, refined: bool) -> Plan: ...
-def dispatch(hiding: Hiding) -> Hidden: ...
+def dispatch(hiding: Hiding) -> _Hidden: ...
 def solve(
     hiding: Hiding, searching: Searching, refining: Refining
-) -> tuple[Hidden, Found, Plan | None]: ...
+) -> tuple[_Hidden, Found, Plan | None]: ...
 def search(problem: Problem, searching: Searching) -> Found: ...
 def refine(plan: Plan, refining: Refining) -> Plan: ...
 def restore_site(version: int, parts: object) -> Site: ...

@@ -136,7 +136,7 @@ def _hiding(
     }
 
 
-def _dispatch_fields(hidden: _native.Hidden) -> dict[str, Any]:
+def _dispatch_fields(hidden: _native._Hidden) -> dict[str, Any]:
     problem, real, names = hidden
     return {
         "groups": Groups(problem),
