@@ -104,24 +104,28 @@ impl Views {
     }
 
     /// The number of different sensors.
+    #[doc(hidden)]
     pub fn sensor_count(&self) -> usize {
         self.views.len()
     }
 
     /// Which of the different sensors `agent` carries, below [`Self::sensor_count`].
     #[inline]
+    #[doc(hidden)]
     pub fn sensor_class(&self, agent: usize) -> usize {
         self.classes[agent] as usize
     }
 
     /// Whether all agents share one symmetric view, as the paper's theorems assume.
     #[inline]
+    #[doc(hidden)]
     pub fn is_uniform(&self) -> bool {
         self.uniform
     }
 
     /// The radius if all agents share one square on a grid, or 0 if nobody senses anything.
     #[inline]
+    #[doc(hidden)]
     pub fn square_radius(&self) -> Option<u32> {
         match *self.views {
             [View::Square(radius)] => Some(radius),
@@ -158,6 +162,7 @@ impl Views {
     /// Visits, once each, the vertices where an agent with sensor `class` would see or be seen by
     /// `agent` at `u`. Fleets are the caller's to consider.
     #[inline]
+    #[doc(hidden)]
     pub fn for_each_in_contact(
         &self,
         agent: usize,
@@ -178,6 +183,7 @@ impl Views {
     /// Visits every vertex where anyone could [`conflict`](Self::conflict) with `agent` at `u`.
     /// With several sensors a vertex may be visited more than once.
     #[inline]
+    #[doc(hidden)]
     pub fn for_each_near(&self, agent: usize, u: Vertex, mut visit: impl FnMut(Vertex)) {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
