@@ -13,7 +13,7 @@ use crate::request::Warnings;
 use crate::{Error, ErrorKind, Groups, Request};
 
 /// Time set aside to refine any plan, unless that is over a tenth of the limit.
-const REFINE_AT_LEAST: Duration = Duration::from_millis(100);
+const REFINE_AT_LEAST: Duration = Duration::from_millis(300);
 /// Time set aside, on top of that, for each position (members × steps) of the plan.
 const REFINE_PER_POSITION: Duration = Duration::from_nanos(220);
 /// Time set aside for each position to write both plans and the private paths.
