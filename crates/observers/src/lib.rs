@@ -77,8 +77,8 @@ pub struct Experiment {
     pub k: usize,
     /// The trips that real ones are drawn from, and mocks like. Without any, both are uniform.
     pub trips: Vec<Member>,
-    /// Further trips of the same kind, which [`Observer::NewTrips`] takes as the real ones. It needs
-    /// thousands: it learns from them too, and would know a few by heart.
+    /// Further trips of the same kind, which [`Observer::NewTrips`] and [`Observer::Rounds`] take as
+    /// the real ones. Give thousands: observers learn from them too, and would know a few by heart.
     pub new_trips: Vec<Member>,
     /// Runs for each observer, with the defence on and again with it off. Default: 200.
     pub runs: usize,
@@ -174,8 +174,9 @@ pub fn simulate(
     if let Some((_, fault)) = faults.into_iter().find(|(applies, _)| *applies) {
         return Err(SimulationError::Setting(fault));
     }
-    let actual =
-        if observer == Observer::NewTrips { &experiment.new_trips } else { &experiment.trips };
+    let takes_new = matches!(observer, Observer::NewTrips | Observer::Rounds)
+        && experiment.suits(Observer::NewTrips);
+    let actual = if takes_new { &experiment.new_trips } else { &experiment.trips };
     let world = World::new(experiment, actual)?;
     match observer {
         Observer::Rounds => rounds::observe(&world, rng),

@@ -11,8 +11,10 @@ use crate::weakened::Weakness;
 use crate::world::{Run, World};
 use crate::{Finding, Observer, SimulationError, Weakened};
 
-/// An agent's next trip is like one of this many typical trips that begin nearest to it.
+/// An agent's next trip is like one of this many trips that begin nearest to it,
 const NEAREST: usize = 20;
+/// among this many drawn for the round.
+const SAMPLE: usize = 2_000;
 /// Added to the questions about trips back, which have answers of their own.
 const WAY_BACK: u16 = 100;
 /// The clue that a member starts where one of the round before ended.
@@ -20,8 +22,6 @@ const CONTINUES: (u16, u16) = (200, 0);
 
 pub(crate) fn observe(world: &World, rng: &mut SecretRng) -> Result<Finding, SimulationError> {
     let notebook = Notebook::new(world);
-    let back: Vec<Member> =
-        world.listed.iter().map(|m| Member { start: m.goal, goal: m.start }).collect();
     let (mut defended, mut fresh) = (Vec::new(), Vec::new());
     for _ in 0..world.experiment.runs {
         let mut trips = world.real_trips(rng)?;
@@ -29,7 +29,9 @@ pub(crate) fn observe(world: &World, rng: &mut SecretRng) -> Result<Finding, Sim
         let mut trails = [(); 2].map(|()| Trail::new(&notebook, Run::from(&groups)));
         for round in 1..world.experiment.rounds {
             let is_back = round % 2 == 1;
-            let source = if is_back { &back } else { world.listed };
+            let turn =
+                |&m: &Member| if is_back { Member { start: m.goal, goal: m.start } } else { m };
+            let source = &world.actual.choose_multiple(rng, SAMPLE).map(turn).collect::<Vec<_>>();
             trips = next_trips(world, &trips, source, rng)?;
             groups = dispatch_next(&trips, groups.problem(), &world.distribution, rng)?;
             trails[0].extend(&notebook, Run::from(&groups), is_back);

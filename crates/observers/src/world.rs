@@ -33,7 +33,7 @@ pub(crate) struct World<'a> {
     /// The typical trips, known to dispatcher and observer.
     pub(crate) listed: &'a [Member],
     /// The trips that real ones are drawn from.
-    actual: &'a [Member],
+    pub(crate) actual: &'a [Member],
     pub(crate) distribution: TripDistribution,
 }
 

@@ -14,7 +14,7 @@ pub enum Command {
     /// Measure how often observers find the real members, with each defence on and off
     #[command(after_help = "Example:\n  \
         veilpath simulate -m examples/depot.map -N 4 -k 3 -r 1 --runs 100")]
-    Simulate(simulate::Args),
+    Simulate(Box<simulate::Args>),
 }
 
 pub fn run(command: Command) -> anyhow::Result<ExitCode> {

@@ -20,7 +20,7 @@ pub struct Args {
     /// Typical trips: real trips are drawn from them, and mocks like them [default: uniform trips]
     #[arg(short = 'i', long, value_name = "FILE")]
     typical: Option<PathBuf>,
-    /// Thousands more trips of the same kind, as the real ones of the observer new-trips
+    /// Thousands more trips of the same kind, as the real ones of the observers new-trips and rounds
     #[arg(long, value_name = "FILE", requires = "typical")]
     new_trips: Option<PathBuf>,
     /// In place of --new-trips, make them up as an "even" benchmark scenario like -i is made
