@@ -7,12 +7,8 @@ export CARGO_PROFILE_RELEASE_LTO=off
 export CARGO_PROFILE_RELEASE_CODEGEN_UNITS=16
 export PIP_DISABLE_PIP_VERSION_CHECK=1
 
-if ! python3 -c 'import ensurepip' 2>/dev/null; then
-  as_root=(env DEBIAN_FRONTEND=noninteractive)
-  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" apt-get install -y -qq --no-install-recommends python3 python3-venv
-fi
+source .ci/apt.sh
+python3 -c 'import ensurepip' 2>/dev/null || apt_install python3 python3-venv
 
 # Puts Python's build and test tools on the PATH, in a virtual environment of their own.
 use_python_tools() {

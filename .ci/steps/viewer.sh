@@ -8,12 +8,8 @@ missing=()
 has node && has npm || missing+=(nodejs npm)
 [ -n "${CHROMIUM:-}" ] || has chromium || has chromium-browser || has google-chrome ||
   missing+=(chromium fonts-liberation)
-if [ ${#missing[@]} -gt 0 ]; then
-  as_root=(env DEBIAN_FRONTEND=noninteractive)
-  [ "$(id -u)" = 0 ] || as_root=(sudo "${as_root[@]}")
-  "${as_root[@]}" apt-get update -qq
-  "${as_root[@]}" apt-get install -y -qq --no-install-recommends "${missing[@]}"
-fi
+source .ci/apt.sh
+[ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
 
 cargo build -p veilpath --locked
 VEILPATH="$(cd "${CARGO_TARGET_DIR:-target}" && pwd)/debug/veilpath"

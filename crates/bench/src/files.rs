@@ -6,8 +6,9 @@ use veilpath_formats::{Input, Output};
 
 use crate::error::{BenchError, Result};
 
-/// The folders of a data folder that are searched, named as MovingAI's archives unpack.
-const FOLDERS: [&str; 6] = ["maps", "mapf-map", "scenarios", "scen-random", "scen-even", ""];
+/// The folders of a data folder that are searched, most named as MovingAI's archives unpack.
+const FOLDERS: [&str; 7] =
+    ["maps", "mapf-map", "scenarios", "scen-random", "scen-even", "instances", ""];
 
 /// Refuses a name that is more than a file's name.
 pub(crate) fn check_name(name: &str) -> Result<&str, String> {
@@ -23,7 +24,7 @@ pub(crate) fn find(data: &Path, name: &str, extension: &str) -> Result<PathBuf> 
     let places = |file| FOLDERS.map(|folder| data.join(folder).join(file));
     files.iter().flat_map(places).find(|path| path.is_file()).ok_or_else(|| {
         let name = name.trim_end_matches(&format!(".{extension}"));
-        let folders = FOLDERS[..5].join(", ");
+        let folders = FOLDERS[..FOLDERS.len() - 1].join(", ");
         let problem = format!(
             "{name}.{extension} is neither here nor in a subfolder {folders}; \
              give the folder of the MovingAI files with --data"
