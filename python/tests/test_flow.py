@@ -187,6 +187,12 @@ def test_results_survive_pickling(solution: Solution, root: Path) -> None:
         assert pickle.loads(pickle.dumps(plan)).html() == plan.html()
 
 
+def test_a_version_1_pickle_opens(root: Path) -> None:
+    solution = pickle.loads((root / "python/tests/solution-v1.pickle").read_bytes())
+    assert veilpath.check(solution.refined)
+    assert [path[-1].tolist() for path in solution.real_paths_xy] == [[7, 7], [0, 7]]
+
+
 def test_a_newer_pickle_is_refused() -> None:
     restore, (version, parts) = Map.grid(free=[[1]])._site.__reduce__()
     with pytest.raises(ValueError, match=f"has version {version + 1}"):

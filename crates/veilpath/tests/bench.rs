@@ -269,3 +269,17 @@ fn groups_that_do_not_fit_are_recorded_and_the_sweep_goes_on() {
     assert_eq!(rows.len(), 16);
     assert!(rows.iter().all(|row| (row["status"] == "no_groups") == (row["radius"] == "9")));
 }
+
+#[test]
+fn version_1_results_open() {
+    let lab = Lab::new();
+    lab.write("suite.csv", include_str!("fixtures/bench-v1/suite.csv"));
+    lab.write("sweep.csv", include_str!("fixtures/bench-v1/sweep.csv"));
+    let summary = lab.run(0, "bench summary suite.csv");
+    assert!(summary.contains("authors-lacam") && summary.contains("2/2"), "{summary}");
+    lab.run(0, "bench merge sweep.csv -o merged.csv");
+    let (old, merged) = (lab.rows("sweep.csv"), lab.rows("merged.csv"));
+    assert!(old.len() == merged.len() && old.iter().all(|row| merged.contains(row)));
+    lab.run(0, "bench report sweep.csv -o report");
+    assert!(!lab.rows("report/table.csv").is_empty());
+}

@@ -2,6 +2,8 @@
 
 mod site;
 
+use std::path::Path;
+
 use serde_json::{Value, json};
 use site::{Process, Site};
 
@@ -207,4 +209,24 @@ fn bad_input_is_refused_before_anything_is_sent() {
     site.party("dispatcher", "d1", "", "").fails(2, "lists no party");
     site.write("site.map", "....\n....\n");
     dispatcher(&site, 0).fails(2, "the map differs");
+}
+
+#[test]
+fn version_1_keys_rosters_and_journals_give_the_same_groups() {
+    for (round, dispatchers) in [("trusted", 1), ("secure", 3)] {
+        let mut site = hall();
+        let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/network-v1");
+        site.copy_in(&fixtures.join(round), "");
+        site.start_relay("");
+        let dispatchers: Vec<_> = (0..dispatchers).map(|index| dispatcher(&site, index)).collect();
+        all_succeed([0, 1, 2].map(|index| agent(&site, index, "")));
+        dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
+        assert_own_trips(&site);
+        assert_eq!(site.read("a0/public/groups.scen"), site.read("expected.scen"));
+
+        if round == "trusted" {
+            site.roster("-k 2 -r 1 --dispatcher d0.pub");
+            assert!(site.read("roster.json").contains(site.read("a0.pub").trim()));
+        }
+    }
 }

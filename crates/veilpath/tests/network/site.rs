@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, BufReader, Write};
 use std::net::{Shutdown, TcpListener, TcpStream};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::sync::{Arc, Mutex};
 use std::time::{Duration, Instant};
@@ -83,6 +83,26 @@ impl Site {
 
     pub fn write(&self, name: &str, text: &str) {
         fs::write(self.path(name), text).unwrap();
+    }
+
+    /// Copies the files of `source` into the folder `name`, readable by their owner alone.
+    pub fn copy_in(&self, source: &Path, name: &str) {
+        fs::create_dir_all(self.path(name)).unwrap();
+        for entry in fs::read_dir(source).unwrap().flatten() {
+            let inner = Path::new(name).join(entry.file_name());
+            let inner = inner.to_str().unwrap();
+            if entry.path().is_dir() {
+                self.copy_in(&entry.path(), inner);
+                continue;
+            }
+            fs::copy(entry.path(), self.path(inner)).unwrap();
+            #[cfg(unix)]
+            fs::set_permissions(
+                self.path(inner),
+                std::os::unix::fs::PermissionsExt::from_mode(0o600),
+            )
+            .unwrap();
+        }
     }
 
     pub fn read(&self, name: &str) -> String {
