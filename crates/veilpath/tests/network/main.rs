@@ -218,9 +218,14 @@ fn version_1_keys_rosters_and_journals_give_the_same_groups() {
         let fixtures = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/network-v1");
         site.copy_in(&fixtures.join(round), "");
         site.start_relay("");
-        let dispatchers: Vec<_> = (0..dispatchers).map(|index| dispatcher(&site, index)).collect();
-        all_succeed([0, 1, 2].map(|index| agent(&site, index, "")));
-        dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
+        // The round is over, so a party that starts late finds the others gone and waits this long.
+        let patience = "--timeout 2";
+        let start = |index| site.party("dispatcher", &format!("d{index}"), patience, "");
+        let dispatchers: Vec<_> = (0..dispatchers).map(start).collect();
+        all_succeed([0, 1, 2].map(|index| agent(&site, index, patience)));
+        for (status, _, errors) in dispatchers.into_iter().map(Process::end) {
+            assert!(status == 0 || status == 1, "{errors}");
+        }
         assert_own_trips(&site);
         assert_eq!(site.read("a0/public/groups.scen"), site.read("expected.scen"));
 
