@@ -6,7 +6,7 @@ use veilpath_core::{Cell, Problem};
 pub(super) const SIDES: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
 
 /// The index of paths takes half a byte for each tile and step.
-const MAX_TILE_STEPS: usize = 1 << 27;
+const MAX_TILE_STEPS: usize = 1 << 30;
 
 const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
