@@ -186,3 +186,12 @@ fn routers_agree_with_a_time_expanded_search() {
         "the cases are too easy: {delayed} delayed, {blocked} blocked"
     );
 }
+
+#[test]
+fn tiles_serve_a_grid_of_millions_of_cells_unless_its_trips_wind_without_end() {
+    let graph = Arc::new(Graph::grid(2000, 2000, &vec![true; 4_000_000]).unwrap());
+    let views = Views::square(graph, 1, 1).unwrap();
+    let problem = Problem::new(views, 1, vec![Member { start: 0, goal: 1 }]).unwrap();
+    let tiling = Tiling::new(&problem).unwrap();
+    assert!(tiling.suits(&[4_000]) && !tiling.suits(&[4_000, 500_000]));
+}
