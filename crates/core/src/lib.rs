@@ -5,6 +5,7 @@
 
 mod adjacency;
 mod check;
+mod classes;
 mod error;
 mod graph;
 pub mod limits;
@@ -15,6 +16,7 @@ mod view;
 mod views;
 
 pub use check::{Stage, Violation, check, check_paths, violations};
+pub use classes::{Class, ClassError, Classes, Station, StationIndex};
 pub use error::ModelError;
 pub use graph::{Cell, Frame, Graph, Place, UNREACHABLE, Vertex};
 pub use plan::Plan;

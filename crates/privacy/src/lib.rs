@@ -16,6 +16,7 @@
 
 mod audit;
 mod balance;
+mod classes;
 mod dispatch;
 mod distribution;
 mod error;
@@ -23,6 +24,7 @@ mod floor;
 mod independent;
 mod jam;
 mod layout;
+mod numbering;
 mod pool;
 mod proportion;
 mod reach;
@@ -35,10 +37,12 @@ mod typical;
 
 pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
 pub use balance::crowding_weights;
+pub use classes::{RotationError, first_that_rotate, random_between_classes, rotate};
 pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;
 pub use error::{MockError, TripError, Warning};
 pub use independent::{ClashChance, choose_alone, choose_independently, clash_chance};
+pub use numbering::{SortedDispatch, reorder_groups, sort_groups};
 pub use pool::deal_pool;
 pub use proportion::Proportion;
 pub use real::RealTrips;

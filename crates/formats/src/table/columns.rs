@@ -22,6 +22,7 @@ pub(super) struct Heading {
 }
 
 impl Heading {
+    /// The empty word stands for a bare `x` or `y`.
     pub fn parse(title: &str, words: &[&str]) -> Option<Self> {
         const AXES: [(&str, Axis, Option<Units>); 7] = [
             ("", Axis::Both, None),
@@ -35,7 +36,9 @@ impl Heading {
         let key = title_key(title);
         let mut endings = words.iter().filter_map(|word| key.strip_prefix(word));
         endings.find_map(|ending| {
-            AXES.into_iter().find_map(|(name, axis, units)| match ending.strip_prefix(name)? {
+            let is_bare = ending.len() == key.len();
+            let mut axes = AXES.into_iter().filter(|axis| !is_bare || matches!(axis.0, "x" | "y"));
+            axes.find_map(|(name, axis, units)| match ending.strip_prefix(name)? {
                 "" => Some(Self { axis, units }),
                 unit => Some(Self { axis, units: Some(unit.parse().ok()?) }),
             })

@@ -1,4 +1,4 @@
-//! CSV files whose rows each hold two places: trips and view tables.
+//! CSV files whose rows each hold places: two in trips and view tables, one in stations.
 
 mod columns;
 
@@ -26,8 +26,8 @@ pub(crate) struct Table<'a> {
 }
 
 impl<'a> Table<'a> {
-    /// Finds the header, and with it the separator. `words` are the titles of the two places.
-    pub fn find(text: &'a Text<'a>, words: [&[&str]; 2]) -> Option<Self> {
+    /// Finds the header, and with it the separator. `words` are the titles of each place.
+    pub fn find<const N: usize>(text: &'a Text<'a>, words: [&[&str]; N]) -> Option<Self> {
         let lines = text.lines().take(HEADER_LINES).filter(|line| line.text.len() < HEADER_BYTES);
         let lines = lines.filter(|line| {
             let lower = line.text.to_ascii_lowercase();
@@ -40,13 +40,13 @@ impl<'a> Table<'a> {
             records(line, separator).read_record(&mut record).ok()?;
             let titles = cells_of(&record, separator);
             let heading = |title: &String| {
-                (0..2).find_map(|place| Some((place, Heading::parse(title, words[place])?)))
+                (0..N).find_map(|place| Some((place, Heading::parse(title, words[place])?)))
             };
             let headings: Vec<_> = titles.iter().map(heading).collect();
             let has = |place| headings.iter().flatten().any(|&(other, _)| other == place);
             // Between spaces, "from start to goal" is more likely a title than a header.
             let is_prose = separator == b' ' && headings.iter().filter(|h| h.is_none()).count() > 3;
-            let table = (has(0) && has(1) && !is_prose).then_some(Self {
+            let table = ((0..N).all(has) && !is_prose).then_some(Self {
                 text,
                 header_line,
                 titles,
@@ -82,21 +82,28 @@ impl<'a> Table<'a> {
         self.headings[column].is_some()
     }
 
-    /// How to read each of the two places. Units in the header go before `units`.
+    /// How to read each of two places. Units in the header go before `units`.
     pub fn place_columns(
         &self,
         graph: &Graph,
         units: Option<Units>,
     ) -> Result<[PlaceColumn; 2], FormatError> {
+        Ok([self.place_column(0, graph, units)?, self.place_column(1, graph, units)?])
+    }
+
+    /// How to read one of the places. Units in the header go before `units`.
+    pub fn place_column(
+        &self,
+        place: usize,
+        graph: &Graph,
+        units: Option<Units>,
+    ) -> Result<PlaceColumn, FormatError> {
         let stated = self.headings.iter().flatten().find_map(|(_, heading)| heading.units);
-        let [first, second] = [0, 1].map(|place| {
-            let columns = self.headings.iter().enumerate().filter_map(|(column, heading)| {
-                heading.filter(|&(other, _)| other == place).map(|(_, heading)| (column, heading))
-            });
-            PlaceColumn::new(&columns.collect::<Vec<_>>(), &self.titles, graph, units.or(stated))
-                .map_err(|cause| self.text.error_at(self.header_line, cause))
+        let columns = self.headings.iter().enumerate().filter_map(|(column, heading)| {
+            heading.filter(|&(other, _)| other == place).map(|(_, heading)| (column, heading))
         });
-        Ok([first?, second?])
+        PlaceColumn::new(&columns.collect::<Vec<_>>(), &self.titles, graph, units.or(stated))
+            .map_err(|cause| self.text.error_at(self.header_line, cause))
     }
 
     /// Visits every row below the header with its line and one cell for each title.

@@ -12,4 +12,5 @@ mod ros;
 mod samples;
 mod saved;
 mod sensors;
+mod stations;
 mod trips;

@@ -1,0 +1,105 @@
+//! The rows that files of stations and of classes have in common.
+
+use std::collections::HashMap;
+
+use veilpath_core::limits::within;
+use veilpath_core::{Graph, Station};
+
+use super::label;
+use crate::error::quoted;
+use crate::limits::MAX_TRIPS;
+use crate::place::Finder;
+use crate::table::{Table, title_key};
+use crate::text::{Text, folded};
+use crate::{FormatError, Units};
+
+/// The titles of a station's name and of its kind, best first.
+const NAME: &[&str] = &["name", "station", "place", "location", "id"];
+const KIND: &[&str] = &["kind", "type"];
+/// The titles of a place that is not given by a bare `x` and `y`.
+const PLACE: &[&str] = &["place", "station", "location", "position"];
+
+/// A station, and its cells in the `N` further columns that the caller asked for.
+pub(super) struct Row<const N: usize> {
+    pub line: usize,
+    pub station: Station,
+    pub more: [String; N],
+}
+
+/// Finds the header. `example` is one that would be accepted.
+pub(super) fn find<'a>(
+    text: &'a Text<'a>,
+    graph: &Graph,
+    example: &str,
+) -> Result<Table<'a>, FormatError> {
+    let by_name = || Table::find(text, [&["name"]]).filter(|_| graph.grid_size().is_none());
+    let table = Table::find(text, [&[""]]).or_else(|| Table::find(text, [PLACE])).or_else(by_name);
+    table
+        .ok_or_else(|| text.error(format!("no header was found; begin with one such as {example}")))
+}
+
+/// The column with the first of `titles` that the header has.
+pub(super) fn column(table: &Table, titles: &[&str]) -> Option<usize> {
+    titles.iter().find_map(|title| table.titles.iter().position(|it| title_key(it) == *title))
+}
+
+/// Reads every row. The cell of a column of `more` that the file lacks is empty.
+pub(super) fn read<const N: usize>(
+    table: &Table,
+    graph: &Graph,
+    units: Option<Units>,
+    more: [&str; N],
+) -> Result<Vec<Row<N>>, FormatError> {
+    let (text, finder) = (table.text, Finder::new(graph));
+    let place = table.place_column(0, graph, units)?;
+    let name = column(table, NAME).filter(|&at| !table.is_place_column(at));
+    let (kind, columns) = (column(table, KIND), more.map(|title| column(table, &[title])));
+    report_other_columns(table, &[&[name, kind], &columns[..]].concat(), &more)?;
+    let (mut rows, mut lines, mut kinds) = (Vec::new(), HashMap::new(), HashMap::new());
+    table.for_each_row(|line, cells| {
+        within("rows", rows.len() + 1, MAX_TRIPS).map_err(|cause| text.error_at(line, cause))?;
+        let vertex = place.read(cells, &finder).and_then(|spot| finder.find(&spot));
+        let vertex = vertex.map_err(|why| text.error_at(line, format!("the station {why}")))?;
+        if let Some(first) = lines.insert(vertex, line) {
+            let at = graph.label(vertex);
+            let message = format!("{at} is also the station of line {first}; list each place once");
+            return Err(text.error_at(line, message));
+        }
+        let mut station = Station::new(vertex);
+        station.name = name.map_or(graph.name(vertex), |at| Some(&cells[at])).and_then(label::read);
+        station.kind = kind.and_then(|at| label::read(&cells[at])).map(|kind| {
+            let first = kinds.entry(folded(&kind)).or_insert_with(|| kind.clone());
+            if *first != kind {
+                let (kind, first) = (quoted(&kind), quoted(first));
+                text.warn_at(line, format!("the kind {kind} is taken to be {first}"));
+            }
+            first.clone()
+        });
+        let more = columns.map(|column| column.map(|at| cells[at].clone()).unwrap_or_default());
+        rows.push(Row { line, station, more });
+        Ok(())
+    })?;
+    if rows.is_empty() {
+        return Err(text.error("the file has no stations"));
+    }
+    Ok(rows)
+}
+
+fn report_other_columns(
+    table: &Table,
+    used: &[Option<usize>],
+    more: &[&str],
+) -> Result<(), FormatError> {
+    let known = [&["x", "y", "name", "kind"], more].concat().join(", ");
+    for (at, title) in table.titles.iter().enumerate() {
+        if title.is_empty() || table.is_place_column(at) || used.contains(&Some(at)) {
+            continue;
+        }
+        let (line, shown) = (table.header_line, quoted(title));
+        if used.contains(&column(table, &[&title_key(title)]).or(Some(at))) {
+            return Err(table.text.error_at(line, format!("{shown} is given twice")));
+        }
+        table.text.warn_at(line, format!("the column {shown} is ignored; those read are {known}"));
+    }
+    Ok(())
+}
