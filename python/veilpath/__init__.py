@@ -15,7 +15,7 @@ has a name ending in `_xy`, and every array of cells that goes in needs `order="
 [11, 7]
 """
 
-from ._errors import InvalidPlanError, UnsolvableError, VeilpathWarning
+from ._errors import InvalidPlanError, PrivacyWarning, UnsolvableError, VeilpathWarning
 from ._map import Map
 from ._native import VERSION as _VERSION
 from ._public_results import Audit, Groups, Outcome, Plan, Verdict
@@ -33,6 +33,7 @@ __all__ = [
     "Map",
     "Outcome",
     "Plan",
+    "PrivacyWarning",
     "Solution",
     "UnsolvableError",
     "VeilpathWarning",

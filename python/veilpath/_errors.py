@@ -19,12 +19,23 @@ class InvalidPlanError(ValueError):
 
 
 class VeilpathWarning(UserWarning):
-    """How a file was read, or something that weakens privacy. It is not for publishing."""
+    """What the holder of the input should know. It is not for publishing.
+
+    `kind` says what it is about, such as "reading" or "insecure_seed".
+    """
+
+    kind: str = ""
 
 
-def warn(message: str) -> None:
+class PrivacyWarning(VeilpathWarning):
+    """Privacy may be weaker than k suggests."""
+
+
+def warn(message: str, kind: str, is_privacy: bool) -> None:
     """Warn at the line that called into this package."""
+    warning = PrivacyWarning(message) if is_privacy else VeilpathWarning(message)
+    warning.kind = kind
     frame, level = inspect.currentframe(), 1
     while frame is not None and frame.f_globals.get("__package__") == __package__:
         frame, level = frame.f_back, level + 1
-    warnings.warn(message, VeilpathWarning, stacklevel=level)
+    warnings.warn(warning, stacklevel=level)

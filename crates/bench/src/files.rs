@@ -2,7 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use veilpath_formats::{Input, Output};
+use veilpath_formats::Input;
+use veilpath_store::Output;
 
 use crate::error::{BenchError, Result};
 

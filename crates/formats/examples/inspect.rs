@@ -8,6 +8,7 @@ use std::error::Error;
 use std::io::{self, Write};
 use std::process::ExitCode;
 
+use veilpath_core::Warning;
 use veilpath_core::{Graph, Sensor};
 use veilpath_formats::{
     Input, MapOptions, PlanFormat, PlanInfo, TripOptions, Trips, read_map, read_plan, read_trips,
@@ -28,7 +29,7 @@ fn main() -> ExitCode {
     }
 }
 
-fn inspect(arguments: &[String], out: &mut dyn Write) -> Result<Vec<String>, Box<dyn Error>> {
+fn inspect(arguments: &[String], out: &mut dyn Write) -> Result<Vec<Warning>, Box<dyn Error>> {
     const USAGE: &str = "give MAP [trips|plan|table FILE]";
     let (map, rest) = arguments.split_first().ok_or(USAGE)?;
     let map = read_map(&Input::path(map), &MapOptions::default())?;

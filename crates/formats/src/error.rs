@@ -2,6 +2,8 @@
 
 use std::{fmt, io};
 
+use veilpath_core::{Message, message};
+
 /// A file that cannot be read or written. The message names the file, the line, the value and what
 /// would be accepted.
 ///
@@ -12,20 +14,20 @@ pub struct FormatError(Box<Details>);
 struct Details {
     file: String,
     line: Option<usize>,
-    message: String,
-    io_kind: Option<io::ErrorKind>,
+    message: Message,
+    source: Option<io::Error>,
     is_secret: bool,
 }
 
 impl FormatError {
-    pub(crate) fn new(file: &str, line: Option<usize>, message: impl fmt::Display) -> Self {
-        let (file, message) = (file.to_owned(), message.to_string());
-        Self(Box::new(Details { file, line, message, io_kind: None, is_secret: false }))
+    pub(crate) fn new(file: &str, line: Option<usize>, message: impl Into<Message>) -> Self {
+        let (file, message) = (file.to_owned(), message.into());
+        Self(Box::new(Details { file, line, message, source: None, is_secret: false }))
     }
 
-    pub(crate) fn io(file: &str, verb: &str, cause: &io::Error) -> Self {
+    pub(crate) fn io(file: &str, verb: &str, cause: io::Error) -> Self {
         let mut error = Self::new(file, None, format_args!("cannot be {verb}: {cause}"));
-        error.0.io_kind = Some(cause.kind());
+        error.0.source = Some(cause);
         error
     }
 
@@ -46,17 +48,20 @@ impl FormatError {
 
     /// What the operating system reported, if the fault is not in the file's content.
     pub fn io_kind(&self) -> Option<io::ErrorKind> {
-        self.0.io_kind
+        self.0.source.as_ref().map(io::Error::kind)
+    }
+
+    /// The whole text, with the file and the line, for a front end to word.
+    pub fn message(&self) -> Message {
+        let Details { file, line, message, .. } = &*self.0;
+        let line = line.map_or_else(String::new, |line| format!(", line {line}"));
+        message![file, line, ": ", message.clone()]
     }
 }
 
 impl fmt::Display for FormatError {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Details { file, line, message, .. } = &*self.0;
-        match line {
-            Some(line) => write!(f, "{file}, line {line}: {message}"),
-            None => write!(f, "{file}: {message}"),
-        }
+        f.write_str(&self.message().text())
     }
 }
 
@@ -65,13 +70,17 @@ impl fmt::Debug for FormatError {
         let mut fields = f.debug_struct("FormatError");
         fields.field("file", &self.0.file).field("line", &self.0.line);
         if !self.0.is_secret {
-            fields.field("message", &self.0.message);
+            fields.field("message", &self.0.message.text());
         }
         fields.finish_non_exhaustive()
     }
 }
 
-impl std::error::Error for FormatError {}
+impl std::error::Error for FormatError {
+    fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
+        self.0.source.as_ref().map(|cause| cause as _)
+    }
+}
 
 /// A user's text as a message shows it: quoted, cut short, with control characters escaped.
 pub(crate) fn quoted(value: &str) -> String {

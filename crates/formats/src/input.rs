@@ -76,7 +76,7 @@ impl<'a> Input<'a> {
         check_opening: fn(&[u8]) -> Result<(), &'static str>,
     ) -> Result<Cow<'a, [u8]>, FormatError> {
         const OPENING: usize = 1024;
-        let failed = |cause: io::Error| FormatError::io(&self.name, "read", &cause);
+        let failed = |cause: io::Error| FormatError::io(&self.name, "read", cause);
         let refused = |message: &str| FormatError::new(&self.name, None, message);
         let check_size = |size: u64| match size > limit {
             true => Err(refused(&format!(

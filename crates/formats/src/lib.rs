@@ -1,7 +1,7 @@
 //! The files that veilpath reads and writes.
 //!
 //! Every reader takes an [`Input`] and recognises the format by its content. Every writer takes
-//! an [`std::io::Write`], and [`Output`] turns one into a file that is whole or absent.
+//! an [`std::io::Write`].
 //!
 //! ```
 //! use veilpath_formats::{Input, MapOptions, TripOptions, read_map, read_plan, read_trips};
@@ -21,7 +21,6 @@ mod json;
 pub mod limits;
 mod map;
 mod number;
-mod output;
 mod place;
 mod plan;
 mod sensor;
@@ -34,7 +33,6 @@ mod yaml;
 pub use error::FormatError;
 pub use input::Input;
 pub use map::{Map, MapFormat, MapOptions, map_extension, read_map, write_map};
-pub use output::Output;
 pub use place::Units;
 pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, read_plan, write_plan};
 pub use sensor::{parse_sensor, read_view_table, sensor_text, write_view_table};

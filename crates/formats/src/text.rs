@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
-use std::fmt::Display;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
+use veilpath_core::{Message, Warning, WarningKind};
 
 use crate::FormatError;
 
@@ -17,7 +17,7 @@ const NOT_TEXT: &str = "this is not a text file; save it as UTF-8 text";
 pub(crate) struct Text<'a> {
     name: &'a str,
     content: Cow<'a, str>,
-    warnings: RefCell<(Vec<String>, usize)>,
+    warnings: RefCell<(Vec<Warning>, usize)>,
 }
 
 /// A line that is not blank, without the white space around it.
@@ -88,20 +88,20 @@ impl<'a> Text<'a> {
         })
     }
 
-    pub fn error(&self, message: impl Display) -> FormatError {
+    pub fn error(&self, message: impl Into<Message>) -> FormatError {
         FormatError::new(self.name, None, message)
     }
 
-    pub fn error_at(&self, line: usize, message: impl Display) -> FormatError {
+    pub fn error_at(&self, line: usize, message: impl Into<Message>) -> FormatError {
         FormatError::new(self.name, Some(line), message)
     }
 
-    pub fn warn(&self, message: impl Display) {
-        self.record(None, &message);
+    pub fn warn(&self, message: impl Into<Message>) {
+        self.record(None, message.into());
     }
 
-    pub fn warn_at(&self, line: usize, message: impl Display) {
-        self.record(Some(line), &message);
+    pub fn warn_at(&self, line: usize, message: impl Into<Message>) {
+        self.record(Some(line), message.into());
     }
 
     /// Reports a line that holds no data. It is not quoted, since it may hold a secret.
@@ -109,19 +109,23 @@ impl<'a> Text<'a> {
         self.warn_at(line, "passed over as a title or comment");
     }
 
-    fn record(&self, line: Option<usize>, message: &dyn Display) {
+    fn record(&self, line: Option<usize>, message: Message) {
         let (listed, unlisted) = &mut *self.warnings.borrow_mut();
         if listed.len() < LISTED_WARNINGS || line.is_none() {
-            listed.push(FormatError::new(self.name, line, message).to_string());
+            listed.push(self.warning(line, message));
         } else {
             *unlisted += 1;
         }
     }
 
-    pub fn take_warnings(&self) -> Vec<String> {
+    fn warning(&self, line: Option<usize>, message: impl Into<Message>) -> Warning {
+        Warning::new(WarningKind::Reading, FormatError::new(self.name, line, message).message())
+    }
+
+    pub fn take_warnings(&self) -> Vec<Warning> {
         let (mut listed, unlisted) = self.warnings.take();
         if unlisted > 0 {
-            listed.push(format!("{}: {unlisted} more warnings are not shown", self.name));
+            listed.push(self.warning(None, format!("{unlisted} more warnings are not shown")));
         }
         listed
     }

@@ -4,43 +4,22 @@ use std::{fmt, io};
 
 use pyo3::exceptions::{PyFileExistsError, PyRuntimeError, PyTimeoutError, PyValueError};
 use pyo3::prelude::*;
-use veilpath::{Error, ErrorKind, Violation};
+use veilpath::{Error, ErrorKind, Message, Violation, Warning, WarningKind};
 
 pyo3::import_exception!(veilpath._errors, InvalidPlanError);
 pyo3::import_exception!(veilpath._errors, UnsolvableError);
 
-/// The options that the library's messages name, and the arguments that stand for them.
-const ARGUMENTS: &[(&str, &str)] = &[
-    ("-i", "trips"),
-    ("-N", "agents"),
-    ("-o", "folder"),
-    ("-r", "radius"),
-    ("--cell-size", "cell_size"),
-    ("--continue-from", "continue_from"),
-    ("--fleets", "fleets"),
-    ("--insecure-seed", "insecure_seed"),
-    ("--level", "level"),
-    ("--mocks", "mocks"),
-    ("--mocks-like", "mocks_like"),
-    ("--policy", "policy"),
-    ("--sensor", "sensor"),
-    ("--skip-conflicting", "skip_conflicting"),
-    ("--subdivide", "subdivide"),
-    ("--units", "units"),
-];
-
-/// Adds to a message and never edits it, since it may quote the user's own text.
-fn for_python(message: impl fmt::Display) -> String {
-    let message = message.to_string();
-    let words = || message.split([' ', ',', ';', ':', '.', '(', ')']);
-    let named = ARGUMENTS.iter().filter(|(option, _)| words().any(|word| word == *option));
-    let named: Vec<_> = named.map(|(option, name)| format!("{option} is `{name}`")).collect();
-    if named.is_empty() { message } else { format!("{message} (in Python, {})", named.join(", ")) }
+/// The text of `message`, in which each argument is its keyword.
+fn worded(message: &Message) -> String {
+    message.worded(|argument, value| match value {
+        Some(value) => format!("`{}` = {value}", argument.name()),
+        None => format!("`{}`", argument.name()),
+    })
 }
 
 pub fn raise(error: impl Into<Error>) -> PyErr {
     let error = error.into();
-    let message = for_python(&error);
+    let message = worded(error.message());
     match error.kind() {
         ErrorKind::Input => PyValueError::new_err(message),
         ErrorKind::Io(kind) => io::Error::new(kind, message).into(),
@@ -58,12 +37,18 @@ pub fn invalid_plan(message: String, violation: Option<&Violation>) -> PyErr {
 }
 
 pub fn bad_value(message: impl fmt::Display) -> PyErr {
-    PyValueError::new_err(for_python(message))
+    PyValueError::new_err(message.to_string())
 }
 
-pub fn warn(py: Python, warnings: &[String]) -> PyResult<()> {
+pub fn warn(py: Python, warnings: &[Warning]) -> PyResult<()> {
     for warning in warnings {
-        py.import("veilpath._errors")?.call_method1("warn", (for_python(warning),))?;
+        let (kind, mut text) = (warning.kind(), worded(warning.message()));
+        // Python's filters match how a warning begins, and programs silence this one so.
+        if kind == WarningKind::InsecureSeed {
+            text.insert_str(0, "--insecure-seed: ");
+        }
+        py.import("veilpath._errors")?
+            .call_method1("warn", (text, kind.name(), kind.is_privacy()))?;
     }
     Ok(())
 }

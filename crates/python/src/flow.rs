@@ -4,7 +4,7 @@ use std::sync::{Arc, mpsc};
 use std::time::Duration;
 
 use pyo3::prelude::*;
-use veilpath::{Groups, Request, Shortfall, SolveOptions, Stage};
+use veilpath::{Groups, Request, Shortfall, SolveOptions, Stage, Warning, WarningKind};
 
 use crate::error::{raise, warn};
 use crate::options::{Hiding, Refining, Searching};
@@ -92,7 +92,7 @@ fn with_warnings<T: Send + 'static>(
     job: impl FnOnce(&Request, Cancel) -> PyResult<T> + Send + 'static,
 ) -> PyResult<T> {
     let (sender, warnings) = mpsc::channel();
-    request.on_warning = Some(Arc::new(move |warning| drop(sender.send(warning.to_owned()))));
+    request.on_typed_warning = Some(Arc::new(move |warning| drop(sender.send(warning.clone()))));
     let result = worker::run(py, move |cancel| job(&request, cancel));
     let warned = warn(py, &warnings.try_iter().collect::<Vec<_>>());
     result.and_then(|value| warned.map(|()| value))
@@ -114,5 +114,5 @@ fn warn_of(py: Python, shortfalls: &[Shortfall]) -> PyResult<()> {
          step {step}; policy=\"keep-k\" prevents that, and audit lists them",
         shortfalls.len()
     );
-    warn(py, &[warning])
+    warn(py, &[Warning::new(WarningKind::BelowK, warning)])
 }

@@ -79,9 +79,7 @@ impl Refining {
 }
 
 fn duration(seconds: f64) -> PyResult<Duration> {
-    // Over thirty years, yet safe to add to the present.
-    const LONGEST: f64 = 1e9;
-    Duration::try_from_secs_f64(seconds.min(LONGEST)).map_err(bad_value)
+    veilpath::budget::time_limit(seconds).ok_or_else(|| bad_value("time_limit must be above 0"))
 }
 
 fn named<T: Copy>(what: &str, word: &str, all: &[T], name: fn(T) -> &'static str) -> PyResult<T> {

@@ -14,7 +14,7 @@ use crate::site::Site;
 const VERSION: u32 = 1;
 
 /// A function, and the arguments with which it restores a value.
-pub type Recipe<'py> = (Bound<'py, PyAny>, (u32, Bound<'py, PyAny>));
+type Recipe<'py> = (Bound<'py, PyAny>, (u32, Bound<'py, PyAny>));
 
 /// Width, height, which cells are free, and the frame's origin, yaw and cell size.
 type GridParts = (u32, u32, Vec<u8>, Option<([f64; 2], f64, f64)>);
@@ -29,6 +29,16 @@ type AgentParts = (usize, Option<u32>);
 type ProblemParts =
     (Py<Site>, Vec<SensorParts>, Vec<AgentParts>, usize, Vec<(Vertex, Vertex)>, Vec<String>);
 type PlanParts = (Py<Problem>, Vec<Vec<Vertex>>, bool);
+
+/// Tells `pickle` how to take each of our types apart.
+pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
+    let py = module.py();
+    let register = py.import("copyreg")?.getattr("pickle")?;
+    register.call1((py.get_type::<Site>(), wrap_pyfunction!(reduce_site, module)?))?;
+    register.call1((py.get_type::<Problem>(), wrap_pyfunction!(reduce_problem, module)?))?;
+    register.call1((py.get_type::<Plan>(), wrap_pyfunction!(reduce_plan, module)?))?;
+    Ok(())
+}
 
 fn recipe<'py>(
     py: Python<'py>,
@@ -47,7 +57,8 @@ fn accept(version: u32) -> PyResult<()> {
     }
 }
 
-pub fn site<'py>(py: Python<'py>, site: &Site) -> PyResult<Recipe<'py>> {
+#[pyfunction]
+fn reduce_site<'py>(py: Python<'py>, site: &Site) -> PyResult<Recipe<'py>> {
     if site.site.trips().is_some() {
         let message = "a map whose file contains agents cannot be pickled; pass the file's path";
         return Err(PyTypeError::new_err(message));
@@ -90,7 +101,8 @@ pub fn restore_site(version: u32, parts: &Bound<PyAny>) -> PyResult<Site> {
     Ok(site)
 }
 
-pub fn problem<'py>(py: Python<'py>, site: Site, given: &Problem) -> PyResult<Recipe<'py>> {
+#[pyfunction]
+fn reduce_problem<'py>(py: Python<'py>, given: &Problem) -> PyResult<Recipe<'py>> {
     let Problem { problem, names, .. } = given;
     let views = problem.views();
     let mut sensors = vec![SensorParts::default(); views.sensor_count()];
@@ -104,7 +116,7 @@ pub fn problem<'py>(py: Python<'py>, site: Site, given: &Problem) -> PyResult<Re
     }
     let members = problem.members().iter().map(|member| (member.start, member.goal)).collect();
     let parts: ProblemParts =
-        (Py::new(py, site)?, sensors, agents, problem.k(), members, names.clone());
+        (Py::new(py, given.site())?, sensors, agents, problem.k(), members, names.clone());
     recipe(py, "restore_problem", parts)
 }
 
@@ -150,7 +162,8 @@ pub fn restore_problem(version: u32, parts: &Bound<PyAny>) -> PyResult<Problem> 
     Ok(Problem { names, ..Problem::unnamed(site, problem) })
 }
 
-pub fn plan<'py>(py: Python<'py>, plan: &Plan) -> PyResult<Recipe<'py>> {
+#[pyfunction]
+fn reduce_plan<'py>(py: Python<'py>, plan: &Plan) -> PyResult<Recipe<'py>> {
     let problem = Py::new(py, plan.problem.clone())?;
     let parts: PlanParts = (problem, plan.plan.paths().to_vec(), plan.stage == Stage::Refined);
     recipe(py, "restore_plan", parts)

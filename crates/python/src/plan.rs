@@ -12,7 +12,7 @@ use veilpath_core::limits::{MAX_POSITIONS, MAX_STEPS, within};
 use crate::error::{bad_value, invalid_plan, raise, warn};
 use crate::problem::{Problem, Setup};
 use crate::site::{Site, Trips};
-use crate::{cells, pickle, worker};
+use crate::{cells, worker};
 
 /// A plan that has passed the checker.
 #[pyclass(frozen, module = "veilpath._native")]
@@ -51,7 +51,7 @@ pub fn read_plan(
     let (plan, warnings) = worker::run(py, move |_| {
         let file = site.read_plan(path, &setup, groups.as_ref()).map_err(raise)?;
         let problem = Problem { names: file.names, ..Problem::unnamed(site, file.problem) };
-        Ok((Plan::checked(&problem, file.plan, refined), file.warnings))
+        Ok((Plan::checked(&problem, file.plan, refined), file.typed_warnings))
     })?;
     warn(py, &warnings)?;
     plan
@@ -147,9 +147,5 @@ impl Plan {
             }
             Ok(height.map_or_else(|| scene.html(), |height| scene.inline_html(height)))
         })
-    }
-
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<pickle::Recipe<'py>> {
-        pickle::plan(py, self)
     }
 }

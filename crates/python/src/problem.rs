@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 
 use crate::error::raise;
 use crate::site::{Site, Trips};
-use crate::{cells, pickle, worker};
+use crate::{cells, worker};
 
 #[pyclass(frozen, module = "veilpath._native")]
 pub struct Setup(pub veilpath::Setup);
@@ -69,7 +69,7 @@ impl Problem {
     }
 
     /// The bare map: any agents in its file may be real ones.
-    fn site(&self) -> Site {
+    pub fn site(&self) -> Site {
         veilpath::Site::new(self.site.graph().clone()).into()
     }
 
@@ -77,9 +77,5 @@ impl Problem {
         let mut setup = veilpath::Setup::new(self.problem.k(), 0);
         setup.copy_views(&self.site, self.problem.views()).map_err(raise)?;
         Ok(Setup(setup))
-    }
-
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<pickle::Recipe<'py>> {
-        pickle::problem(py, self.site(), self)
     }
 }

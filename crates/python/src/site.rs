@@ -6,7 +6,7 @@ use pyo3::prelude::*;
 use veilpath::{Graph, MapOptions, Place, TripOptions};
 
 use crate::error::{bad_value, raise, warn};
-use crate::{cells, pickle, worker};
+use crate::{cells, worker};
 
 #[pyclass(frozen, module = "veilpath._native")]
 pub struct Site {
@@ -36,7 +36,7 @@ pub fn open_site(
     (options.cell_size, options.subdivide, options.level) = (cell_size, subdivide, level);
     trip_options.units = units.map(str::parse).transpose().map_err(bad_value)?;
     let site = worker::run(py, move |_| veilpath::Site::open_with(path, &options).map_err(raise))?;
-    warn(py, site.warnings())?;
+    warn(py, site.typed_warnings())?;
     Ok(Site { site, trip_options })
 }
 
@@ -98,16 +98,12 @@ impl Site {
     fn read_trips(&self, py: Python, path: PathBuf) -> PyResult<Trips> {
         let (site, options) = (self.site.clone(), self.trip_options.clone());
         let trips = worker::run(py, move |_| site.read_trips_with(path, &options).map_err(raise))?;
-        warn(py, trips.warnings())?;
+        warn(py, trips.typed_warnings())?;
         Ok(Trips(trips))
     }
 
     fn trips_from_cells(&self, cells: &[u8]) -> PyResult<Trips> {
         let cells: Vec<_> = cells::unpack(cells).collect();
         veilpath::Trips::from_cells(&self.site, cells.as_chunks().0).map(Trips).map_err(raise)
-    }
-
-    fn __reduce__<'py>(&self, py: Python<'py>) -> PyResult<pickle::Recipe<'py>> {
-        pickle::site(py, self)
     }
 }

@@ -2,13 +2,13 @@
 
 use std::time::Duration;
 
+use veilpath_core::WarningKind;
+
+use crate::budget::FOLDER_LOCK_WAIT;
 use crate::folder::{OwnMember, RunFolder};
 use crate::mocks::Prepared;
-use crate::request::Warnings;
+use crate::warnings::Reporter;
 use crate::{Error, Groups, Mocks, Request};
-
-/// How long to wait for another run that is writing to the same folder.
-pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 
 /// Hides each real trip among k - 1 mocks.
 ///
@@ -32,19 +32,19 @@ pub(crate) const PATIENCE: Duration = Duration::from_secs(2);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn dispatch(request: &Request) -> Result<Groups, Error> {
-    let mut warnings = Warnings::new(request);
-    let (groups, folder) = publish(request, PATIENCE, &mut warnings)?;
+    let mut warnings = request.reporter();
+    let (groups, folder) = publish(request, FOLDER_LOCK_WAIT, &mut warnings)?;
     if let Some(folder) = folder {
         folder.update_paths(&groups.problem, &own_members(&groups))?;
     }
-    Ok(Groups { warnings: warnings.all, ..groups })
+    Ok(Groups { warnings: warnings.finish(), ..groups })
 }
 
 /// Draws or reuses the groups and publishes them. The folder stays locked.
 pub(crate) fn publish(
     request: &Request,
-    patience: Duration,
-    warnings: &mut Warnings,
+    lock_wait: Duration,
+    warnings: &mut Reporter,
 ) -> Result<(Groups, Option<RunFolder>), Error> {
     let prepared = Prepared::new(request, warnings)?;
     let Some(path) = &request.folder else {
@@ -53,12 +53,15 @@ pub(crate) fn publish(
     // Drawing first means that groups which do not fit leave no empty folder behind. If another
     // run gets in between, its groups win, and these are dropped unpublished.
     let early = if path.exists() { None } else { Some(prepared.draw(warnings)?) };
-    let folder = RunFolder::lock(path, patience)?;
+    let folder = RunFolder::lock(path, lock_wait)?;
     let mut groups =
         folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
-    groups.warnings.drain(..).for_each(|warning| warnings.add(warning));
+    groups.warnings.typed.drain(..).for_each(|warning| warnings.pass_on(warning));
     if groups.is_reused && (request.mocks_like.is_some() || request.mocks == Mocks::Independent) {
-        warnings.add("the folder already holds groups, so the options for mocks have no effect");
+        warnings.add(
+            WarningKind::MocksKept,
+            "the folder already holds groups, so the options for mocks have no effect",
+        );
     }
     folder.publish(&groups.problem)?;
     Ok((Groups { names: prepared.names, ..groups }, Some(folder)))

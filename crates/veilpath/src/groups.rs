@@ -2,7 +2,9 @@
 
 use std::fmt;
 
-use veilpath_core::{Member, Plan, Problem, Vertex};
+use veilpath_core::{Member, Plan, Problem, Vertex, Warning};
+
+use crate::warnings::Warnings;
 
 /// The public groups, and which member of each is real. `Debug` shows only the former.
 #[derive(Clone)]
@@ -12,12 +14,12 @@ pub struct Groups {
     /// One for each agent, or none.
     pub(crate) names: Vec<Option<String>>,
     pub(crate) is_reused: bool,
-    pub(crate) warnings: Vec<String>,
+    pub(crate) warnings: Warnings,
 }
 
 impl Groups {
     pub(crate) fn new(problem: Problem, real: Vec<usize>) -> Self {
-        Self { problem, real, names: Vec::new(), is_reused: false, warnings: Vec::new() }
+        Self { problem, real, names: Vec::new(), is_reused: false, warnings: Warnings::default() }
     }
 
     /// The groups, each sorted by coordinates. This may be published.
@@ -62,7 +64,12 @@ impl Groups {
 
     /// What the holder of the real trips should know. It is not for publishing.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.text
+    }
+
+    /// The same warnings as values.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.warnings.typed
     }
 
     pub(crate) fn real_trips(&self) -> Vec<Member> {

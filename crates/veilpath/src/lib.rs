@@ -32,6 +32,8 @@
 //! ```
 
 mod audit;
+#[doc(hidden)]
+pub mod budget;
 mod dispatch;
 mod error;
 pub mod folder;
@@ -46,28 +48,40 @@ mod site;
 mod solve;
 mod steps;
 mod trips;
+mod warnings;
 
 pub use audit::audit;
 pub use dispatch::dispatch;
 pub use error::{Error, ErrorKind};
 pub use groups::Groups;
 pub use plan_file::PlanFile;
-pub use request::{Mocks, Request, WarningFn};
+pub use request::{Mocks, Request};
 pub use setup::Setup;
 pub use site::Site;
 pub use solve::{Solution, SolveOptions, solve, solve_with};
 pub use steps::{check, plan, refine};
 pub use trips::Trips;
+pub use warnings::{TypedWarningFn, WarningFn};
 
 pub use veilpath_core::{
-    AgentProfile, Cell, End, Frame, Graph, Member, ModelError, Place, Plan, Problem, ProblemError,
-    Sensor, Stage, Vertex, Views, Violation,
+    AgentProfile, Argument, Cell, End, Frame, Graph, Member, Message, ModelError, Place, Plan,
+    Problem, ProblemError, Sensor, Stage, Vertex, Views, Violation, Warning, WarningKind,
 };
 pub use veilpath_formats::{MapOptions, PlanFormat, TripOptions, Units};
 pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
-pub use veilpath_privacy::Audit;
+pub use veilpath_privacy::{Approach, Audit, Candidates, Fewest, Likeness};
 pub use veilpath_viewer::{Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};
+
+/// What the `source()` of an [`Error`] can be, besides [`ModelError`], [`ProblemError`],
+/// [`Violation`] and the error of a solver that was plugged in.
+pub mod cause {
+    pub use veilpath_formats::{FormatError, InvalidPlan};
+    pub use veilpath_planner::SolveError;
+    pub use veilpath_privacy::{MockError, NoEntropy, TripError};
+    pub use veilpath_store::{ContentError, StoreError};
+    pub use veilpath_zones::RefineError;
+}
 
 #[cfg(doctest)]
 #[doc = include_str!("../../../docs/library.md")]

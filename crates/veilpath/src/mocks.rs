@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use veilpath_core::{Graph, Member, Views};
+use veilpath_core::{Argument, Graph, Member, Message, Views, WarningKind, message};
 use veilpath_privacy::{
-    Dispatch, MockError, RealTrips, SecretRng, TripDistribution, choose_independently,
+    Dispatch, MockError, RealTrips, SecretRng, TripDistribution, Warning, choose_independently,
     clash_chance, deal_pool, dispatch, dispatch_next,
 };
 
 use crate::folder::{Origin, Wanted};
 use crate::previous::Previous;
-use crate::request::Warnings;
 use crate::trips::Row;
+use crate::warnings::Reporter;
 use crate::{Error, Groups, Mocks, Request, Trips, real_trips};
 
 /// Where the real trips come from.
@@ -32,30 +32,47 @@ pub(crate) struct Prepared<'a> {
 }
 
 impl<'a> Prepared<'a> {
-    pub fn new(request: &'a Request, warnings: &mut Warnings) -> Result<Self, Error> {
+    pub fn new(request: &'a Request, warnings: &mut Reporter) -> Result<Self, Error> {
         let Request { site, setup, .. } = request;
         request.validate(warnings)?;
         let previous = Previous::of(request)?;
         let agents = setup.agents.or(previous.as_ref().map(Previous::agents));
-        let views = |advice| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
+        let views =
+            |advice: Message| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
         let (mut trips, mut names) = (Vec::new(), Vec::new());
         let (views, source) = match (request.trips.as_ref().or(site.trips()), request.mocks) {
             (None, Mocks::Pool) => {
-                return Err(Error::input("there is no pool; give its tasks with -i TRIPS"));
+                return Err(Error::input(message![
+                    "there is no pool; give its tasks with ",
+                    Argument::Trips
+                ]));
             }
             (None, _) => {
-                let advice = "there are no trips; give -i TRIPS, or -N AGENTS to draw random ones";
+                let advice = message![
+                    "there are no trips; give ",
+                    Argument::Trips,
+                    ", or ",
+                    Argument::Agents,
+                    " to draw random ones"
+                ];
                 (views(advice)?, Source::Random)
             }
             (Some(pool), Mocks::Pool) => {
                 let is_agent = |row: &Row| row.sensor.is_some() || row.fleet.is_some();
                 if let Some(row) = pool.rows().iter().position(is_agent) {
-                    let message = "a task of a pool is no agent, so it can have no sensor or \
-                                   fleet; give those with --sensor and --fleets";
+                    let message = message![
+                        "a task of a pool is no agent, so it can have no sensor or fleet; ",
+                        "give those with ",
+                        Argument::Sensor,
+                        " and ",
+                        Argument::Fleets
+                    ];
                     return Err(Error::input(message).within(pool.locate(&[row])));
                 }
                 trips = pool.members();
-                (views("give -N AGENTS, the number of agents to deal to")?, Source::Pool(pool))
+                let advice =
+                    message!["give ", Argument::Agents, ", the number of agents to deal to"];
+                (views(advice)?, Source::Pool(pool))
             }
             (Some(given), _) => {
                 let (real, taken) = real_trips::select(request, given, warnings)?;
@@ -85,7 +102,7 @@ impl<'a> Prepared<'a> {
         }
     }
 
-    pub fn draw(&self, warnings: &mut Warnings) -> Result<Groups, Error> {
+    pub fn draw(&self, warnings: &mut Reporter) -> Result<Groups, Error> {
         let (Request { site, setup, mocks, .. }, views) = (self.request, &self.views);
         let rng = &mut match self.request.insecure_seed {
             Some(seed) => SecretRng::insecure_from_seed(seed),
@@ -110,7 +127,7 @@ impl<'a> Prepared<'a> {
         let drawn = match (&self.previous, mocks) {
             (Some(previous), _) => dispatch_next(&real, &previous.problem, like, rng)?,
             (None, Mocks::Independent) => {
-                warnings.add(clash_chance(views, setup.k, like, rng)?);
+                warnings.add(WarningKind::MayClash, clash_chance(views, setup.k, like, rng)?);
                 choose_independently(&real, setup.k, like, rng)?
             }
             (None, _) => dispatch(&real, setup.k, like, rng)?,
@@ -119,8 +136,17 @@ impl<'a> Prepared<'a> {
     }
 }
 
-fn groups_of(drawn: &Dispatch, warnings: &mut Warnings) -> Groups {
-    drawn.warnings().iter().for_each(|warning| warnings.add(warning));
+fn groups_of(drawn: &Dispatch, warnings: &mut Reporter) -> Groups {
+    for warning in drawn.warnings() {
+        let kind = match warning {
+            Warning::Crowded => WarningKind::Crowded,
+            Warning::FewTypical(_) => WarningKind::FewTypical,
+            Warning::Unlike(_) => WarningKind::Unlike,
+            Warning::Jammed => WarningKind::Blocked,
+            _ => WarningKind::Unmatched,
+        };
+        warnings.add(kind, warning);
+    }
     let agents = 0..drawn.problem().views().agent_count();
     Groups::new(drawn.problem().clone(), agents.map(|agent| drawn.real_member(agent)).collect())
 }
@@ -134,9 +160,9 @@ impl Trips {
     /// Points an error about typical trips or tasks at their file.
     fn explain(&self, error: MockError) -> Error {
         match error {
-            MockError::Impossible(row) => {
-                Error::input("the goal is unreachable from the start").within(self.locate(&[row]))
-            }
+            MockError::Impossible(row) => Error::input("the goal is unreachable from the start")
+                .within(self.locate(&[row]))
+                .caused_by(error),
             other => Error::from(other).within(self.source()),
         }
     }

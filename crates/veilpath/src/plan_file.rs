@@ -2,9 +2,13 @@
 
 use std::path::Path;
 
-use veilpath_core::{Member, Plan, Problem, Stage, Views, Violation, check_paths};
-use veilpath_formats::{Input, Output, PlanFormat, PlanInfo};
+use veilpath_core::{
+    Argument, Member, Plan, Problem, Stage, Views, Violation, Warning, check_paths, message,
+};
+use veilpath_formats::{Input, PlanFormat, PlanInfo};
+use veilpath_store::Output;
 
+use crate::warnings::Warnings;
 use crate::{Error, ErrorKind, Setup, Site, Trips};
 
 /// A plan as read from a file, with the problem that it claims to solve.
@@ -19,6 +23,8 @@ pub struct PlanFile {
     pub names: Vec<String>,
     /// What the user should know about how the file was read.
     pub warnings: Vec<String>,
+    /// The same warnings as values.
+    pub typed_warnings: Vec<Warning>,
 }
 
 impl Site {
@@ -44,8 +50,9 @@ impl Site {
         if let Some((_, members)) = &given {
             file.arrange(members);
         }
-        let (names, warnings) =
-            (std::mem::take(&mut file.names), std::mem::take(&mut file.warnings));
+        let names = std::mem::take(&mut file.names);
+        let Warnings { text: warnings, typed: typed_warnings } =
+            std::mem::take(&mut file.warnings).into();
         let plan = file.into_plan()?;
         let (views, members) = match given {
             Some(given) => given,
@@ -59,14 +66,17 @@ impl Site {
         if expected != paths {
             let error = Error::from(Violation::MemberCount { found: paths, expected });
             return Err(match paths < expected && setup.agents.is_none() {
-                true => error.advise("if it is a plan for the first groups only, give -N"),
+                true => error.advise(message![
+                    "if it is a plan for the first groups only, give ",
+                    Argument::Agents
+                ]),
                 false => error,
             });
         }
         match Problem::new(views.clone(), setup.k, members) {
-            Ok(problem) => Ok(PlanFile { problem, plan, names, warnings }),
+            Ok(problem) => Ok(PlanFile { problem, plan, names, warnings, typed_warnings }),
             Err(fault) => Err(first_violation(&views, setup.k, &plan)
-                .map_or_else(|| Error::new(ErrorKind::InvalidPlan, fault), Error::from)),
+                .map_or_else(|| Error::of(ErrorKind::InvalidPlan, fault), Error::from)),
         }
     }
 

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::PathBuf;
 
-use veilpath_core::{Member, Problem, Vertex};
+use veilpath_core::{Argument, Member, Message, Problem, Vertex, message};
 
 use crate::folder::{PrivatePath, PublicRun};
 use crate::{Error, Request, Trips};
@@ -17,21 +17,27 @@ impl Previous {
     pub fn of(request: &Request) -> Result<Option<Self>, Error> {
         let Some(folder) = request.continue_from.clone() else { return Ok(None) };
         let run = PublicRun::open(&folder)?;
-        let refuse = |message: String| Err(Error::input(message).within(folder.display()));
+        let refuse = |message: Message| Err(Error::input(message).within(folder.display()));
         let next = request.folder.as_ref().and_then(|next| fs::canonicalize(next).ok());
         if next.is_some_and(|next| fs::canonicalize(&folder).is_ok_and(|last| last == next)) {
-            return refuse("a round cannot continue from its own folder; give -o a new one".into());
+            return refuse(message![
+                "a round cannot continue from its own folder; give ",
+                Argument::Folder,
+                " a new one"
+            ]);
         }
         if !request.site.is_same_map(run.problem.graph()) {
             return refuse("the earlier round is on another map; give the same one".into());
         }
         let (before, now) = (run.problem.k(), request.setup.k);
         if before != now {
-            return refuse(format!("the earlier round has k = {before}, not {now}; give the same"));
+            return refuse(
+                format!("the earlier round has k = {before}, not {now}; give the same").into(),
+            );
         }
         let before = run.problem.views().agent_count();
         if let Some(now) = request.setup.agents.filter(|&now| now != before) {
-            return refuse(format!("the earlier round has {before} agents, not {now}"));
+            return refuse(format!("the earlier round has {before} agents, not {now}").into());
         }
         Ok(Some(Self { problem: run.problem, folder }))
     }
@@ -60,8 +66,9 @@ impl Previous {
     pub fn real_goals(&self) -> Result<Vec<Vertex>, Error> {
         let goal = |(agent, group): (usize, &[Member])| {
             let file = PrivatePath::file(&self.folder, agent);
-            let own = PrivatePath::open(&file)
-                .map_err(|error| error.advise("without it, give the next trips with -i"))?;
+            let own = PrivatePath::open(&file).map_err(|error| {
+                error.advise(message!["without it, give the next trips with ", Argument::Trips])
+            })?;
             let member = group.get(own.member).filter(|_| own.agent == agent);
             member.map(|member| member.goal).ok_or_else(|| {
                 Error::input("it does not belong to the published groups").within(file.display())

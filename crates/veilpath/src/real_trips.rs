@@ -3,14 +3,16 @@
 use veilpath_core::limits::MAX_MEMBERS;
 use veilpath_privacy::{RealTrips, Trip, TripError};
 
-use crate::request::Warnings;
+use veilpath_core::{Argument, WarningKind, message};
+
+use crate::warnings::Reporter;
 use crate::{Error, ErrorKind, Request, Trips};
 
 /// The real trips of `request`, and the row that each was taken from.
 pub(crate) fn select(
     request: &Request,
     trips: &Trips,
-    warnings: &mut Warnings,
+    warnings: &mut Reporter,
 ) -> Result<(RealTrips, Vec<usize>), Error> {
     let Request { site, setup, skip_conflicting, .. } = request;
     let mut rows = trips.blocks(setup.agents, 1)?;
@@ -26,7 +28,7 @@ pub(crate) fn select(
     let (real, taken) = selected.map_err(|fault| explain(fault, trips))?;
     let looked_at = setup.agents.and(taken.last()).map_or(rows.len(), |last| last + 1);
     if looked_at > taken.len() {
-        warnings.add(passed_over(trips, looked_at, &taken));
+        warnings.add(WarningKind::Skipped, passed_over(trips, looked_at, &taken));
     }
     Ok((real, taken))
 }
@@ -47,22 +49,24 @@ fn passed_over(trips: &Trips, looked_at: usize, taken: &[usize]) -> String {
 
 /// Names the rows and never a place, since the trips are secret.
 fn explain(fault: TripError, trips: &Trips) -> Error {
-    const REMEDY: &str = "change one of them, or pass over such rows with --skip-conflicting";
+    let remedy =
+        message!["change one of them, or pass over such rows with ", Argument::SkipConflicting];
     let unsolvable = |rows: &[usize], cause: &str| {
         Error::new(ErrorKind::Unsolvable, format!("{cause}, so no plan exists"))
             .within(trips.locate(rows))
     };
-    match fault {
+    let error = match fault {
         TripError::Unreachable(row) => unsolvable(&[row], "the goal is unreachable from the start"),
         TripError::Shared(a, b, _) if trips.rows()[a].member == trips.rows()[b].member => {
-            unsolvable(&[a, b], "both have the same start and the same goal").advise(REMEDY)
+            unsolvable(&[a, b], "both have the same start and the same goal").advise(remedy)
         }
         TripError::Shared(a, b, end) => {
-            unsolvable(&[a, b], &format!("both have the same {end}")).advise(REMEDY)
+            unsolvable(&[a, b], &format!("both have the same {end}")).advise(remedy)
         }
         TripError::InView(a, b, end) => {
-            unsolvable(&[a, b], &format!("the {end}s are in each other's view")).advise(REMEDY)
+            unsolvable(&[a, b], &format!("the {end}s are in each other's view")).advise(remedy)
         }
-        other => Error::input(other).within(trips.source()),
-    }
+        _ => Error::input(&fault).within(trips.source()),
+    };
+    error.caused_by(fault)
 }

@@ -2,9 +2,11 @@
 
 use std::fmt;
 use std::path::PathBuf;
-use std::sync::Arc;
 
-use crate::{Error, Setup, Site, Trips};
+use veilpath_core::{Argument, WarningKind, message};
+
+use crate::warnings::Reporter;
+use crate::{Error, Setup, Site, Trips, TypedWarningFn, WarningFn};
 
 /// Who chooses the mocks.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -32,9 +34,6 @@ impl Mocks {
         }
     }
 }
-
-/// Called with each warning as it arises.
-pub type WarningFn = Arc<dyn Fn(&str) + Send + Sync>;
 
 /// The secret input of [`dispatch`](crate::dispatch()) and [`solve`](crate::solve()).
 ///
@@ -65,6 +64,8 @@ pub struct Request {
     pub insecure_seed: Option<u64>,
     /// Told of each of the [`Groups::warnings`](crate::Groups::warnings) as it arises.
     pub on_warning: Option<WarningFn>,
+    /// Told of the same warnings as values.
+    pub on_typed_warning: Option<TypedWarningFn>,
 }
 
 impl Request {
@@ -81,26 +82,45 @@ impl Request {
             folder: None,
             insecure_seed: None,
             on_warning: None,
+            on_typed_warning: None,
         }
     }
 
+    pub(crate) fn reporter(&self) -> Reporter {
+        Reporter::new(self.on_warning.clone(), self.on_typed_warning.clone())
+    }
+
     /// Refuses fields that contradict each other, and warns of those that weaken privacy.
-    pub(crate) fn validate(&self, warnings: &mut Warnings) -> Result<(), Error> {
+    pub(crate) fn validate(&self, warnings: &mut Reporter) -> Result<(), Error> {
         self.setup.validate()?;
         if self.continue_from.is_some() && self.mocks != Mocks::Dispatcher {
-            return Err(Error::input("--continue-from works only with --mocks dispatcher"));
+            return Err(Error::input(message![
+                Argument::ContinueFrom,
+                " works only with ",
+                Argument::Mocks.with(Mocks::Dispatcher.name())
+            ]));
         }
         if self.mocks_like.is_some() && self.mocks == Mocks::Pool {
-            return Err(Error::input("a pool's tasks are each other's mocks; omit --mocks-like"));
+            return Err(Error::input(message![
+                "a pool's tasks are each other's mocks; omit ",
+                Argument::MocksLike
+            ]));
         }
         if self.insecure_seed.is_some() {
             warnings.add(
-                "--insecure-seed makes the secret draws repeat: anyone who tries that seed finds \
-                 the real members. Use it for experiments only",
+                WarningKind::InsecureSeed,
+                message![
+                    Argument::InsecureSeed,
+                    " makes the secret draws repeat: anyone who tries that seed finds the real \
+                     members. Use it for experiments only"
+                ],
             );
         }
         if self.setup.k == 1 {
-            warnings.add("with k = 1 there are no mocks, so every trip is public");
+            warnings.add(
+                WarningKind::NoMocks,
+                "with k = 1 there are no mocks, so every trip is public",
+            );
         }
         Ok(())
     }
@@ -114,25 +134,5 @@ impl fmt::Debug for Request {
             .field("mocks", &self.mocks)
             .field("folder", &self.folder)
             .finish_non_exhaustive()
-    }
-}
-
-/// Collects warnings, and passes each on at once.
-pub(crate) struct Warnings {
-    pub all: Vec<String>,
-    listener: Option<WarningFn>,
-}
-
-impl Warnings {
-    pub fn new(request: &Request) -> Self {
-        Self { all: Vec::new(), listener: request.on_warning.clone() }
-    }
-
-    pub fn add(&mut self, warning: impl ToString) {
-        let warning = warning.to_string();
-        if let Some(listener) = &self.listener {
-            listener(&warning);
-        }
-        self.all.push(warning);
     }
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use veilpath_core::limits::{MAX_MEMBERS, within};
-use veilpath_core::{AgentProfile, Problem, ProblemError, Sensor, Views};
+use veilpath_core::{AgentProfile, Argument, Problem, ProblemError, Sensor, Views, message};
 
 use crate::trips::Row;
 use crate::{Error, ErrorKind, Site, Trips};
@@ -70,6 +70,7 @@ impl Setup {
             };
             Error::new(ErrorKind::Unsolvable, format!("{cause}, so no plan exists"))
                 .within(groups.locate(&at))
+                .caused_by(error)
         })
     }
 
@@ -117,10 +118,13 @@ impl Setup {
             let own_fleet = stated(blocks, agent, "fleet", |row| row.fleet.as_ref())?;
             let Some(sensor) = self.sensors.get(agent).or(own_sensor).or(self.sensor.as_ref())
             else {
-                return Err(Error::input(format!(
-                    "agent {agent} has no sensor; give -r RADIUS (0 if agents sense nothing), \
-                     --sensor, or a sensor in its row of the trips"
-                )));
+                return Err(Error::input(message![
+                    format!("agent {agent} has no sensor; give "),
+                    Argument::Radius,
+                    " (0 if agents sense nothing), ",
+                    Argument::Sensor,
+                    ", or a sensor in its row of the trips"
+                ]));
             };
             let mut profile = AgentProfile::new(sensor.clone());
             if let Some(fleet) = self.fleets.get(agent).map_or(own_fleet, Option::as_ref) {

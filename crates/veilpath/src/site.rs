@@ -3,9 +3,10 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use veilpath_core::{Graph, Sensor};
+use veilpath_core::{Graph, Sensor, Warning};
 use veilpath_formats::{Input, MapOptions, TripOptions, map_extension, parse_sensor, read_map};
 
+use crate::warnings::Warnings;
 use crate::{Error, Trips};
 
 /// A map, with any agents that its file contains. Cloning is cheap.
@@ -22,7 +23,7 @@ pub struct Site {
     graph: Arc<Graph>,
     file_name: String,
     trips: Option<Trips>,
-    warnings: Vec<String>,
+    warnings: Warnings,
 }
 
 impl Site {
@@ -30,7 +31,7 @@ impl Site {
     pub fn new(graph: impl Into<Arc<Graph>>) -> Self {
         let graph = graph.into();
         let file_name = format!("map.{}", map_extension(&graph));
-        Self { graph, file_name, trips: None, warnings: Vec::new() }
+        Self { graph, file_name, trips: None, warnings: Warnings::default() }
     }
 
     /// Reads a MovingAI, libMultiRobotPlanning, ROS or Open-RMF map, recognised by its content.
@@ -46,7 +47,7 @@ impl Site {
             graph: Arc::new(map.graph),
             file_name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             trips: map.trips.map(Trips::from_file),
-            warnings: map.warnings,
+            warnings: map.warnings.into(),
         })
     }
 
@@ -62,7 +63,12 @@ impl Site {
 
     /// What the user should know about how the map was read.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.text
+    }
+
+    /// The same warnings as values.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.warnings.typed
     }
 
     /// Reads a MovingAI scenario, a CSV file with named columns, or libMultiRobotPlanning agents.

@@ -3,25 +3,15 @@
 use std::sync::atomic::Ordering;
 use std::time::{Duration, Instant};
 
-use veilpath_core::{Plan, Problem, Stage};
+use veilpath_core::{Plan, Problem, Stage, WarningKind, message};
 use veilpath_planner::{SolverOptions, Status};
 use veilpath_zones::{RefineOptions, Refinement, Shortfall};
 
-use crate::dispatch::{PATIENCE, own_members, publish};
+use crate::budget::{Budget, FOLDER_LOCK_WAIT, REFINE_AFTER_CANCEL};
+use crate::dispatch::{own_members, publish};
 use crate::folder::Method;
-use crate::request::Warnings;
+use crate::warnings::Reporter;
 use crate::{Error, ErrorKind, Groups, Request};
-
-/// Time set aside to refine any plan, unless that is over a tenth of the limit.
-const REFINE_AT_LEAST: Duration = Duration::from_millis(300);
-/// Time set aside, on top of that, for each position (members × steps) of the plan.
-const REFINE_PER_POSITION: Duration = Duration::from_nanos(220);
-/// Time set aside for each position to write both plans and the private paths.
-const WRITE_PER_POSITION: Duration = Duration::from_nanos(140);
-/// Time set aside to replace each file of a run folder.
-const WRITE_PER_FILE: Duration = Duration::from_micros(100);
-/// How long refinement may take once the search has been cancelled.
-const REFINE_AFTER_CANCEL: Duration = Duration::from_millis(300);
 
 /// How to plan and refine. Start from `SolveOptions::default()` and set fields.
 #[derive(Clone, Debug, Default)]
@@ -119,7 +109,7 @@ pub fn solve_with(
     run(request, options, "external", |groups, options| {
         let began = Instant::now();
         let plan = solver(&groups.problem, options)
-            .map_err(|cause| Error::new(ErrorKind::Internal, cause).within("the solver failed"))?;
+            .map_err(|cause| Error::of(ErrorKind::Internal, cause).within("the solver failed"))?;
         let Some(plan) = plan else {
             return Ok(Solution::unrefined(groups, Status::GaveUp, None));
         };
@@ -152,25 +142,20 @@ fn run(
     solver_name: &str,
     search: impl FnOnce(Groups, &SolverOptions) -> Result<Solution, Error>,
 ) -> Result<Solution, Error> {
-    let (began, limit) = (Instant::now(), options.solver.time_limit);
-    let mut warnings = Warnings::new(request);
-    let (groups, folder) = publish(request, PATIENCE.min(limit), &mut warnings)?;
+    let limit = options.solver.time_limit;
+    let (mut budget, mut warnings) = (Budget::start(limit), request.reporter());
+    let (groups, folder) = publish(request, FOLDER_LOCK_WAIT.min(limit), &mut warnings)?;
     let own = own_members(&groups);
-    let (per_file, per_position) = match folder {
-        Some(_) => (WRITE_PER_FILE, WRITE_PER_POSITION),
-        None => (Duration::ZERO, Duration::ZERO),
-    };
-    let left = || limit.saturating_sub(began.elapsed() + per_file * (own.len() as u32 + 3));
+    if folder.is_some() {
+        budget.reserve_for_folder(own.len());
+    }
 
-    let mut solver = options.solver.clone();
-    solver.time_limit = left().saturating_sub((limit / 10).min(REFINE_AT_LEAST));
-    solver.reserve_per_position += REFINE_PER_POSITION + per_position;
+    let solver = budget.for_search(&options.solver);
     let mut solution = search(groups, &solver)?;
     let problem = &solution.groups.problem;
 
     if let Some(plan) = &solution.plan {
-        let positions = plan.paths().len() as f64 * plan.makespan() as f64;
-        let time = left().saturating_sub(per_position.mul_f64(positions));
+        let time = budget.for_refining(plan);
         let refinement = refine_within(problem, plan, options, time, &mut warnings)?;
         solution.is_refined = refinement.is_some();
         let (refined, shortfalls) =
@@ -184,9 +169,12 @@ fn run(
     } else if let Some(folder) = &folder
         && folder.update_paths(problem, &own)?
     {
-        warnings.add("the folder keeps the plan of an earlier run, which is for the same groups");
+        warnings.add(
+            WarningKind::PlanKept,
+            "the folder keeps the plan of an earlier run, which is for the same groups",
+        );
     }
-    solution.groups.warnings = warnings.all;
+    solution.groups.warnings = warnings.finish();
     Ok(solution)
 }
 
@@ -196,7 +184,7 @@ fn refine_within(
     plan: &Plan,
     options: &SolveOptions,
     time: Duration,
-    warnings: &mut Warnings,
+    warnings: &mut Reporter,
 ) -> Result<Option<Refinement>, Error> {
     let mut refine = options.refine.clone();
     let cancel = options.solver.cancel.clone();
@@ -207,7 +195,13 @@ fn refine_within(
     match crate::refine(problem, plan, &refine) {
         Ok(refinement) => Ok(Some(refinement)),
         Err(error) if matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Input) => {
-            warnings.add(format!("the agents follow the unrefined plan, which is valid: {error}"));
+            warnings.add(
+                WarningKind::Unrefined,
+                message![
+                    "the agents follow the unrefined plan, which is valid: ",
+                    error.message().clone()
+                ],
+            );
             Ok(None)
         }
         Err(error) => Err(error),

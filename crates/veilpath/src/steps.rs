@@ -1,15 +1,10 @@
 //! The public steps of the flow. Nothing that they take can hold a secret.
 
-use std::time::Duration;
-
-use veilpath_core::{Member, Plan, Problem, Stage, Violation};
+use veilpath_core::{Plan, Problem, Stage, Violation};
 use veilpath_planner::{Outcome, SolverOptions};
 use veilpath_zones::{RefineOptions, Refinement};
 
-use crate::Error;
-
-/// The least time that checking and writing one position of a plan takes.
-const LATE_PLAN_PER_POSITION: Duration = Duration::from_nanos(100);
+use crate::{Error, budget};
 
 /// Searches for a path for every member, with the lowest sum of costs it can find in time.
 ///
@@ -27,22 +22,9 @@ const LATE_PLAN_PER_POSITION: Duration = Duration::from_nanos(100);
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn plan(problem: &Problem, options: &SolverOptions) -> Result<Outcome, Error> {
-    // The planner's own reserve begins with its first plan, which may come at the last moment.
-    let each = options.reserve_per_position.min(LATE_PLAN_PER_POSITION);
     let mut options = options.clone();
-    options.time_limit = options.time_limit.saturating_sub(each.mul_f64(fewest_positions(problem)));
+    budget::reserve_for_late_plan(&mut options, problem);
     Ok(veilpath_planner::solve(problem, &options)?)
-}
-
-/// A lower bound, found without search, on members × steps of any plan.
-fn fewest_positions(problem: &Problem) -> f64 {
-    let graph = problem.graph();
-    let steps = |member: &Member| {
-        let (start, goal) = (graph.cell(member.start), graph.cell(member.goal));
-        start.x.abs_diff(goal.x) + start.y.abs_diff(goal.y)
-    };
-    let longest = graph.grid_size().and_then(|_| problem.members().iter().map(steps).max());
-    problem.members().len() as f64 * f64::from(longest.unwrap_or(0))
 }
 
 /// Shortens every member's path inside its group's safe zone. No member gets worse.

@@ -3,8 +3,9 @@
 use std::collections::HashSet;
 use std::fmt;
 
-use veilpath_core::{Cell, End, Member, Sensor};
+use veilpath_core::{Argument, Cell, End, Member, Sensor, Warning, message};
 
+use crate::warnings::Warnings;
 use crate::{Error, Site};
 
 /// Starts and goals in the order given: real trips, or members in blocks of k.
@@ -14,7 +15,7 @@ use crate::{Error, Site};
 pub struct Trips {
     file: Option<String>,
     rows: Vec<Row>,
-    warnings: Vec<String>,
+    warnings: Warnings,
 }
 
 #[derive(Clone)]
@@ -53,7 +54,7 @@ impl Trips {
             Ok(Row { member, line: 0, name: None, fleet: None, sensor: None })
         };
         let rows = trips.iter().enumerate().map(row).collect::<Result<_, Error>>()?;
-        Ok(Self { file: None, rows, warnings: Vec::new() })
+        Ok(Self { file: None, rows, warnings: Warnings::default() })
     }
 
     pub(crate) fn from_file(read: veilpath_formats::Trips) -> Self {
@@ -64,7 +65,7 @@ impl Trips {
             fleet: row.fleet,
             sensor: row.sensor,
         });
-        Self { file: Some(read.file), rows: rows.collect(), warnings: read.warnings }
+        Self { file: Some(read.file), rows: rows.collect(), warnings: read.warnings.into() }
     }
 
     /// The start and the goal of every row.
@@ -82,7 +83,12 @@ impl Trips {
 
     /// What the user should know about how the file was read.
     pub fn warnings(&self) -> &[String] {
-        &self.warnings
+        &self.warnings.text
+    }
+
+    /// The same warnings as values.
+    pub fn typed_warnings(&self) -> &[Warning] {
+        &self.warnings.typed
     }
 
     pub(crate) fn rows(&self) -> &[Row] {
@@ -98,20 +104,24 @@ impl Trips {
         let (found, source) = (self.rows.len(), self.source());
         let Some(agents) = agents else {
             if found == 0 || !found.is_multiple_of(size) {
-                return Err(Error::input(format!(
-                    "{source}: {found} rows do not make whole groups of k = {size}; give k rows \
-                     for each agent, or take the first groups with -N"
-                )));
+                return Err(Error::input(message![
+                    format!("{source}: {found} rows do not make whole groups of k = {size}; "),
+                    "give k rows for each agent, or take the first groups with ",
+                    Argument::Agents
+                ]));
             }
             return Ok(&self.rows);
         };
         let needed = agents.saturating_mul(size);
         self.rows.get(..needed).ok_or_else(|| {
-            Error::input(format!(
-                "{source}: -N {agents} needs {needed} rows, but there are only {found}; at most \
-                 -N {} is accepted",
-                found / size
-            ))
+            Error::input(message![
+                source,
+                ": ",
+                Argument::Agents.with(agents),
+                format!(" needs {needed} rows, but there are only {found}; at most "),
+                Argument::Agents.with(found / size),
+                " is accepted"
+            ])
         })
     }
 

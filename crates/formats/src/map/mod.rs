@@ -9,7 +9,7 @@ mod ros;
 
 use std::io::{self, Write};
 
-use veilpath_core::Graph;
+use veilpath_core::{Argument, Graph, Warning, message};
 
 use crate::limits::MAX_MAP_BYTES;
 use crate::text::Text;
@@ -54,7 +54,7 @@ pub struct Map {
     /// The format that was recognised.
     pub format: MapFormat,
     /// What the user should be told. Each warning names the file.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Reads a map in any [`MapFormat`].
@@ -85,15 +85,15 @@ pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError>
 
 fn check_options(text: &Text, format: MapFormat, options: &MapOptions) -> Result<(), FormatError> {
     let misplaced = if options.cell_size.is_some() && format != MapFormat::Ros {
-        "--cell-size applies only to a ROS map"
+        message![Argument::CellSize, " applies only to a ROS map"]
     } else if options.subdivide.is_some() && format != MapFormat::OpenRmf {
-        "--subdivide applies only to an Open-RMF graph"
+        message![Argument::Subdivide, " applies only to an Open-RMF graph"]
     } else if options.level.is_some() && format != MapFormat::OpenRmf {
-        "--level applies only to an Open-RMF graph"
+        message![Argument::Level, " applies only to an Open-RMF graph"]
     } else {
         return Ok(());
     };
-    Err(text.error(format!("{misplaced}, which this is not")))
+    Err(text.error(misplaced.and(", which this is not")))
 }
 
 /// Writes a grid as a MovingAI map, with any frame on its `type` line, and a roadmap as JSON.

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use veilpath_core::limits::{MAX_VERTICES, within};
-use veilpath_core::{Graph, Place, Vertex};
+use veilpath_core::{Argument, Graph, Message, Place, Vertex, message};
 
 use super::MapOptions;
 use crate::FormatError;
@@ -27,10 +27,9 @@ pub(super) fn read(root: &Node, options: &MapOptions) -> Result<Graph, FormatErr
         let (shortest, longest) =
             (lengths.clone().fold(f64::MAX, f64::min), lengths.fold(0.0, f64::max));
         if longest > shortest * 1.01 {
-            root.text.warn(format!(
-                "every lane takes one step, though they are {shortest:.2} m to {longest:.2} m \
-                 long; --subdivide METRES cuts long lanes into several steps"
-            ));
+            root.text.warn(message![
+                format!("every lane takes one step, though they are {shortest:.2} m to {longest:.2} m long; "),
+                Argument::Subdivide, " cuts long lanes into several steps"]);
         }
     }
     Graph::roadmap(places, &lanes).map_err(|cause| level.error(cause))
@@ -54,7 +53,13 @@ fn choose_level<'a, 'b>(
             Some(wanted) => format!("there is no level {}", quoted(wanted)),
             None => format!("the graph has {} levels", names.len()),
         };
-        levels.error(format!("{fault}; give --level with one of {}", listed.join(", ")))
+        levels.error(message![
+            fault,
+            "; give ",
+            Argument::Level,
+            " with one of ",
+            listed.join(", ")
+        ])
     })
 }
 
@@ -99,9 +104,12 @@ fn length(places: &[Place], lane: Lane) -> f64 {
 
 /// Cuts lanes into equal parts. A lane and its opposite share their new vertices, so that members
 /// cannot pass through each other.
-fn subdivide(places: &mut Vec<Place>, lanes: &[Lane], longest: f64) -> Result<Vec<Lane>, String> {
+fn subdivide(places: &mut Vec<Place>, lanes: &[Lane], longest: f64) -> Result<Vec<Lane>, Message> {
     if !(longest > 0.0 && longest.is_finite()) {
-        return Err(format!("--subdivide {longest} is not accepted; give metres above 0"));
+        return Err(message![
+            Argument::Subdivide.with(longest),
+            " is not accepted; give metres above 0"
+        ]);
     }
     let upward = |(from, to): Lane| (from.min(to), from.max(to));
     let mut corridors: Vec<Lane> = lanes.iter().copied().map(upward).collect();
@@ -111,7 +119,7 @@ fn subdivide(places: &mut Vec<Place>, lanes: &[Lane], longest: f64) -> Result<Ve
     let parts: Vec<usize> = corridors.iter().map(parts).collect();
     let total = parts.iter().fold(places.len(), |total, parts| total.saturating_add(parts - 1));
     within("vertices", total, MAX_VERTICES)
-        .map_err(|e| format!("{e}; give a larger --subdivide"))?;
+        .map_err(|e| message![e, "; give a larger ", Argument::Subdivide])?;
 
     let mut chains = HashMap::new();
     for (corridor, parts) in corridors.into_iter().zip(parts) {

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use veilpath_core::limits::{MAX_VERTICES, within};
-use veilpath_core::{Frame, Graph};
+use veilpath_core::{Argument, Frame, Graph, Message, message};
 
 use super::MapOptions;
 use super::image::{self, Bitmap, WHITE};
@@ -35,9 +35,10 @@ pub(super) fn read(
         scale = scale.round();
     }
     if !(1.0..f64::INFINITY).contains(&scale) {
-        return Err(root.text.error(format!(
-            "--cell-size {cell_size} is not accepted; give at least the resolution, {resolution} m"
-        )));
+        return Err(root.text.error(message![
+            Argument::CellSize.with(cell_size),
+            format!(" is not accepted; give at least the resolution, {resolution} m")
+        ]));
     }
 
     let is_free = free_shades(root)?;
@@ -53,10 +54,11 @@ pub(super) fn read(
         ));
     }
     if options.cell_size.is_none() {
-        root.text.warn(format!(
-            "each cell is one pixel of {resolution} m; give --cell-size, the room in metres that \
-             a vehicle needs"
-        ));
+        root.text.warn(message![
+            format!("each cell is one pixel of {resolution} m; give "),
+            Argument::CellSize,
+            ", the room in metres that a vehicle needs"
+        ]);
     }
     let graph = coarsen(&bitmap, scale).map_err(|cause| root.text.error(cause))?;
     if !(cell_size * MAX_VERTICES as f64 + frame.origin[0].hypot(frame.origin[1])).is_finite() {
@@ -106,12 +108,12 @@ fn read_image(
 
 /// Lays cells of `scale` pixels from the bottom left corner. A cell is free only if every pixel
 /// that it overlaps is, so no wall is opened. Cells that would overhang the image are left out.
-fn coarsen(bitmap: &Bitmap, scale: f64) -> Result<Graph, String> {
+fn coarsen(bitmap: &Bitmap, scale: f64) -> Result<Graph, Message> {
     const ROUNDING: f64 = 1e-6;
     let [width, height] =
         [bitmap.width, bitmap.height].map(|pixels| ((pixels as f64 + ROUNDING) / scale) as usize);
     within("cells", width * height, MAX_VERTICES)
-        .map_err(|cause| format!("{cause}; give a larger --cell-size"))?;
+        .map_err(|cause| message![cause, "; give a larger ", Argument::CellSize])?;
     let span = |cell: usize, pixels: usize| -> Range<usize> {
         let end = ((cell + 1) as f64 * scale - ROUNDING).ceil() as usize;
         (cell as f64 * scale + ROUNDING) as usize..end.min(pixels)
@@ -126,6 +128,11 @@ fn coarsen(bitmap: &Bitmap, scale: f64) -> Result<Graph, String> {
         }
     }
     Graph::grid(width as u32, height as u32, &free).map_err(|cause| {
-        format!("{cause}; try a smaller --cell-size, and check negate and free_thresh")
+        message![
+            cause,
+            "; try a smaller ",
+            Argument::CellSize,
+            ", and check negate and free_thresh"
+        ]
     })
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
-use veilpath_core::{Cell, Graph, Member, Plan, Vertex};
+use veilpath_core::{Cell, Graph, Member, Plan, Vertex, Warning};
 
 use super::PlanFormat;
 use crate::text::Text;
@@ -65,7 +65,7 @@ pub struct PlanFile {
     /// The members' names, or nothing if the file has none.
     pub names: Vec<String>,
     /// What the user should be told.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
     /// A number past the map's last vertex counts on into `strays`.
     paths: Vec<Vec<Vertex>>,
     strays: Vec<Cell>,

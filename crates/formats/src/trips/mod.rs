@@ -8,7 +8,7 @@ mod spreadsheet;
 use std::fmt;
 use std::path::Path;
 
-use veilpath_core::{Graph, Member, Sensor};
+use veilpath_core::{Graph, Member, Sensor, Warning};
 
 use crate::limits::MAX_TABLE_BYTES;
 use crate::text::Text;
@@ -48,7 +48,7 @@ pub struct Trips {
     /// Every row.
     pub rows: Vec<Trip>,
     /// What the user should be told. No warning names a place.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 impl Trips {

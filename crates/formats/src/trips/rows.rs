@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::Path;
 
 use veilpath_core::limits::within;
-use veilpath_core::{End, Graph, Member, Sensor};
+use veilpath_core::{Argument, End, Graph, Member, Message, Sensor, message};
 
 use super::Trip;
 use crate::error::quoted;
@@ -47,7 +47,7 @@ pub(super) fn locate(
     for row in rows {
         let locate = |end: End, spot: &Spot| {
             finder.find(spot).map_err(|why| {
-                text.error_at(row.line, format!("the {end} {why}{}", remedy(&finder, rows)))
+                text.error_at(row.line, message![format!("the {end} {why}"), remedy(&finder, rows)])
             })
         };
         let (start, goal) = (locate(End::Start, &row.ends[0])?, locate(End::Goal, &row.ends[1])?);
@@ -89,7 +89,7 @@ fn means_nothing(fleet: &str) -> bool {
 }
 
 /// The common mistake, if there is one, whose repair puts every row on the map.
-fn remedy(finder: &Finder, rows: &[Row]) -> &'static str {
+fn remedy(finder: &Finder, rows: &[Row]) -> Message {
     let fits = |repair: fn(&Spot) -> Option<Spot>| {
         let mut spots = rows.iter().flat_map(|row| &row.ends);
         spots.all(|spot| repair(spot).is_some_and(|spot| finder.find(&spot).is_ok()))
@@ -99,20 +99,20 @@ fn remedy(finder: &Finder, rows: &[Row]) -> &'static str {
         Spot::Point([x, y]) => Some(Spot::Point([y, x])),
         Spot::Name(_) => Some(spot.clone()),
     }) {
-        "; every row fits with x and y swapped, and x is the column"
+        "; every row fits with x and y swapped, and x is the column".into()
     } else if fits(|spot| match *spot {
         Spot::Cell(cell) => Some(Spot::Cell(cell.map(|count| count.saturating_sub(1)))),
         _ => None,
     }) {
-        "; every row fits if it counts from 1, but cells count from 0"
+        "; every row fits if it counts from 1, but cells count from 0".into()
     } else if fits(|spot| match *spot {
         Spot::Point([x, y]) if x.fract() == 0.0 && y.fract() == 0.0 => {
             Some(Spot::Cell([x as i64, y as i64]))
         }
         _ => None,
     }) {
-        "; every row fits as cells, which --units cells selects"
+        message!["; every row fits as cells, which ", Argument::Units.with("cells"), " selects"]
     } else {
-        ""
+        Message::default()
     }
 }

@@ -1,6 +1,6 @@
 //! Trips as someone keeps them in a spreadsheet: name, start, goal, and perhaps fleet and sensor.
 
-use veilpath_core::{End, Graph};
+use veilpath_core::{Argument, End, Graph, message};
 
 use super::rows::{self, Row};
 use crate::error::quoted;
@@ -50,9 +50,13 @@ pub(super) fn read(
         && graph.frame().is_some()
         && rows.iter().flat_map(|row| &row.ends).all(could_be_cell)
     {
-        text.warn(
-            "the places were read as metres; give --units cells or --units metres to say which",
-        );
+        text.warn(message![
+            "the places were read as metres; give ",
+            Argument::Units.with("cells"),
+            " or ",
+            Argument::Units.with("metres"),
+            " to say which"
+        ]);
     }
     Ok(rows)
 }

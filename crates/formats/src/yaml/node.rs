@@ -1,7 +1,8 @@
 //! A YAML value, and errors that point at it.
 
-use std::fmt::Display;
 use std::rc::Rc;
+
+use veilpath_core::Message;
 
 use crate::error::quoted;
 use crate::text::Text;
@@ -27,7 +28,7 @@ pub(super) fn is_null(scalar: &str) -> bool {
 }
 
 impl<'a> Node<'a> {
-    pub fn error(&self, message: impl Display) -> FormatError {
+    pub fn error(&self, message: impl Into<Message>) -> FormatError {
         self.text.error_at(self.line, message)
     }
 

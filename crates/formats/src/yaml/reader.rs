@@ -2,10 +2,11 @@
 
 use std::cell::Cell;
 use std::collections::HashMap;
-use std::fmt::Display;
 use std::rc::Rc;
 
 use saphyr_parser::{BufferedInput, Event, Parser};
+
+use veilpath_core::Message;
 
 use super::node::{Node, Value, is_null};
 use crate::FormatError;
@@ -84,7 +85,7 @@ impl<'a> Reader<'a> {
         Ok(std::mem::replace(&mut self.ahead, next))
     }
 
-    fn error(&self, message: impl Display) -> FormatError {
+    fn error(&self, message: impl Into<Message>) -> FormatError {
         self.text.error_at(self.ahead.1, message)
     }
 

@@ -2,7 +2,7 @@
 
 use std::fmt::Debug;
 
-use veilpath_core::{Cell, Graph, Plan};
+use veilpath_core::{Cell, Graph, Plan, Warning};
 use veilpath_formats::{
     FormatError, Input, Map, MapOptions, PlanFile, PlanFormat, PlanInfo, TripOptions, Trips,
     read_map, read_plan, read_trips, write_map, write_plan,
@@ -102,6 +102,7 @@ pub fn refused<T: Debug>(result: Result<T, FormatError>, parts: &[&str]) {
 }
 
 #[track_caller]
-pub fn warned(warnings: &[String], part: &str) {
+pub fn warned(warnings: &[Warning], part: &str) {
+    let warnings: Vec<String> = warnings.iter().map(Warning::to_string).collect();
     assert!(warnings.iter().any(|warning| warning.contains(part)), "{part:?} not in {warnings:?}");
 }

@@ -4,7 +4,6 @@ mod fixtures;
 mod grids;
 mod limits;
 mod mutation;
-mod output;
 mod plans;
 mod properties;
 mod roadmaps;

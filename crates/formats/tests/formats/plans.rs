@@ -27,7 +27,7 @@ fn every_way_of_writing_a_plan_gives_that_plan() {
             "format": "veilpath-plan"}"#,
     ] {
         let read = plan(&graph(HALL), text).unwrap();
-        assert_eq!(read.warnings, [""; 0], "{text}");
+        assert_eq!(read.warnings, [], "{text}");
         assert_eq!(read.into_plan(), Ok(expected()), "{text}");
     }
 }

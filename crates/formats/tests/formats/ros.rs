@@ -56,7 +56,7 @@ fn every_kind_of_image_gives_the_same_grid() {
 #[test]
 fn thresholds_and_modes_follow_ros() {
     let read = |from, to| ros(&YAML.replace(from, to), &pgm(3, &PIXELS), Some(0.1)).unwrap();
-    assert_eq!(read("", "").warnings, [""; 0]);
+    assert_eq!(read("", "").warnings, []);
     assert_eq!(drawing(&read("0.196", "0.25")), "@.. ...");
     warned(&read("0.196", "0.25").warnings, "unknown space (205) and count as free");
     for negated in ["negate: 1", "negate: true", "mode: raw"] {

@@ -62,7 +62,7 @@ fn every_libmultirobotplanning_file_brings_all_its_agents() {
         let path = entry.unwrap().path();
         let (read, text) = (open(&path, None), std::fs::read_to_string(&path).unwrap());
         assert_eq!(read.trips.unwrap().rows.len(), text.matches("start:").count(), "{path:?}");
-        assert_eq!(read.warnings, [""; 0]);
+        assert_eq!(read.warnings, []);
     }
     let grid = open(&folder.join("map_32by32_obst204_agents10_ex0.yaml"), None).graph;
     assert_eq!(grid.vertex_count(), 32 * 32 - 204);

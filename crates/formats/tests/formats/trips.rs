@@ -20,7 +20,7 @@ fn every_way_of_listing_two_trips_gives_those_two() {
     ] {
         let read = trips(&hall, listing).unwrap_or_else(|error| panic!("{error} in {listing}"));
         assert_eq!(ends(&hall, &read), [[0, 0, 3, 1], [2, 2, 0, 1]], "{listing}");
-        assert_eq!(read.warnings, [""; 0], "{listing}");
+        assert_eq!(read.warnings, [], "{listing}");
     }
 }
 

@@ -4,7 +4,7 @@ use std::fs::{self, DirBuilder, File, OpenOptions, TryLockError};
 use std::io;
 use std::path::{Path, PathBuf};
 
-use veilpath_formats::Output;
+use veilpath_store::Output;
 
 use crate::{Failure, SetupError};
 

@@ -2,13 +2,13 @@
 
 use std::collections::HashSet;
 
-use veilpath_core::{Member, Problem, Views};
-use veilpath_formats::Output;
+use veilpath_core::{Argument, Member, Problem, Views, Warning, WarningKind, message};
+use veilpath_store as store;
 
 use super::record::{Conditions, Origin, Record};
 use super::settings::Settings;
 use super::{GROUPS, JOURNAL, PLAN, PRIVATE, PUBLIC, RECORD, REFINED, SETTINGS};
-use super::{PublicRun, RunFolder, public, stored};
+use super::{PublicRun, RunFolder, public};
 use crate::{Error, ErrorKind, Groups};
 
 /// The groups that a run asks for, as far as that is known before any draw.
@@ -63,8 +63,8 @@ impl RunFolder {
         let (public, file) = (self.path.join(PUBLIC), self.path.join(PRIVATE).join(RECORD));
         let conditions = Conditions::new(wanted.views, wanted.k)?;
         // A folder of a newer version is refused before anything in it is touched.
-        stored::read_if_present::<Settings>(&public.join(SETTINGS))?;
-        if let Some(record) = stored::read_if_present::<Record>(&file)? {
+        store::read_if_present::<Settings>(&public.join(SETTINGS))?;
+        if let Some(record) = store::read_if_present::<Record>(&file)? {
             return self.reuse(&record, &conditions, wanted);
         }
         if self.path.join(PRIVATE).join(JOURNAL).exists() {
@@ -74,7 +74,7 @@ impl RunFolder {
         let groups = if is_published { self.recover(&conditions, wanted)? } else { draw()? };
         self.prepare()?;
         let record = Record::new(conditions, wanted.origin, wanted.insecure, &groups);
-        stored::write(Output::private().durable(), &file, &record)?;
+        store::write_durably(&file, &record)?;
         Ok(groups)
     }
 
@@ -93,11 +93,12 @@ impl RunFolder {
             return Err(self.refusal(&format!("{PUBLIC}/{GROUPS} and {PRIVATE}/{RECORD} differ")));
         }
         if record.insecure && !wanted.insecure {
-            groups.warnings.push(
-                "the groups in this folder were drawn with --insecure-seed: anyone who tries that \
-                 seed finds the real members"
-                    .into(),
-            );
+            let message = message![
+                "the groups in this folder were drawn with ",
+                Argument::InsecureSeed,
+                ": anyone who tries that seed finds the real members"
+            ];
+            groups.warnings = vec![Warning::new(WarningKind::InsecureSeed, message)].into();
         }
         groups.is_reused = true;
         Ok(groups)

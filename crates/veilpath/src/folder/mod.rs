@@ -11,15 +11,13 @@ mod private;
 mod public;
 mod record;
 mod settings;
-mod stored;
 
-use std::fs::{self, DirBuilder, File, TryLockError};
-use std::io;
+use std::fs::{self, File};
 use std::path::{Path, PathBuf};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use veilpath_core::{Plan, Problem, Stage, check};
-use veilpath_formats::Output;
+use veilpath_store::{self as store, Output};
 
 pub(crate) use keep::Wanted;
 pub use private::{OwnMember, PrivatePath};
@@ -48,11 +46,11 @@ pub struct RunFolder {
 }
 
 impl RunFolder {
-    /// Creates the folder if need be and locks it, waiting up to `patience` for another run to end.
+    /// Creates the folder if need be and locks it, waiting up to `wait` for another run to end.
     ///
     /// A folder that holds a dispatcher's groups is refused, since those must never be replaced.
-    pub fn open(path: impl AsRef<Path>, patience: Duration) -> Result<Self, Error> {
-        let folder = Self::lock(path.as_ref(), patience)?;
+    pub fn open(path: impl AsRef<Path>, wait: Duration) -> Result<Self, Error> {
+        let folder = Self::lock(path.as_ref(), wait)?;
         if folder.path.join(PRIVATE).join(RECORD).exists() {
             let message = "it holds the groups of solve or dispatch, and is left as it is";
             return Err(Error::new(ErrorKind::Folder, message).within(folder.path.display()));
@@ -60,26 +58,9 @@ impl RunFolder {
         Ok(folder)
     }
 
-    pub(crate) fn lock(path: &Path, patience: Duration) -> Result<Self, Error> {
-        let (path, began) = (path.to_owned(), Instant::now());
-        let failed = |cause: io::Error| Error::io(&path, "used as a folder", &cause);
-        create_durably(&path, 0o777).map_err(failed)?;
-        // Locking the folder itself adds no file to a folder that must be left as it is.
-        let lock = if cfg!(unix) { File::open(&path) } else { File::create(path.join(".lock")) };
-        let lock = lock.map_err(failed)?;
-        loop {
-            match lock.try_lock() {
-                Ok(()) => return Ok(Self { path, _lock: lock }),
-                Err(TryLockError::Error(cause)) => return Err(Error::io(&path, "locked", &cause)),
-                Err(TryLockError::WouldBlock) if began.elapsed() < patience => {
-                    std::thread::sleep(Duration::from_millis(5));
-                }
-                Err(TryLockError::WouldBlock) => {
-                    let message = "another run is writing to this folder; try again when it ends";
-                    return Err(Error::new(ErrorKind::Folder, message).within(path.display()));
-                }
-            }
-        }
+    pub(crate) fn lock(path: &Path, wait: Duration) -> Result<Self, Error> {
+        store::create_folder(path)?;
+        Ok(Self { path: path.to_owned(), _lock: store::lock_folder(path, wait)? })
     }
 
     /// Writes the map, the settings and the groups to `public/`. Plans for any other problem are
@@ -87,7 +68,7 @@ impl RunFolder {
     pub(crate) fn publish(&self, problem: &Problem) -> Result<(), Error> {
         let (public, settings) =
             (self.path.join(PUBLIC), Settings::new(problem.views(), problem.k()));
-        let found = stored::read_if_present::<Settings>(&public.join(SETTINGS))?;
+        let found = store::read_if_present::<Settings>(&public.join(SETTINGS))?;
         let files = public::problem_files(problem)?;
         let is_there = |(name, bytes): &(String, Vec<u8>)| {
             fs::read(public.join(name)).is_ok_and(|there| there == *bytes)
@@ -99,8 +80,8 @@ impl RunFolder {
             return Ok(());
         }
         self.remove_plans()?;
-        remove(&public.join(GROUPS))?;
-        stored::write(Output::public(), &public.join(SETTINGS), &settings)?;
+        store::remove(&public.join(GROUPS))?;
+        store::write(&public.join(SETTINGS), &settings)?;
         for (name, bytes) in files {
             Output::public().write(public.join(name), |out| out.write_all(&bytes))?;
         }
@@ -139,7 +120,7 @@ impl RunFolder {
         let settings = Settings::new(problem.views(), problem.k());
         self.remove_plans()?;
         let settings = Settings { method: Some(method.clone()), ..settings };
-        stored::write(Output::public(), &public.join(SETTINGS), &settings)?;
+        store::write(&public.join(SETTINGS), &settings)?;
         public::write_plan_file(&public.join(PLAN), problem.graph(), plan)?;
         public::write_plan_file(&public.join(REFINED), problem.graph(), refined)?;
         self.write_paths(problem, Some(refined), own)
@@ -175,67 +156,24 @@ impl RunFolder {
 
     fn remove_plans(&self) -> Result<(), Error> {
         self.remove_paths()?;
-        [REFINED, PLAN].iter().try_for_each(|name| remove(&self.path.join(PUBLIC).join(name)))
+        let remove = |name| store::remove(&self.path.join(PUBLIC).join(name));
+        Ok([REFINED, PLAN].into_iter().try_for_each(remove)?)
     }
 
     fn remove_paths(&self) -> Result<(), Error> {
-        remove_matching(&self.path.join(PRIVATE), |name| {
+        Ok(store::remove_matching(&self.path.join(PRIVATE), |name| {
             let number = name.strip_prefix("agent-").and_then(|rest| rest.strip_suffix(".json"));
             number.is_some_and(|number| number.parse::<usize>().is_ok())
-        })
+        })?)
     }
 
     /// Creates both halves, and clears the drafts that a crash left in them.
     fn prepare(&self) -> Result<(), Error> {
-        for (name, mode) in [(PRIVATE, 0o700), (PUBLIC, 0o777)] {
-            let half = self.path.join(name);
-            create_durably(&half, mode).map_err(|cause| Error::io(&half, "created", &cause))?;
-            remove_matching(&half, |name| name.starts_with(".veilpath-"))?;
+        store::create_private_folder(&self.path.join(PRIVATE))?;
+        store::create_folder(&self.path.join(PUBLIC))?;
+        for half in [PRIVATE, PUBLIC] {
+            store::remove_matching(&self.path.join(half), store::is_draft)?;
         }
-        // The size of an agent's file tells the length of its path, so a folder that was already
-        // there is closed too. Some file systems have no permissions to set.
-        #[cfg(unix)]
-        let _ = fs::set_permissions(
-            self.path.join(PRIVATE),
-            std::os::unix::fs::PermissionsExt::from_mode(0o700),
-        );
         Ok(())
     }
-}
-
-/// Creates a folder and its parents so that their names survive a power cut.
-fn create_durably(path: &Path, mode: u32) -> io::Result<()> {
-    if path.is_dir() {
-        return Ok(());
-    }
-    let parent = path.parent().filter(|it| !it.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    if parent != path {
-        create_durably(parent, 0o777)?;
-    }
-    let mut builder = DirBuilder::new();
-    #[cfg(unix)]
-    std::os::unix::fs::DirBuilderExt::mode(&mut builder, mode);
-    builder.recursive(true).create(path)?;
-    // A parent that may be written but not read cannot be opened, and so cannot be synced.
-    File::open(parent).map_or(Ok(()), |parent| parent.sync_all())
-}
-
-fn remove(path: &Path) -> Result<(), Error> {
-    match fs::remove_file(path) {
-        Err(cause) if cause.kind() != io::ErrorKind::NotFound => {
-            Err(Error::io(path, "removed", &cause))
-        }
-        _ => Ok(()),
-    }
-}
-
-fn remove_matching(folder: &Path, is_match: impl Fn(&str) -> bool) -> Result<(), Error> {
-    let failed = |cause: io::Error| Error::io(folder, "read", &cause);
-    for entry in fs::read_dir(folder).map_err(failed)? {
-        let entry = entry.map_err(failed)?;
-        if entry.file_name().to_str().is_some_and(&is_match) {
-            remove(&entry.path())?;
-        }
-    }
-    Ok(())
 }

@@ -5,10 +5,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use veilpath_core::{Graph, Vertex};
-use veilpath_formats::Output;
+use veilpath_store::{self as store, Stored};
 
 use super::PRIVATE;
-use super::stored::{self, Stored};
 use crate::Error;
 
 /// An agent's own member and path. `Debug` shows neither.
@@ -42,7 +41,7 @@ impl Stored for PrivatePath {
 impl PrivatePath {
     /// Reads an agent's file.
     pub fn open(file: impl AsRef<Path>) -> Result<Self, Error> {
-        stored::read(file.as_ref())
+        Ok(store::read(file.as_ref())?)
     }
 
     /// Where the file of `agent` lies in a run folder.
@@ -67,7 +66,7 @@ impl PrivatePath {
     }
 
     pub(super) fn write(&self, folder: &Path) -> Result<(), Error> {
-        stored::write(Output::private(), &Self::file(folder, self.agent), self)
+        Ok(store::write(&Self::file(folder, self.agent), self)?)
     }
 }
 

@@ -5,12 +5,13 @@ use std::sync::Arc;
 
 use veilpath_core::{Graph, Member, Plan, Problem};
 use veilpath_formats::{
-    Input, MapOptions, Output, PlanFormat, PlanInfo, TripOptions, read_map, read_plan, read_trips,
+    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, read_map, read_plan, read_trips,
     write_groups, write_map, write_plan,
 };
+use veilpath_store::{self as store, Output, StoreError};
 
 use super::settings::{self, Method, Settings};
-use super::{GROUPS, PLAN, PUBLIC, REFINED, SETTINGS, stored};
+use super::{GROUPS, PLAN, PUBLIC, REFINED, SETTINGS};
 use crate::Error;
 
 /// The public half of a run.
@@ -36,7 +37,7 @@ impl PublicRun {
                 given.display()
             )));
         };
-        let settings: Settings = stored::read(&folder.join(SETTINGS))?;
+        let settings: Settings = store::read(&folder.join(SETTINGS))?;
         let in_settings = |error: Error| error.within(folder.join(SETTINGS).display());
         if !["map.map", "map.json"].contains(&settings.map.as_str()) {
             let message = format!("the map is {:?}; give map.map or map.json", settings.map);
@@ -89,7 +90,7 @@ pub(super) fn problem_files(problem: &Problem) -> Result<Vec<(String, Vec<u8>)>,
         files.extend([(map_file, map), (GROUPS.to_owned(), groups)]);
         Ok(files)
     };
-    render().map_err(|cause| Error::io(Path::new(PUBLIC), "written", &cause))
+    Ok(render().map_err(StoreError::io(Path::new(PUBLIC), "written"))?)
 }
 
 /// The file carries no timing, since the time that mocks take depends on the real trips.

@@ -5,9 +5,9 @@ use std::path::Path;
 use serde::{Deserialize, Serialize};
 use veilpath_core::{Cell, Member, Problem, Views};
 use veilpath_formats::write_map;
+use veilpath_store::{StoreError, Stored};
 
 use super::settings::{self, Settings};
-use super::stored::Stored;
 use crate::{Error, Groups};
 
 /// Everything but the trips on which the groups depend.
@@ -29,8 +29,7 @@ impl Conditions {
             sensing.extend(settings::tables(views)?.into_iter().flat_map(|(_, bytes)| bytes));
             Ok((digest(&map), digest(&sensing)))
         };
-        let (map, sensing) =
-            digests().map_err(|cause| Error::io(Path::new("the map"), "stored", &cause))?;
+        let (map, sensing) = digests().map_err(StoreError::io(Path::new("the map"), "stored"))?;
         Ok(Self { map, agents: views.agent_count(), k, views: sensing })
     }
 

@@ -8,9 +8,9 @@ use serde::{Deserialize, Serialize};
 use veilpath_core::limits::{MAX_MEMBERS, within};
 use veilpath_core::{AgentProfile, Graph, Sensor, Views};
 use veilpath_formats::{map_extension, parse_sensor, sensor_text, write_view_table};
+use veilpath_store::Stored;
 use veilpath_zones::{Extension, Policy, RefineOptions};
 
-use super::stored::Stored;
 use crate::Error;
 
 /// How the plans in a folder were made.

@@ -28,14 +28,15 @@ fn solve_gives_each_agent_its_own_trip() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn the_independent_checker_accepts_both_plans() {
-    let Some(checker) = shared("check_plan.py") else { return };
+    let checker = shared("check_plan.py");
     let space = Workspace::new();
     let ran = space.run(0, &format!("solve {DEPOT} {QUICK} -o run --json")).json();
     for (plan, cost) in [("plan", "soc"), ("refined", "soc_after_refine")] {
         let files = format!("run/public/map.map run/public/groups.scen run/public/{plan}.txt 3 1");
         let mut python = space.program("python3");
-        let Ok(output) = python.arg(&checker).args(files.split(' ')).output() else { return };
+        let output = python.arg(&checker).args(files.split(' ')).output().unwrap();
         assert_eq!(Ran::new(output).ends_with(0).json(), ran[cost]);
     }
 }
@@ -118,8 +119,9 @@ fn only_members_of_one_group_may_meet_in_a_refined_plan() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn refine_writes_the_papers_initial_zones() {
-    let Some(example) = shared("samples/paper-example") else { return };
+    let example = shared("samples/paper-example");
     let space = Workspace::new();
     space.copy_in(&example, "paper");
     let input = "-m paper/paper.map --plan paper/fpp.result -k 2 -r 1";

@@ -8,4 +8,5 @@ mod privacy_rules;
 mod published_once;
 mod sites;
 mod stored_formats;
+mod wording;
 mod workspace;

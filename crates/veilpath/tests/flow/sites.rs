@@ -35,8 +35,9 @@ fn a_yaml_map_brings_its_own_agents() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn cbs_gives_the_known_answers() {
-    let Some(samples) = shared("samples/libmultirobotplanning") else { return };
+    let samples = shared("samples/libmultirobotplanning");
     let space = Workspace::new();
     space.copy_in(&samples, "in");
     let solve =

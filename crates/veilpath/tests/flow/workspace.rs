@@ -17,9 +17,11 @@ pub fn repository() -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("../..")
 }
 
-/// A file or folder of the reference material, which not every checkout has beside it.
-pub fn shared(path: &str) -> Option<PathBuf> {
-    Some(repository().join("../shared").join(path)).filter(|path| path.exists())
+/// A file or folder of the reference material beside the checkout. Only ignored tests may need it.
+pub fn shared(path: &str) -> PathBuf {
+    let path = repository().join("../shared").join(path);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 pub struct Workspace(tempfile::TempDir);

@@ -1,0 +1,106 @@
+//! What a user should know about a step that succeeded.
+
+use std::fmt;
+
+use crate::Message;
+
+/// Lists each kind with its name, in two sets by whether it concerns privacy.
+macro_rules! kinds {
+    (privacy { $($(#[$a:meta])* $leak:ident $leak_name:literal,)* }
+     other { $($(#[$b:meta])* $other:ident $other_name:literal,)* }) => {
+        /// The kinds of [`Warning`].
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum WarningKind {
+            $($(#[$a])* $leak,)*
+            $($(#[$b])* $other,)*
+        }
+
+        impl WarningKind {
+            /// Its plain name, such as `insecure_seed`.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$leak => $leak_name,)*
+                    $(Self::$other => $other_name,)*
+                }
+            }
+
+            /// Whether it says that privacy may be weaker than k suggests.
+            pub fn is_privacy(self) -> bool {
+                matches!(self, $(Self::$leak)|*)
+            }
+        }
+    };
+}
+
+kinds! {
+    privacy {
+        /// The secret draws came from a seed that someone could guess.
+        InsecureSeed "insecure_seed",
+        /// With k = 1 every trip is public.
+        NoMocks "no_mocks",
+        /// The options for mocks had no effect, since the folder already held groups.
+        MocksKept "mocks_kept",
+        /// The mocks had little choice of place.
+        Crowded "crowded",
+        /// There are too few typical trips to show their pattern.
+        FewTypical "few_typical",
+        /// Some real trips resemble no typical trip.
+        Unlike "unlike",
+        /// Some mocks are of another kind than their real trips.
+        Unmatched "unmatched",
+        /// The members of a group meet, which leaves fewer than k places to look.
+        BelowK "below_k",
+    }
+    other {
+        /// Part of a file was ignored, or was read in one of several possible ways.
+        Reading "reading",
+        /// Trips that conflict with earlier ones were passed over.
+        Skipped "skipped",
+        /// Groups that are chosen independently may clash.
+        MayClash "may_clash",
+        /// Some members block each other, so there may be no plan.
+        Blocked "blocked",
+        /// Refinement did not finish, so the agents follow the unrefined plan.
+        Unrefined "unrefined",
+        /// No new plan was found, and the folder keeps an earlier one.
+        PlanKept "plan_kept",
+    }
+}
+
+/// Something that the holder of the input should know. It is not for publishing.
+///
+/// `Display` words it for a Rust caller.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Warning {
+    kind: WarningKind,
+    message: Message,
+}
+
+impl Warning {
+    /// A warning of this `kind`.
+    pub fn new(kind: WarningKind, message: impl Into<Message>) -> Self {
+        Self { kind, message: message.into() }
+    }
+
+    /// What it is about.
+    pub fn kind(&self) -> WarningKind {
+        self.kind
+    }
+
+    /// Whether it says that privacy may be weaker than k suggests.
+    pub fn is_privacy(&self) -> bool {
+        self.kind.is_privacy()
+    }
+
+    /// Its text, for a front end to word.
+    pub fn message(&self) -> &Message {
+        &self.message
+    }
+}
+
+impl fmt::Display for Warning {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&self.message.text())
+    }
+}

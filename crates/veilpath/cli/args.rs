@@ -1,0 +1,144 @@
+//! Options that several commands share.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use anyhow::Result;
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use veilpath::folder::PublicRun;
+use veilpath::{
+    Extension, MapOptions, Policy, RefineOptions, Setup, Site, TripOptions, Trips, Units,
+};
+
+use crate::report;
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Map")]
+pub struct MapArgs {
+    /// A MovingAI, libMultiRobotPlanning, ROS or Open-RMF map
+    #[arg(short, long, value_name = "MAP")]
+    pub map: PathBuf,
+    /// For a ROS map, the side of a cell
+    #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
+    cell_size: Option<f64>,
+    /// For an Open-RMF graph, cut lanes into edges no longer than this; every edge takes one step
+    #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
+    subdivide: Option<f64>,
+    /// For an Open-RMF graph with several levels, the one to plan on
+    #[arg(long, value_name = "NAME")]
+    level: Option<String>,
+    /// The units of a CSV file of trips whose header states none: cells or metres
+    #[arg(long)]
+    units: Option<Units>,
+}
+
+impl MapArgs {
+    /// Reads the map and prints its warnings.
+    pub fn open(&self) -> Result<Site> {
+        let mut options = MapOptions::default();
+        (options.cell_size, options.subdivide) = (self.cell_size, self.subdivide);
+        options.level.clone_from(&self.level);
+        let site = Site::open_with(&self.map, &options)?;
+        site.typed_warnings().iter().for_each(report::warning);
+        Ok(site)
+    }
+
+    /// Reads trips, if there is a `path`, and prints their warnings.
+    pub fn read_trips(&self, site: &Site, path: Option<&Path>) -> Result<Option<Trips>> {
+        let mut options = TripOptions::default();
+        options.units = self.units;
+        let trips = path.map(|path| site.read_trips_with(path, &options)).transpose()?;
+        trips.iter().flat_map(Trips::typed_warnings).for_each(report::warning);
+        Ok(trips)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Groups and views")]
+pub struct SetupArgs {
+    /// Take the first AGENTS agents [default: all]
+    #[arg(short = 'N', long, visible_alias = "num", value_parser = count, allow_negative_numbers = true)]
+    agents: Option<usize>,
+    /// Members in each group, the real one included
+    #[arg(short, long = "group-size", alias = "k", value_parser = count, allow_negative_numbers = true)]
+    k: usize,
+    /// Radius of the square that agents sense, in cells or as 1.5m; 0 senses nothing
+    #[arg(short, long, value_name = "R", allow_negative_numbers = true)]
+    radius: Option<String>,
+    /// In place of -r: square:R, disc:R, sight:R, hops:N or table:FILE. Give it once for all
+    /// agents, or once for each
+    #[arg(long, conflicts_with = "radius")]
+    sensor: Vec<String>,
+    /// Each agent's fleet, such as a,a,-,b,b; agents of one fleet may see each other
+    #[arg(long, value_name = "NAMES", value_delimiter = ',', allow_hyphen_values = true)]
+    fleets: Vec<String>,
+    /// Take every agent's sensor and fleet from a run folder
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["radius", "sensor", "fleets"])]
+    views_from: Option<PathBuf>,
+}
+
+impl SetupArgs {
+    pub fn setup(&self, site: &Site) -> Result<Setup> {
+        let mut setup = Setup::new(self.k, 0);
+        setup.agents = self.agents;
+        let sensors = self.radius.iter().chain(&self.sensor).map(|text| site.sensor(text));
+        setup.sensors = sensors.collect::<Result<_, _>>()?;
+        setup.sensor = if setup.sensors.len() == 1 { setup.sensors.pop() } else { None };
+        let fleet = |name: &str| (!["", "-"].contains(&name)).then(|| name.to_owned());
+        setup.fleets = self.fleets.iter().map(|name| fleet(name.trim())).collect();
+        if let Some(folder) = &self.views_from {
+            setup.copy_views(site, PublicRun::open(folder)?.problem.views())?;
+        }
+        Ok(setup)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Refinement")]
+pub struct RefineArgs {
+    /// How far the safe zones reach
+    #[arg(long, default_value = "directed", ignore_case = true)]
+    #[arg(value_parser = named(Extension::ALL, Extension::name))]
+    zones: Extension,
+    /// keep-k keeps a group's members on k different vertices; paper lets them meet
+    #[arg(long, default_value = "keep-k", ignore_case = true)]
+    #[arg(value_parser = named(Policy::ALL, Policy::name))]
+    policy: Policy,
+    /// Multiplies the search that directed zones may do on a large plan
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    #[arg(value_parser = clap::value_parser!(u32).range(1..))]
+    effort: u32,
+}
+
+impl RefineArgs {
+    pub fn options(&self, seed: u64, threads: usize) -> RefineOptions {
+        let mut options = RefineOptions::default();
+        (options.zones, options.policy, options.effort) = (self.zones, self.policy, self.effort);
+        (options.seed, options.threads) = (seed, threads);
+        options
+    }
+}
+
+/// Parses one of `all` by its `name`.
+pub fn named<T: Copy + Send + Sync + 'static>(
+    all: &'static [T],
+    name: fn(T) -> &'static str,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(all.iter().map(|&choice| name(choice))).try_map(move |word| {
+        let found = all.iter().find(|&&choice| name(choice).eq_ignore_ascii_case(&word));
+        found.copied().ok_or("no such choice")
+    })
+}
+
+pub fn count(text: &str) -> Result<usize, &'static str> {
+    text.parse().ok().filter(|&count| count > 0).ok_or("give a whole number, at least 1")
+}
+
+fn positive(text: &str) -> Result<f64, &'static str> {
+    let number = text.parse().ok().filter(|number: &f64| number.is_finite() && *number > 0.0);
+    number.ok_or("give a number above 0, such as 0.5")
+}
+
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
+    veilpath::budget::time_limit(positive(text)?).ok_or("give a number above 0, such as 0.5")
+}

@@ -1,0 +1,113 @@
+//! `veilpath dispatch`.
+
+use std::path::PathBuf;
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use anyhow::{Result, ensure};
+use serde_json::json;
+use veilpath::{Groups, Mocks, Request};
+
+use super::destination::is_stdout;
+use super::summary::{self, Search};
+use crate::args::{MapArgs, SetupArgs, named};
+use crate::report;
+
+#[derive(clap::Args)]
+#[group(skip)]
+pub struct Args {
+    /// The real trips: a scenario or a CSV file [default: the map's own agents, or -N random trips]
+    #[arg(short, long, visible_alias = "scen", alias = "trips", value_name = "TRIPS")]
+    input: Option<PathBuf>,
+    /// Take the first rows that fit together, and say how many were passed over
+    #[arg(long)]
+    skip_conflicting: bool,
+    /// The run folder: public/ is for anyone, and each file of private/ for one agent
+    #[arg(short, long, value_name = "DIR")]
+    output: PathBuf,
+    /// Print one JSON object in place of the summary
+    #[arg(long)]
+    pub json: bool,
+    #[command(flatten)]
+    map: MapArgs,
+    #[command(flatten)]
+    setup: SetupArgs,
+    #[command(flatten)]
+    mocks: MockArgs,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Mocks")]
+struct MockArgs {
+    /// Who chooses them; with pool, the rows of -i are tasks, of which each agent is dealt k
+    #[arg(long, default_value = "dispatcher", ignore_case = true)]
+    #[arg(value_parser = named(Mocks::ALL, Mocks::name))]
+    mocks: Mocks,
+    /// Draw them as the past or typical trips in this file are drawn [default: uniformly]
+    #[arg(long, value_name = "FILE")]
+    mocks_like: Option<PathBuf>,
+    /// Start every member where the round in this folder ended
+    #[arg(long, value_name = "DIR")]
+    continue_from: Option<PathBuf>,
+    /// Repeat the secret draws, for experiments; anyone who tries the seed finds the real members
+    #[arg(long, value_name = "SEED")]
+    insecure_seed: Option<u64>,
+}
+
+impl Args {
+    pub fn request(&self) -> Result<Request> {
+        ensure!(!is_stdout(&self.output), "a run is a folder, so -o cannot be standard output");
+        let site = self.map.open()?;
+        let trips = self.map.read_trips(&site, self.input.as_deref())?;
+        let mut request = Request::new(site.clone(), self.setup.setup(&site)?);
+        (request.trips, request.skip_conflicting) = (trips, self.skip_conflicting);
+        request.folder = Some(self.output.clone());
+        request.mocks = self.mocks.mocks;
+        request.mocks_like = self.map.read_trips(&site, self.mocks.mocks_like.as_deref())?;
+        request.continue_from.clone_from(&self.mocks.continue_from);
+        request.insecure_seed = self.mocks.insecure_seed;
+        request.on_typed_warning = Some(Arc::new(report::warning));
+        Ok(request)
+    }
+
+    /// The lines about the folder. `public` lists what its public half now holds.
+    pub fn describe(&self, groups: &Groups, public: &str, private: &str) -> String {
+        let reused = match groups.is_reused() {
+            true => "Reused the groups that the folder already held\n",
+            false => "",
+        };
+        format!(
+            "{reused}Wrote {}\n  \
+             public/        {public}; may be handed to anyone\n  \
+             private/       agent-<i>.json, {private}; keep secret",
+            self.output.display()
+        )
+    }
+}
+
+pub fn run(args: &Args) -> Result<ExitCode> {
+    let groups = match veilpath::dispatch(&args.request()?) {
+        Ok(groups) => groups,
+        Err(error) => {
+            if let Some(search) = Search::refused(&error).filter(|_| args.json) {
+                summary::print_json(&search)?;
+            }
+            return Err(error.into());
+        }
+    };
+    let problem = groups.problem();
+    match args.json {
+        true => report::print(json!({
+            "status": "dispatched",
+            "agents": problem.views().agent_count(),
+            "k": problem.k(),
+            "reused": groups.is_reused(),
+        })),
+        false => report::print(format_args!(
+            "Dispatched: {}\n{}",
+            summary::size_of(problem),
+            args.describe(&groups, "the map and the groups", "each agent's own member")
+        )),
+    }?;
+    Ok(ExitCode::SUCCESS)
+}

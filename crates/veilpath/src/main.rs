@@ -1,7 +1,0 @@
-//! The `veilpath` command.
-
-mod cli;
-
-fn main() -> std::process::ExitCode {
-    cli::main()
-}
