@@ -1,19 +1,14 @@
 //! Observers of the plan, and of its execution.
 
-use std::time::Duration;
-
 use veilpath_core::{Plan, Problem, Vertex, Views};
 use veilpath_planner::{SolverOptions, solve};
 use veilpath_privacy::{Dispatch, MockError, Proportion, SecretRng};
 use veilpath_zones::{Policy, RefineOptions, refine};
 
-use crate::learner::{Puzzle, guesses, success};
-use crate::world::World;
+use crate::learner::{Example, guesses, success};
+use crate::simulation::Simulation;
+use crate::tuning::{MAX_UNPLANNED_FIRST_RUNS, TIME_PER_PLAN};
 use crate::{Finding, Observer, SimulationError, Weakened};
-
-const TIME_PER_PLAN: Duration = Duration::from_secs(5);
-/// The simulation stops when this many runs have no plan and none has one.
-const HOPELESS: usize = 5;
 
 fn plan(problem: &Problem) -> Result<Option<Plan>, SimulationError> {
     let mut options = SolverOptions::default();
@@ -29,18 +24,18 @@ fn refined(problem: &Problem, plan: &Plan, policy: Policy) -> Result<Plan, Simul
 
 /// Calls `observe` on each run that gets a plan, and returns how many did not.
 fn each_planned_run(
-    world: &World,
+    simulation: &Simulation,
     rng: &mut SecretRng,
     mut observe: impl FnMut(&Dispatch, &Plan) -> Result<(), SimulationError>,
 ) -> Result<usize, SimulationError> {
     let mut unplanned = 0;
-    for run in 1..=world.experiment.runs {
-        let groups = world.dispatch(&world.real_trips(rng)?, rng)?;
+    for run in 1..=simulation.experiment.runs {
+        let groups = simulation.dispatch(&simulation.real_trips(rng)?, rng)?;
         match plan(groups.problem())? {
             Some(plan) => observe(&groups, &plan)?,
             None => unplanned += 1,
         }
-        if unplanned == run && run == HOPELESS.min(world.experiment.runs) {
+        if unplanned == run && run == MAX_UNPLANNED_FIRST_RUNS.min(simulation.experiment.runs) {
             return Err(SimulationError::Setting(
                 "no run got a plan; use fewer agents, a smaller k or a smaller view",
             ));
@@ -49,34 +44,37 @@ fn each_planned_run(
     Ok(unplanned)
 }
 
-/// Each group, with `answers` about each member as its clues.
-fn puzzles(groups: &Dispatch, answers: impl Fn(usize) -> Vec<u16>) -> Vec<Puzzle> {
+/// Each group, with `values` about each member as its features.
+fn examples(groups: &Dispatch, values: impl Fn(usize) -> Vec<u16>) -> Vec<Example> {
     let k = groups.problem().k();
-    let puzzle = |agent: usize| Puzzle {
+    let example = |agent: usize| Example {
         members: (agent * k..(agent + 1) * k)
-            .map(|member| (0..).zip(answers(member)).collect())
+            .map(|member| (0..).zip(values(member)).collect())
             .collect(),
         real: groups.real_member(agent),
     };
-    (0..groups.problem().views().agent_count()).map(puzzle).collect()
+    (0..groups.problem().views().agent_count()).map(example).collect()
 }
 
 /// The observer waits for the step at which most candidates meet and names that place. If none
 /// meet, it names the member that it learns to suspect from the delays and the savings.
-pub(crate) fn recompute(world: &World, rng: &mut SecretRng) -> Result<Finding, SimulationError> {
+pub(crate) fn recompute(
+    simulation: &Simulation,
+    rng: &mut SecretRng,
+) -> Result<Finding, SimulationError> {
     let (mut batches, mut meetings) = ([Vec::new(), Vec::new()], [Vec::new(), Vec::new()]);
-    let unplanned = each_planned_run(world, rng, |groups, plan| {
+    let unplanned = each_planned_run(simulation, rng, |groups, plan| {
         let problem = groups.problem();
         for (side, policy) in [Policy::KeepK, Policy::Paper].into_iter().enumerate() {
             let refined = refined(problem, plan, policy)?;
-            let answers = |member: usize| {
+            let values = |member: usize| {
                 let waits =
                     refined.paths()[member].windows(2).filter(|pair| pair[0] == pair[1]).count();
                 let is_rerouted = refined.paths()[member] != plan.paths()[member];
                 let saving = plan.cost(member) - refined.cost(member);
                 vec![saving.min(8) as u16, waits.min(8) as u16, u16::from(is_rerouted)]
             };
-            batches[side].push(puzzles(groups, answers));
+            batches[side].push(examples(groups, values));
             meetings[side]
                 .push(refined.paths().chunks(problem.k()).map(largest_meeting).collect::<Vec<_>>());
         }
@@ -115,14 +113,17 @@ fn largest_meeting(paths: &[Vec<Vertex>]) -> Vec<usize> {
 
 /// The other agents follow their real paths and note, of each candidate, whether they ever had its
 /// place in view and whether the agent was there.
-pub(crate) fn sense(world: &World, rng: &mut SecretRng) -> Result<Finding, SimulationError> {
-    let views = world.views;
+pub(crate) fn sense(
+    simulation: &Simulation,
+    rng: &mut SecretRng,
+) -> Result<Finding, SimulationError> {
+    let views = simulation.views;
     let blind = Views::square(views.graph().clone(), views.agent_count(), 0)?;
     let (mut defended, mut unaware) = (Vec::new(), Vec::new());
-    let unplanned = each_planned_run(world, rng, |groups, careful| {
+    let unplanned = each_planned_run(simulation, rng, |groups, careful| {
         let problem = groups.problem();
         let sightings =
-            |plan: &Plan| puzzles(groups, |member| vec![sighting(groups, plan, member)]);
+            |plan: &Plan| examples(groups, |member| vec![sighting(groups, plan, member)]);
         defended.push(sightings(&refined(problem, careful, Policy::KeepK)?));
         let blind = Problem::new(blind.clone(), problem.k(), problem.members().to_vec())
             .map_err(MockError::from)?;

@@ -2,14 +2,14 @@
 
 use veilpath_privacy::SecretRng;
 
-use crate::clues::Notebook;
-use crate::learner::{Puzzle, success};
+use crate::features::FeatureExtractor;
+use crate::learner::{Example, success};
+use crate::simulation::{SimulatedGroups, Simulation};
 use crate::weakened::Weakness;
-use crate::world::{Run, World};
 use crate::{Finding, Observer, SimulationError, Weakened};
 
 pub(crate) fn observe(
-    world: &World,
+    simulation: &Simulation,
     observer: Observer,
     rng: &mut SecretRng,
 ) -> Result<Finding, SimulationError> {
@@ -19,14 +19,19 @@ pub(crate) fn observe(
         Observer::Spacing => &[Weakness::Margin],
         _ => &[Weakness::Uniform],
     };
-    let notebook = Notebook::new(world);
-    let mut batches: Vec<Vec<Vec<Puzzle>>> = (0..=weaknesses.len()).map(|_| Vec::new()).collect();
-    for _ in 0..world.experiment.runs {
-        let trips = world.real_trips(rng)?;
-        batches[0].push(notebook.puzzles(&Run::from(&world.dispatch(&trips, rng)?), observer));
+    let extractor = FeatureExtractor::new(simulation);
+    let mut batches: Vec<Vec<Vec<Example>>> = (0..=weaknesses.len()).map(|_| Vec::new()).collect();
+    for _ in 0..simulation.experiment.runs {
+        let trips = simulation.real_trips(rng)?;
+        batches[0].push(
+            extractor
+                .examples(&SimulatedGroups::from(&simulation.dispatch(&trips, rng)?), observer),
+        );
         for (weakness, batches) in weaknesses.iter().zip(&mut batches[1..]) {
             batches.extend(
-                weakness.dispatch(world, &trips, rng).map(|run| notebook.puzzles(&run, observer)),
+                weakness
+                    .dispatch(simulation, &trips, rng)
+                    .map(|run| extractor.examples(&run, observer)),
             );
         }
     }

@@ -1,47 +1,45 @@
 //! An observer who runs this program: it learns from runs whose secrets it knows, then guesses.
 //!
-//! The model is a conditional logit. Each clue has a weight, a member's score is the sum over its
-//! clues, and the highest score in a group is the guess.
+//! The model is a conditional logit. Each feature has a weight, a member's score is the sum over its
+//! features, and the highest score in a group is the guess.
 
 use rustc_hash::FxHashMap;
 use veilpath_privacy::Proportion;
 
-const EPOCHS: usize = 12;
-const STEP: f32 = 0.2;
-/// Added to the squared gradients, so that a clue seen only a few times stays light.
-const CAUTION: f32 = 4.0;
+use crate::tuning::{EPOCHS, INITIAL_SQUARED_GRADIENT, LEARNING_RATE};
 
-/// A question about a member, and its answer.
-pub(crate) type Clue = (u16, u16);
+/// A categorical feature of a member: its number, and its value.
+pub(crate) type Feature = (u16, u16);
 
 /// One group as the observer sees it.
-pub(crate) struct Puzzle {
-    /// The clues about each member.
-    pub(crate) members: Vec<Vec<Clue>>,
+pub(crate) struct Example {
+    /// The features of each member.
+    pub(crate) members: Vec<Vec<Feature>>,
     pub(crate) real: usize,
 }
 
 #[derive(Default)]
-struct Model {
-    /// Each clue's weight, and the sum of its squared gradients.
-    weights: FxHashMap<Clue, (f32, f32)>,
+struct ConditionalLogit {
+    /// Each feature's weight, and the sum of its squared gradients.
+    weights: FxHashMap<Feature, (f32, f32)>,
 }
 
-impl Model {
-    fn scores(&self, puzzle: &Puzzle) -> Vec<f32> {
-        let weight = |clue| self.weights.get(clue).map_or(0.0, |entry| entry.0);
-        puzzle.members.iter().map(|clues| clues.iter().map(weight).sum()).collect()
+impl ConditionalLogit {
+    fn scores(&self, example: &Example) -> Vec<f32> {
+        let weight = |feature| self.weights.get(feature).map_or(0.0, |entry| entry.0);
+        example.members.iter().map(|features| features.iter().map(weight).sum()).collect()
     }
 
     /// One step of AdaGrad.
-    fn learn(&mut self, puzzle: &Puzzle, step: f32) {
-        let scores = self.scores(puzzle);
+    fn learn(&mut self, example: &Example, step: f32) {
+        let scores = self.scores(example);
         let highest = scores[best(&scores)];
         let total: f32 = scores.iter().map(|score| (score - highest).exp()).sum();
-        for (index, (clues, score)) in puzzle.members.iter().zip(scores).enumerate() {
-            let error = f32::from(index == puzzle.real) - (score - highest).exp() / total;
-            for &clue in clues {
-                let (weight, squares) = self.weights.entry(clue).or_insert((0.0, CAUTION));
+        for (index, (features, score)) in example.members.iter().zip(scores).enumerate() {
+            let error = f32::from(index == example.real) - (score - highest).exp() / total;
+            for &feature in features {
+                let (weight, squares) =
+                    self.weights.entry(feature).or_insert((0.0, INITIAL_SQUARED_GRADIENT));
                 *squares += error * error;
                 *weight += step * error / squares.sqrt();
             }
@@ -53,26 +51,26 @@ fn best(scores: &[f32]) -> usize {
     (0..scores.len()).max_by(|&a, &b| scores[a].total_cmp(&scores[b])).unwrap_or(0)
 }
 
-/// The guess for every puzzle, each made by a model that learnt from the other half of the batches.
-pub(crate) fn guesses(batches: &[Vec<Puzzle>]) -> Vec<Vec<usize>> {
+/// The guess for every example, each made by a model that learnt from the other half of the batches.
+pub(crate) fn guesses(batches: &[Vec<Example>]) -> Vec<Vec<usize>> {
     let models = [1, 0].map(|half| {
-        let mut model = Model::default();
+        let mut model = ConditionalLogit::default();
         for epoch in 1..=EPOCHS {
-            let lessons = batches.iter().skip(half).step_by(2).flatten();
-            lessons.for_each(|puzzle| model.learn(puzzle, STEP / epoch as f32));
+            let training = batches.iter().skip(half).step_by(2).flatten();
+            training.for_each(|example| model.learn(example, LEARNING_RATE / epoch as f32));
         }
         model
     });
     (batches.iter().zip(models.iter().cycle()))
-        .map(|(batch, model)| batch.iter().map(|puzzle| best(&model.scores(puzzle))).collect())
+        .map(|(batch, model)| batch.iter().map(|example| best(&model.scores(example))).collect())
         .collect()
 }
 
 /// How often those guesses are right.
-pub(crate) fn success(batches: &[Vec<Puzzle>]) -> Proportion {
-    let tally = |(batch, guesses): (&Vec<Puzzle>, Vec<usize>)| {
+pub(crate) fn success(batches: &[Vec<Example>]) -> Proportion {
+    let tally = |(batch, guesses): (&Vec<Example>, Vec<usize>)| {
         (
-            batch.iter().zip(guesses).filter(|(puzzle, guess)| puzzle.real == *guess).count(),
+            batch.iter().zip(guesses).filter(|(example, guess)| example.real == *guess).count(),
             batch.len(),
         )
     };

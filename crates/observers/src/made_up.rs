@@ -6,14 +6,8 @@ use veilpath_core::{Cell, Graph, Member, Vertex};
 use veilpath_privacy::SecretRng;
 
 use crate::SimulationError;
-use crate::ruler::Ruler;
-
-/// The rows between two docks.
-const DOCK_SPACING: usize = 3;
-/// The width of a bucket of lengths in a MovingAI scenario.
-const BUCKET: f64 = 4.0;
-/// Random pairs sorted into buckets, for each trip asked for.
-const PAIRS_PER_TRIP: usize = 200;
+use crate::metric::Metric;
+use crate::tuning::{BUCKET_CELLS, DOCK_SPACING_ROWS, PAIRS_PER_TRIP};
 
 /// Draws `count` trips from docks to shelves on a grid.
 ///
@@ -34,7 +28,7 @@ pub fn dock_to_shelf(
     let vertices: Vec<Vertex> = graph.vertices().collect();
     let rows: Vec<&[Vertex]> =
         vertices.chunk_by(|&u, &v| graph.cell(u).y == graph.cell(v).y).collect();
-    let docks: Vec<Vertex> = (rows.iter().step_by(DOCK_SPACING).enumerate())
+    let docks: Vec<Vertex> = (rows.iter().step_by(DOCK_SPACING_ROWS).enumerate())
         .flat_map(|(index, row)| {
             [row[0], row[row.len() - 1]].repeat(if index % 4 == 0 { 3 } else { 1 })
         })
@@ -62,8 +56,8 @@ pub fn more_even(
     count: usize,
     rng: &mut SecretRng,
 ) -> Vec<Member> {
-    let ruler = Ruler::new(graph);
-    let bucket = |trip: Member| (ruler.length(trip.start, trip.goal) / BUCKET) as usize;
+    let metric = Metric::new(graph);
+    let bucket = |trip: Member| (metric.length(trip.start, trip.goal) / BUCKET_CELLS) as usize;
     let mut buckets =
         vec![Vec::new(); scenario.iter().map(|&trip| bucket(trip) + 1).max().unwrap_or(0)];
     for _ in 0..count.saturating_mul(PAIRS_PER_TRIP) {

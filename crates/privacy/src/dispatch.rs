@@ -8,19 +8,15 @@ use std::fmt;
 use rand::Rng;
 use veilpath_core::{Graph, Member, Problem, Vertex, Views};
 
-use crate::balance::Weights;
-use crate::jam::is_jammed;
-use crate::layout::{Layout, Seat};
-use crate::room::ensure_room;
-use crate::supply::{Demand, Supply};
-use crate::terrain::Islands;
+use crate::capacity::ensure_capacity;
+use crate::crowding::CrowdingWeights;
+use crate::deadlock::has_deadlock;
+use crate::map_features::Components;
+use crate::placement::{MemberSlot, Placement};
+use crate::sampler::{Requirement, TripSampler};
+use crate::tuning::{AGENTS_PER_EXCEPTION, AMPLE_TYPICAL_TRIPS, MAX_DEADLOCKED_DRAWS};
 use crate::typical::Stratum;
 use crate::{MockError, RealTrips, SecretRng, TripDistribution, Warning};
-
-/// Draws tried before jammed groups are accepted.
-const DRAWS: usize = 30;
-/// Making up trips from fewer typical ones than this earns a warning.
-const AMPLE_TRIPS: usize = 100;
 
 /// Public groups, and the secret of which member of each is real. `Debug` shows only the former.
 #[derive(Clone)]
@@ -79,7 +75,7 @@ pub fn dispatch(
     distribution: &TripDistribution,
     rng: &mut SecretRng,
 ) -> Result<Dispatch, MockError> {
-    surround(trips, k, None, distribution, rng)
+    add_mocks(trips, k, None, distribution, rng)
 }
 
 /// The round after `previous`: all k members of each group start where they ended, and the mocks
@@ -107,10 +103,10 @@ pub fn dispatch_next(
     // The views may have widened since.
     let standing = starts.iter().map(|&start| Member { start, goal: start });
     Problem::new(trips.views().clone(), previous.k(), standing.collect())?;
-    surround(trips, previous.k(), Some(&starts), distribution, rng)
+    add_mocks(trips, previous.k(), Some(&starts), distribution, rng)
 }
 
-fn surround(
+fn add_mocks(
     trips: &RealTrips,
     k: usize,
     starts: Option<&[Vertex]>,
@@ -118,67 +114,72 @@ fn surround(
     rng: &mut SecretRng,
 ) -> Result<Dispatch, MockError> {
     let views = trips.views();
-    ensure_room(views, k)?;
-    let supply = &mut Supply::new(views.graph(), distribution, views.agent_count() * k)?;
-    let seats = seats(trips, k, starts, supply);
-    let mut warnings = if k > 1 { doubts(&seats, supply) } else { Vec::new() };
-    let mut layout = Layout::new(views, seats);
-    if !layout.fill(supply, rng) {
+    ensure_capacity(views, k)?;
+    let sampler = &mut TripSampler::new(views.graph(), distribution, views.agent_count() * k)?;
+    let slots = slots(trips, k, starts, sampler);
+    let mut warnings = if k > 1 { model_warnings(&slots, sampler) } else { Vec::new() };
+    let mut placement = Placement::new(views, slots);
+    if !placement.fill(sampler, rng) {
         let unmatched;
-        (layout, unmatched) = fill_with_any(views, &layout, supply, rng)?;
+        (placement, unmatched) = fill_with_any(views, &placement, sampler, rng)?;
         warnings.push(Warning::Unmatched(unmatched));
     }
-    let weights = Weights::estimate(views, &layout, k, supply, rng);
+    let weights = CrowdingWeights::estimate(views, &placement, k, sampler, rng);
     let saturated = trips.trips().iter().filter(|trip| weights.is_saturated(trip.reveal())).count();
-    if 10 * saturated > views.agent_count() {
+    if AGENTS_PER_EXCEPTION * saturated > views.agent_count() {
         warnings.push(Warning::Crowded);
     }
-    let islands = Islands::new(views.graph());
+    let components = Components::new(views.graph());
     let mut draws = 0;
     let problem = loop {
-        layout.mix(supply, &weights, rng);
-        let members = layout.seats().iter().filter_map(|seat| seat.member).collect();
+        placement.mix(sampler, &|member| weights.of(member), rng);
+        let members = placement.slots().iter().filter_map(|slot| slot.member).collect();
         let problem = publishable(views, k, members)?;
         draws += 1;
-        if k == 1 || !is_jammed(&problem, &islands) {
+        if k == 1 || !has_deadlock(&problem, &components) {
             break problem;
         }
-        if draws == DRAWS {
-            warnings.push(Warning::Jammed);
+        if draws == MAX_DEADLOCKED_DRAWS {
+            warnings.push(Warning::Deadlocked);
             break problem;
         }
     };
     Ok(Dispatch::around(problem, trips, warnings))
 }
 
-/// The seats of all groups in turn, each real trip pinned among empty seats of its own stratum.
-fn seats(trips: &RealTrips, k: usize, starts: Option<&[Vertex]>, supply: &Supply) -> Vec<Seat> {
-    let mut seats = Vec::new();
+/// The slots of all groups in turn, each real trip pinned among empty slots of its own stratum.
+fn slots(
+    trips: &RealTrips,
+    k: usize,
+    starts: Option<&[Vertex]>,
+    sampler: &TripSampler,
+) -> Vec<MemberSlot> {
+    let mut slots = Vec::new();
     for (group, trip) in trips.trips().iter().map(|trip| trip.reveal()).enumerate() {
         let starts = starts.map(|starts| &starts[group * k..][..k]);
-        let stratum = supply.stratum(trip, starts);
+        let stratum = sampler.stratum(trip, starts);
         for index in 0..k {
             let start = starts.map(|starts| starts[index]);
             let is_pinned = start.map_or(index == 0, |start| start == trip.start);
-            let (demand, member) = (Demand { stratum, start }, is_pinned.then_some(trip));
-            seats.push(Seat { group, demand, member, is_pinned });
+            let (requirement, member) = (Requirement { stratum, start }, is_pinned.then_some(trip));
+            slots.push(MemberSlot { group, requirement, member, is_pinned });
         }
     }
-    seats
+    slots
 }
 
 /// Warnings about real trips that the typical trips describe badly.
-fn doubts(seats: &[Seat], supply: &Supply) -> Vec<Warning> {
-    let Some(typical) = supply.typical() else {
+fn model_warnings(slots: &[MemberSlot], sampler: &TripSampler) -> Vec<Warning> {
+    let Some(typical) = sampler.typical() else {
         return Vec::new();
     };
-    let real = || seats.iter().filter(|seat| seat.is_pinned);
+    let real = || slots.iter().filter(|slot| slot.is_pinned);
     let unlike: Vec<usize> = real()
-        .filter(|seat| typical.is_unlike(seat.demand.stratum))
-        .map(|seat| seat.group)
+        .filter(|slot| typical.is_unlike(slot.requirement.stratum))
+        .map(|slot| slot.group)
         .collect();
-    let is_rough =
-        typical.row_count() < AMPLE_TRIPS && real().any(|seat| seat.demand.stratum != Stratum::Row);
+    let is_rough = typical.row_count() < AMPLE_TYPICAL_TRIPS
+        && real().any(|slot| slot.requirement.stratum != Stratum::Row);
     let rough = is_rough.then(|| Warning::FewTypical(typical.row_count()));
     rough.into_iter().chain((!unlike.is_empty()).then_some(Warning::Unlike(unlike))).collect()
 }
@@ -189,37 +190,40 @@ fn doubts(seats: &[Seat], supply: &Supply) -> Vec<Warning> {
 /// When many groups of a first round fail, the file is at fault and that is an error.
 fn fill_with_any<'a>(
     views: &'a Views,
-    partial: &Layout,
-    supply: &mut Supply,
+    partial: &Placement,
+    sampler: &mut TripSampler,
     rng: &mut SecretRng,
-) -> Result<(Layout<'a>, Vec<usize>), MockError> {
-    let mut seats = partial.seats().to_vec();
+) -> Result<(Placement<'a>, Vec<usize>), MockError> {
+    let mut slots = partial.slots().to_vec();
     let mut unmatched: Vec<usize> =
-        seats.iter().filter(|s| s.member.is_none()).map(|s| s.group).collect();
+        slots.iter().filter(|s| s.member.is_none()).map(|s| s.group).collect();
     unmatched.dedup();
-    let crowded = MockError::Crowded { placed: partial.placed(), members: seats.len() };
-    let is_first_round = seats[0].demand.start.is_none();
-    match supply.typical() {
+    let crowded = MockError::Crowded { placed: partial.placed(), members: slots.len() };
+    let is_first_round = slots[0].requirement.start.is_none();
+    match sampler.typical() {
         None if is_first_round => return Err(crowded),
-        Some(typical) if is_first_round && unmatched.len() > (views.agent_count() / 10).max(1) => {
+        Some(typical)
+            if is_first_round
+                && unmatched.len() > (views.agent_count() / AGENTS_PER_EXCEPTION).max(1) =>
+        {
             let (trips, agents) = (typical.row_count(), unmatched.len());
             return Err(MockError::TypicalExhausted { trips, agents });
         }
         _ => {}
     }
-    for seat in seats.iter_mut().filter(|seat| seat.member.is_none()) {
-        seat.demand.stratum = Stratum::Any;
+    for slot in slots.iter_mut().filter(|slot| slot.member.is_none()) {
+        slot.requirement.stratum = Stratum::Any;
     }
-    let mut layout = Layout::new(views, seats.clone());
-    if !is_first_round && !layout.fill(supply, rng) {
+    let mut placement = Placement::new(views, slots.clone());
+    if !is_first_round && !placement.fill(sampler, rng) {
         // A member at the end of a one-way lane has nowhere to go.
-        seats = layout.seats().to_vec();
-        for seat in seats.iter_mut().filter(|seat| seat.member.is_none()) {
-            seat.demand.stratum = Stratum::Stay;
+        slots = placement.slots().to_vec();
+        for slot in slots.iter_mut().filter(|slot| slot.member.is_none()) {
+            slot.requirement.stratum = Stratum::Stay;
         }
-        layout = Layout::new(views, seats);
+        placement = Placement::new(views, slots);
     }
-    if layout.fill(supply, rng) { Ok((layout, unmatched)) } else { Err(crowded) }
+    if placement.fill(sampler, rng) { Ok((placement, unmatched)) } else { Err(crowded) }
 }
 
 /// Sorts each group of `k` by coordinates, so that its order says nothing.

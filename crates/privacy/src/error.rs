@@ -197,5 +197,5 @@ pub enum Warning {
         "in every draw some members block each other in a narrow part of the map, so there may be \
          no plan; use fewer agents, a smaller k or a smaller view"
     )]
-    Jammed,
+    Deadlocked,
 }

@@ -6,18 +6,17 @@ use std::sync::Arc;
 use serde::Serialize;
 use veilpath_core::{Graph, Member, Problem, ProblemError, Views};
 
-use crate::balance::Weights;
-use crate::floor::Floors;
-use crate::layout::{Layout, Seat};
-use crate::room::ensure_room;
-use crate::supply::{Demand, Supply};
+use crate::capacity::ensure_capacity;
+use crate::endpoints::Endpoints;
+use crate::placement::{MemberSlot, Placement, unweighted};
+use crate::sampler::{Requirement, TripSampler};
+use crate::tuning::{
+    CLASH_TRIALS, MAX_CLASH_MEMBERS, MAX_DRAWS_PER_CLASH_MOCK, MIN_CLASH_CACHE_MEMBERS,
+};
 use crate::{
     Dispatch, MockError, Proportion, RealTrips, SecretRng, Trip, TripDistribution, Warning,
     dispatch,
 };
-
-/// Members drawn in all, at most, to estimate the chance of a clash.
-const SIMULATED_MEMBERS: usize = 400_000;
 
 /// One agent's group, sorted by coordinates, and the secret index of `trip` in it.
 pub fn choose_alone(
@@ -51,7 +50,7 @@ pub fn choose_independently(
     rng: &mut SecretRng,
 ) -> Result<Dispatch, MockError> {
     let views = trips.views();
-    ensure_room(views, k)?;
+    ensure_capacity(views, k)?;
     let (mut members, mut warnings) = (Vec::new(), Vec::new());
     for (agent, &trip) in trips.trips().iter().enumerate() {
         let alone = alone(views.graph(), trip, k, distribution, rng)?;
@@ -109,37 +108,41 @@ pub fn clash_chance(
     distribution: &TripDistribution,
     rng: &mut SecretRng,
 ) -> Result<ClashChance, MockError> {
-    ensure_room(views, k)?;
+    ensure_capacity(views, k)?;
     let agents = views.agent_count();
-    let trials = (SIMULATED_MEMBERS / (agents * k)).clamp(50, 4_000);
-    let supply = &mut Supply::new(views.graph(), distribution, (agents * k).max(1_000))?;
-    let seats = (0..agents).map(|agent| Seat::empty(agent, Demand::ANY));
-    let mut real = Layout::new(views, seats.collect());
-    if !real.fill(supply, rng) {
+    let trials = (MAX_CLASH_MEMBERS / (agents * k)).clamp(CLASH_TRIALS.0, CLASH_TRIALS.1);
+    let sampler = &mut TripSampler::new(
+        views.graph(),
+        distribution,
+        (agents * k).max(MIN_CLASH_CACHE_MEMBERS),
+    )?;
+    let slots = (0..agents).map(|agent| MemberSlot::empty(agent, Requirement::ANY));
+    let mut real = Placement::new(views, slots.collect());
+    if !real.fill(sampler, rng) {
         return Err(MockError::Crowded { placed: real.placed(), members: agents * k });
     }
-    let mut floors = Floors::new(views, agents * k);
+    let mut endpoints = Endpoints::new(views, agents * k);
     let mut clashes = 0;
     for _ in 0..trials {
-        real.sweep(supply, &Weights::EVEN, rng);
-        let mut placed: Vec<Member> = real.seats().iter().filter_map(|seat| seat.member).collect();
-        placed.iter().enumerate().for_each(|(agent, &trip)| floors.put(agent, trip));
+        real.sweep(sampler, &unweighted, rng);
+        let mut placed: Vec<Member> = real.slots().iter().filter_map(|slot| slot.member).collect();
+        placed.iter().enumerate().for_each(|(agent, &trip)| endpoints.insert(agent, trip));
         let fits = (0..agents).all(|agent| {
             let mut group = vec![placed[agent]];
             (1..k).all(|_| {
                 let is_own =
                     |a: &Member| group.iter().any(|b| a.start == b.start || a.goal == b.goal);
-                let mock =
-                    (0..10_000).find_map(|_| supply.draw(Demand::ANY, rng).filter(|m| !is_own(m)));
-                let mock = mock.filter(|&mock| floors.admit(agent, mock));
-                mock.inspect(|&mock| floors.put(agent, mock));
+                let mock = (0..MAX_DRAWS_PER_CLASH_MOCK)
+                    .find_map(|_| sampler.draw(Requirement::ANY, rng).filter(|m| !is_own(m)));
+                let mock = mock.filter(|&mock| endpoints.admits(agent, mock));
+                mock.inspect(|&mock| endpoints.insert(agent, mock));
                 group.extend(mock);
                 placed.extend(mock);
                 mock.is_some()
             })
         });
         clashes += usize::from(!fits);
-        placed.into_iter().for_each(|member| floors.lift(member));
+        placed.into_iter().for_each(|member| endpoints.remove(member));
     }
     let formula = paper_formula(views.graph().vertex_count(), agents, k);
     Ok(ClashChance { formula, simulated: Proportion::new(clashes, trials) })

@@ -15,29 +15,30 @@
 //! ```
 
 mod audit;
-mod balance;
+mod capacity;
 mod classes;
+mod crowding;
+mod deadlock;
 mod dispatch;
 mod distribution;
+mod endpoints;
 mod error;
-mod floor;
 mod independent;
-mod jam;
-mod layout;
+mod map_features;
 mod numbering;
+mod placement;
 mod pool;
 mod proportion;
-mod reach;
+mod reachability;
 mod real;
-mod room;
+mod sampler;
 mod secret;
-mod supply;
-mod terrain;
+mod tuning;
 mod typical;
 
 pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
-pub use balance::crowding_weights;
 pub use classes::{RotationError, first_that_rotate, random_between_classes, rotate};
+pub use crowding::crowding_weights;
 pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;
 pub use error::{MockError, TripError, Warning};

@@ -4,11 +4,10 @@ use std::fmt;
 
 use veilpath_core::{End, Member, Problem, Vertex, Views};
 
-use crate::balance::Weights;
-use crate::floor::Floors;
-use crate::layout::{Layout, Seat};
-use crate::room::ensure_room;
-use crate::supply::{Demand, Supply};
+use crate::capacity::ensure_capacity;
+use crate::endpoints::Endpoints;
+use crate::placement::{MemberSlot, Placement, unweighted};
+use crate::sampler::{Requirement, TripSampler};
 use crate::{MockError, SecretRng, Trip, TripDistribution, TripError};
 
 /// One real trip for each agent, each reachable, with no conflict among starts or among goals.
@@ -41,7 +40,7 @@ impl RealTrips {
             return Err(TripError::Count { trips: offered.len(), agents: views.agent_count() });
         }
         let (graph, most) = (views.graph(), wanted.unwrap_or(offered.len()));
-        let mut floors = Floors::new(views, most.min(offered.len()));
+        let mut endpoints = Endpoints::new(views, most.min(offered.len()));
         let mut taken = Vec::new();
         for (index, trip) in offered.iter().enumerate() {
             if taken.len() == most {
@@ -55,8 +54,8 @@ impl RealTrips {
             if !graph.reaches(trip.start, trip.goal) {
                 return Err(TripError::Unreachable(index));
             }
-            if floors.admit(index, trip) {
-                floors.put(index, trip);
+            if endpoints.admits(index, trip) {
+                endpoints.insert(index, trip);
                 taken.push(index);
             }
         }
@@ -78,8 +77,8 @@ impl RealTrips {
         distribution: &TripDistribution,
         rng: &mut SecretRng,
     ) -> Result<Self, MockError> {
-        let demands = vec![Demand::ANY; views.agent_count()];
-        Self::draw(views, &demands, distribution, rng)
+        let requirements = vec![Requirement::ANY; views.agent_count()];
+        Self::draw(views, &requirements, distribution, rng)
     }
 
     /// Draws a goal for each agent of `views`, which stands on its entry of `starts`.
@@ -91,26 +90,33 @@ impl RealTrips {
     ) -> Result<Self, MockError> {
         let standing = starts.iter().map(|&start| Member { start, goal: start });
         Problem::new(views.clone(), 1, standing.collect())?;
-        let demands: Vec<_> =
-            starts.iter().map(|&v| Demand { start: Some(v), ..Demand::ANY }).collect();
-        Self::draw(views, &demands, distribution, rng)
+        let requirements: Vec<_> =
+            starts.iter().map(|&v| Requirement { start: Some(v), ..Requirement::ANY }).collect();
+        Self::draw(views, &requirements, distribution, rng)
     }
 
     fn draw(
         views: Views,
-        demands: &[Demand],
+        requirements: &[Requirement],
         distribution: &TripDistribution,
         rng: &mut SecretRng,
     ) -> Result<Self, MockError> {
-        ensure_room(&views, 1)?;
-        let supply = &mut Supply::new(views.graph(), distribution, demands.len())?;
-        let seats = demands.iter().enumerate().map(|(agent, &demand)| Seat::empty(agent, demand));
-        let mut layout = Layout::new(&views, seats.collect());
-        if !layout.fill(supply, rng) {
-            return Err(MockError::Crowded { placed: layout.placed(), members: demands.len() });
+        ensure_capacity(&views, 1)?;
+        let sampler = &mut TripSampler::new(views.graph(), distribution, requirements.len())?;
+        let slots = requirements
+            .iter()
+            .enumerate()
+            .map(|(agent, &requirement)| MemberSlot::empty(agent, requirement));
+        let mut placement = Placement::new(&views, slots.collect());
+        if !placement.fill(sampler, rng) {
+            return Err(MockError::Crowded {
+                placed: placement.placed(),
+                members: requirements.len(),
+            });
         }
-        layout.mix(supply, &Weights::EVEN, rng);
-        let trips = layout.seats().iter().filter_map(|seat| seat.member.map(Trip::from)).collect();
+        placement.mix(sampler, &unweighted, rng);
+        let trips =
+            placement.slots().iter().filter_map(|slot| slot.member.map(Trip::from)).collect();
         Ok(Self { views, trips })
     }
 

@@ -142,7 +142,7 @@ fn groups_of(drawn: &Dispatch, warnings: &mut Reporter) -> Groups {
             Warning::Crowded => WarningKind::Crowded,
             Warning::FewTypical(_) => WarningKind::FewTypical,
             Warning::Unlike(_) => WarningKind::Unlike,
-            Warning::Jammed => WarningKind::Blocked,
+            Warning::Deadlocked => WarningKind::Blocked,
             _ => WarningKind::Unmatched,
         };
         warnings.add(kind, warning);

@@ -5,7 +5,7 @@ use std::collections::VecDeque;
 use serde::Serialize;
 use veilpath_core::{Plan, Problem, Vertex};
 
-use crate::terrain::neighbours;
+use crate::map_features::neighbours;
 
 /// Where two groups come nearest.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]

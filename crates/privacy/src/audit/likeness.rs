@@ -7,7 +7,7 @@
 use serde::Serialize;
 use veilpath_core::{Member, Problem};
 
-use crate::typical::Typical;
+use crate::typical::TripModel;
 
 /// The log-likelihood by which a share of uniform mocks must beat none before it is believed.
 const EVIDENCE: f64 = 5.0;
@@ -37,7 +37,7 @@ pub struct Likeness {
 }
 
 impl Likeness {
-    pub(super) fn of(problem: &Problem, typical: &Typical) -> Self {
+    pub(super) fn of(problem: &Problem, typical: &TripModel) -> Self {
         let groups: Vec<&[Member]> = problem.groups().collect();
         let indices = |test: &dyn Fn(&[Member]) -> bool| -> Vec<usize> {
             (0..groups.len()).filter(|&index| test(groups[index])).collect()

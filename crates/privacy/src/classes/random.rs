@@ -5,7 +5,7 @@ use rand::seq::SliceRandom;
 use veilpath_core::{Classes, End, Member, Vertex, Views};
 
 use super::rotate::{RotationError, ensure_matching, is_drivable};
-use crate::floor::Floor;
+use crate::endpoints::EndOccupancy;
 use crate::{SecretRng, Trip};
 
 /// Orders of the classes that are tried before the agents are found not to fit.
@@ -56,12 +56,13 @@ fn draw_groups(
     let [mut starts, mut goals] = [(); 2].map(|()| {
         let mut unused: Vec<usize> = (0..all.len()).collect();
         unused.shuffle(rng);
-        (unused, Floor::new(views, views.agent_count() * k))
+        (unused, EndOccupancy::new(views, views.agent_count() * k))
     });
     let mut groups = Vec::new();
     for agent in 0..views.agent_count() {
-        let is_free =
-            |placed: &Floor, class: usize| all[class].vertices().all(|v| placed.admits(agent, v));
+        let is_free = |placed: &EndOccupancy, class: usize| {
+            all[class].vertices().all(|v| placed.admits(agent, v))
+        };
         let origins = given.map_or(&starts.0[..], |given| &given[agent..=agent]);
         let mut origins = origins.iter().filter(|&&it| given.is_some() || is_free(&starts.1, it));
         let drawn = origins.find_map(|&from| {
@@ -76,7 +77,7 @@ fn draw_groups(
         let Some((from, to, group)) = drawn else { break };
         for ((unused, placed), class) in [(&mut starts, from), (&mut goals, to)] {
             unused.retain(|&other| other != class);
-            all[class].vertices().for_each(|vertex| placed.put(agent, vertex));
+            all[class].vertices().for_each(|vertex| placed.insert(agent, vertex));
         }
         groups.push(group);
     }

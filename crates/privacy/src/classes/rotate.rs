@@ -7,7 +7,7 @@ use veilpath_core::limits::{MAX_MEMBERS, within};
 use veilpath_core::{Classes, End, Member, ModelError, Problem, ProblemError, Views};
 
 use crate::Trip;
-use crate::floor::Floors;
+use crate::endpoints::Endpoints;
 use crate::numbering::SortedDispatch;
 
 /// Why trips make no groups of rotations. Trips are numbered from 0, and no message names a place.
@@ -90,7 +90,7 @@ pub fn first_that_rotate(
 ) -> Result<Vec<usize>, RotationError> {
     ensure_matching(views, offered.len(), classes)?;
     let most = wanted.unwrap_or(offered.len());
-    let mut placed = Floors::new(views, most.min(classes.all().len()) * classes.k());
+    let mut placed = Endpoints::new(views, most.min(classes.all().len()) * classes.k());
     let mut taken = Vec::new();
     for (index, &trip) in offered.iter().enumerate() {
         if taken.len() == most {
@@ -100,8 +100,8 @@ pub fn first_that_rotate(
         if !is_drivable(views, &group) {
             return Err(RotationError::Unreachable(index));
         }
-        if group.iter().all(|&member| placed.admit(index, member)) {
-            group.into_iter().for_each(|member| placed.put(index, member));
+        if group.iter().all(|&member| placed.admits(index, member)) {
+            group.into_iter().for_each(|member| placed.insert(index, member));
             taken.push(index);
         }
     }

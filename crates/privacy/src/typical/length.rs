@@ -2,34 +2,35 @@
 
 use veilpath_core::{Member, Vertex};
 
-use super::ODD;
-use crate::terrain::Terrain;
+use crate::map_features::MapFeatures;
+use crate::tuning::{LENGTH_BANDWIDTHS, LENGTH_BINS, MIN_LENGTH_GAIN, MIN_LENGTH_RATIO};
 
-const BINS: usize = 96;
-/// The log-likelihood that lengths must gain before they are used at all.
-const EVIDENCE: f64 = 4.0;
-
-type Measure = fn(&Terrain, Vertex, Vertex) -> f32;
+type Measure = fn(&MapFeatures, Vertex, Vertex) -> f32;
 
 /// A smooth factor on the length of a trip.
-pub(super) struct Lengths {
+pub(super) struct LengthFactor {
     measure: Measure,
     bin_width: f32,
     ratios: Vec<f32>,
 }
 
-impl Lengths {
+impl LengthFactor {
     /// Tries each measure of length and each degree of smoothing, and keeps whichever predicts a
     /// left-out trip best. `None` if the ends alone explain the lengths.
-    pub(super) fn fit(terrain: &Terrain, trips: &[Member], base: &[Member]) -> Option<Self> {
-        let mut best = (EVIDENCE, None);
-        let is_grid = terrain.graph().grid_size().is_some();
-        for (measure, in_cells) in [(Terrain::steps as Measure, true), (Terrain::beeline, is_grid)]
+    pub(super) fn fit(map: &MapFeatures, trips: &[Member], base: &[Member]) -> Option<Self> {
+        let mut best = (MIN_LENGTH_GAIN, None);
+        let is_grid = map.graph().grid_size().is_some();
+        for (measure, in_cells) in
+            [(MapFeatures::steps as Measure, true), (MapFeatures::euclidean, is_grid)]
         {
-            let length = |trip: &Member| measure(terrain, trip.start, trip.goal);
+            let length = |trip: &Member| measure(map, trip.start, trip.goal);
             let longest = trips.iter().map(length).fold(0.0, f32::max);
             let span = (longest * (1.0 + 1.0 / trips.len() as f32)).max(1e-3).next_up();
-            let bin_width = if in_cells { (span / BINS as f32).ceil() } else { span / BINS as f32 };
+            let bin_width = if in_cells {
+                (span / LENGTH_BINS as f32).ceil()
+            } else {
+                span / LENGTH_BINS as f32
+            };
             let histogram = |trips: &[Member]| {
                 let mut counts = vec![0.0; (span / bin_width).ceil() as usize];
                 for trip in trips {
@@ -41,10 +42,11 @@ impl Lengths {
             };
             let counts = histogram(trips);
             let shares: Vec<f64> = histogram(base).iter().map(|c| c / base.len() as f64).collect();
-            for bandwidth in [0.3, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0] {
+            for bandwidth in LENGTH_BANDWIDTHS {
                 for smooth_base in [false, true] {
-                    let floor = 0.5 / base.len() as f64;
-                    let (gain, ratios) = smoothed(&counts, &shares, floor, bandwidth, smooth_base);
+                    let min_share = 0.5 / base.len() as f64;
+                    let (gain, ratios) =
+                        smoothed(&counts, &shares, min_share, bandwidth, smooth_base);
                     if gain > best.0 {
                         best = (gain, Some(Self { measure, bin_width, ratios }));
                     }
@@ -54,9 +56,9 @@ impl Lengths {
         best.1
     }
 
-    pub(super) fn ratio(&self, terrain: &Terrain, start: Vertex, goal: Vertex) -> f32 {
-        let bin = ((self.measure)(terrain, start, goal) / self.bin_width) as usize;
-        self.ratios.get(bin).copied().unwrap_or(ODD / 20.0)
+    pub(super) fn ratio(&self, map: &MapFeatures, start: Vertex, goal: Vertex) -> f32 {
+        let bin = ((self.measure)(map, start, goal) / self.bin_width) as usize;
+        self.ratios.get(bin).copied().unwrap_or(MIN_LENGTH_RATIO)
     }
 }
 
@@ -65,7 +67,7 @@ impl Lengths {
 fn smoothed(
     counts: &[f64],
     shares: &[f64],
-    floor: f64,
+    min_share: f64,
     bandwidth: f64,
     smooth_base: bool,
 ) -> (f64, Vec<f32>) {
@@ -80,15 +82,15 @@ fn smoothed(
     let divisors: Vec<f64> = (0..bins)
         .map(|at| {
             if smooth_base {
-                blur(shares, at) + floor
+                blur(shares, at) + min_share
             } else {
-                shares[at].max(floor) * blur(&ones, at)
+                shares[at].max(min_share) * blur(&ones, at)
             }
         })
         .collect();
     let raw: Vec<f64> = (0..bins).map(|at| blur(counts, at) / divisors[at]).collect();
     let total = raw.iter().zip(shares).map(|(raw, share)| raw * share).sum::<f64>().max(1e-9);
-    let least = f64::from(ODD) / 20.0;
+    let least = f64::from(MIN_LENGTH_RATIO);
     let left_out = |at: usize| ((raw[at] - kernel(at, at) / divisors[at]) / total).max(least).ln();
     let gain = (0..bins).map(|at| counts[at] * left_out(at)).sum();
     (gain, raw.iter().map(|raw| (raw / total).max(least) as f32).collect())

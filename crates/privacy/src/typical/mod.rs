@@ -5,11 +5,11 @@
 //! come from the stratum of its real trip. Every member of a group then has the same stratum, which
 //! therefore says nothing about which is real, and the model has to be right only within a stratum.
 //!
-//! The density is the product of a factor for the start, one for the goal and one for their link.
+//! The density is the product of a factor for the start, one for the goal and one for their pairing.
 
+mod ends;
 mod length;
-mod link;
-mod places;
+mod pairing;
 mod tree;
 
 use std::sync::Arc;
@@ -19,17 +19,11 @@ use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 use veilpath_core::{Graph, Member, Vertex};
 
-use self::link::Link;
-use self::places::{Familiarity, Places};
+use self::ends::{EndDistribution, Familiarity};
+use self::pairing::Pairing;
 use crate::SecretRng;
-use crate::terrain::Terrain;
-
-/// A factor below this marks something as unlike the file.
-const ODD: f32 = 0.05;
-/// If new places are rarer than this, a trip that uses one is unlike the file.
-const RARE: f64 = 0.01;
-/// A place this many times likelier at the other end of a trip marks the way back.
-const WRONG_END: f32 = 8.0;
+use crate::map_features::MapFeatures;
+use crate::tuning::{RARE_NEW_PLACE_SHARE, RETURN_RATIO, UNLIKE_RATIO};
 
 /// A set of trips that holds all members of a group.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -50,29 +44,29 @@ pub(crate) struct Relation {
     /// `None` when an earlier round fixes the starts.
     start: Option<Familiarity>,
     goal: Familiarity,
-    odd_link: bool,
+    is_pairing_unlike: bool,
     /// Whether it is a typical trip run backwards.
     is_return: bool,
     /// Whether rows were told apart from other trips.
     excludes_rows: bool,
 }
 
-pub(crate) struct Typical {
-    terrain: Terrain,
+pub(crate) struct TripModel {
+    map: MapFeatures,
     rows: Vec<Member>,
     counts: FxHashMap<Member, u32>,
     /// The goals of the rows from each start; from a place where rows only end, their starts.
     onward: FxHashMap<Vertex, Vec<Vertex>>,
-    ends: [Places; 2],
-    link: Link,
+    ends: [EndDistribution; 2],
+    pairing: Pairing,
     /// The chance that the next trip repeats a row.
     pub(crate) repeat_share: f64,
 }
 
-impl Typical {
+impl TripModel {
     /// `rows` is not empty, and every row can be travelled.
     pub(crate) fn fit(graph: &Arc<Graph>, rows: &[Member]) -> Self {
-        let terrain = Terrain::new(graph);
+        let map = MapFeatures::new(graph);
         let (mut counts, mut distinct) = (FxHashMap::default(), Vec::new());
         let (mut onward, mut forward) = (FxHashMap::<_, Vec<_>>::default(), FxHashMap::default());
         for &row in rows {
@@ -83,19 +77,19 @@ impl Typical {
             onward.entry(row.goal).or_default().push(row.start);
         }
         onward.extend(forward);
-        let is_flat = Link::lengths_explain_places(&terrain, &distinct);
+        let is_flat = Pairing::lengths_explain_places(&map, &distinct);
         let ends = [
-            Places::fit(&terrain, rows.iter().map(|row| row.start), is_flat),
-            Places::fit(&terrain, rows.iter().map(|row| row.goal), is_flat),
+            EndDistribution::fit(&map, rows.iter().map(|row| row.start), is_flat),
+            EndDistribution::fit(&map, rows.iter().map(|row| row.goal), is_flat),
         ];
-        let link = Link::fit(&terrain, &ends, &distinct);
+        let pairing = Pairing::fit(&map, &ends, &distinct);
         let once = counts.values().filter(|&&count| count == 1).count();
         let repeat_share = 1.0 - once as f64 / rows.len() as f64;
-        Self { terrain, rows: rows.to_vec(), counts, onward, ends, link, repeat_share }
+        Self { map, rows: rows.to_vec(), counts, onward, ends, pairing, repeat_share }
     }
 
     pub(crate) fn graph(&self) -> &Graph {
-        self.terrain.graph()
+        self.map.graph()
     }
 
     pub(crate) fn row_count(&self) -> usize {
@@ -109,8 +103,10 @@ impl Typical {
 
     /// How much likelier the model makes `trip` than a uniform draw does.
     pub(crate) fn ratio(&self, Member { start, goal }: Member) -> f64 {
-        let link = self.link.ratio(&self.terrain, start, goal);
-        f64::from(self.ends[0].ratio(start)) * f64::from(self.ends[1].ratio(goal)) * f64::from(link)
+        let pairing = self.pairing.ratio(&self.map, start, goal);
+        f64::from(self.ends[0].ratio(start))
+            * f64::from(self.ends[1].ratio(goal))
+            * f64::from(pairing)
     }
 
     /// The stratum of `trip`. `starts` are those of its whole group, if an earlier round fixes them.
@@ -135,16 +131,18 @@ impl Typical {
         let (from, to) = if is_return { (goal, start) } else { (start, goal) };
         let start = (!start_is_fixed).then(|| self.ends[0].familiarity(start));
         let goal = self.ends[usize::from(!is_return)].familiarity(goal);
-        let has_odd_end = start == Some(Familiarity::Odd) || goal == Familiarity::Odd;
-        let odd_link = has_odd_end || self.link.ratio(&self.terrain, from, to) < ODD;
-        Stratum::Other(Relation { start, goal, odd_link, is_return, excludes_rows })
+        let has_unlike_end = start == Some(Familiarity::Unlike) || goal == Familiarity::Unlike;
+        let is_pairing_unlike =
+            has_unlike_end || self.pairing.ratio(&self.map, from, to) < UNLIKE_RATIO;
+        Stratum::Other(Relation { start, goal, is_pairing_unlike, is_return, excludes_rows })
     }
 
     /// Whether the file has `v` far more often at this `end` (0 for starts) than at the other.
     fn is_mostly_at(&self, end: usize, v: Vertex) -> bool {
         let (here, there) = (&self.ends[end], &self.ends[1 - end]);
-        let is_known = |places: &Places| places.familiarity(v) == Familiarity::Known;
-        (is_known(here) && !is_known(there)) || here.ratio(v) > WRONG_END * there.ratio(v).max(0.25)
+        let is_known = |places: &EndDistribution| places.familiarity(v) == Familiarity::Known;
+        (is_known(here) && !is_known(there))
+            || here.ratio(v) > RETURN_RATIO * there.ratio(v).max(0.25)
     }
 
     /// Whether the file gives no hint of how the trips of `stratum` are drawn.
@@ -153,9 +151,9 @@ impl Typical {
             return false;
         };
         let is_rare = |end: usize, familiarity: Option<Familiarity>| {
-            familiarity == Some(Familiarity::New) && self.ends[end].novelty < RARE
+            familiarity == Some(Familiarity::New) && self.ends[end].novelty < RARE_NEW_PLACE_SHARE
         };
-        relation.odd_link
+        relation.is_pairing_unlike
             || is_rare(0, relation.start)
             || is_rare(usize::from(!relation.is_return), Some(relation.goal))
     }
@@ -186,11 +184,11 @@ impl Typical {
         let goal = self.ends[usize::from(!is_return)].draw(relation.map(|r| r.goal), rng)?;
         let (from, to) = if is_return { (goal, start) } else { (start, goal) };
         let trip = Member { start, goal };
-        let is_linked =
-            relation.is_some_and(|r| r.odd_link) || self.link.accepts(&self.terrain, from, to, rng);
+        let is_paired = relation.is_some_and(|r| r.is_pairing_unlike)
+            || self.pairing.accepts(&self.map, from, to, rng);
         let is_inside =
             |r: Relation| self.classify(trip, fixed.is_some(), r.excludes_rows) == stratum;
-        (is_linked && start != goal && relation.is_none_or(is_inside)).then_some(trip)
+        (is_paired && start != goal && relation.is_none_or(is_inside)).then_some(trip)
     }
 
     /// Whether an unrestricted draw should repeat a row this time.

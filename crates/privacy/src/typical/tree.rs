@@ -2,18 +2,14 @@
 //!
 //! It splits only where the evidence is strong, so it learns the pattern of a file and not its rows.
 
-/// The log-likelihood a split must gain. Chance alone rarely gives this, even over all splits tried.
-const EVIDENCE: f64 = 8.0;
-/// The most data values at which one feature is cut.
-const CUTS: usize = 24;
-const MAX_DEPTH: usize = 16;
+use crate::tuning::{CUTS_PER_FEATURE, MAX_TREE_DEPTH, MIN_SPLIT_GAIN};
 
-pub(super) enum Tree {
+pub(super) enum DensityTree {
     Leaf(f32),
-    Split { feature: usize, cut: f32, sides: Box<[Tree; 2]> },
+    Split { feature: usize, cut: f32, sides: Box<[DensityTree; 2]> },
 }
 
-impl Tree {
+impl DensityTree {
     /// Compares `data` with `base`, which lists or samples the base distribution.
     pub(super) fn fit<const F: usize>(data: Vec<[f32; F]>, base: Vec<[f32; F]>) -> Self {
         Self::grow(data, base, 1.0, 0)
@@ -26,7 +22,7 @@ impl Tree {
         depth: usize,
     ) -> Self {
         let best = (0..F)
-            .filter(|_| depth < MAX_DEPTH && data.len() > 1)
+            .filter(|_| depth < MAX_TREE_DEPTH && data.len() > 1)
             .filter_map(|feature| best_cut(&data, &base, feature).map(|found| (feature, found)))
             .max_by(|(_, (a, _)), (_, (b, _))| a.total_cmp(b));
         let Some((feature, (_, cut))) = best else {
@@ -75,7 +71,8 @@ fn best_cut<const F: usize>(
 ) -> Option<(f64, f32)> {
     let mut values: Vec<f32> = data.iter().map(|point| point[feature]).collect();
     values.sort_unstable_by(f32::total_cmp);
-    let quantiles = (0..=CUTS).map(|step| values[step * (values.len() - 1) / CUTS]);
+    let quantiles =
+        (0..=CUTS_PER_FEATURE).map(|step| values[step * (values.len() - 1) / CUTS_PER_FEATURE]);
     // The edges of the widest gap too, which quantiles would miss.
     let gap = values.windows(2).max_by(|a, b| (a[1] - a[0]).total_cmp(&(b[1] - b[0])))?;
     let mut cuts: Vec<f32> =
@@ -96,5 +93,5 @@ fn best_cut<const F: usize>(
         let is_proper = volume > 0 && volume < base.len();
         (f64::from(is_proper) * (term(below, share) + term(total - below, 1.0 - share)), cut)
     });
-    gains.filter(|&(gain, _)| gain > EVIDENCE).max_by(|a, b| a.0.total_cmp(&b.0))
+    gains.filter(|&(gain, _)| gain > MIN_SPLIT_GAIN).max_by(|a, b| a.0.total_cmp(&b.0))
 }

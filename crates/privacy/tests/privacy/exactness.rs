@@ -10,7 +10,7 @@ use crate::{map, member, open, real, seeded, square, uniform};
 
 /// A hall of 4 cells has 12 trips and one of 9 has 72, and mocks must use them in that proportion.
 #[test]
-fn uniform_mocks_weigh_each_island_by_its_trips() {
+fn uniform_mocks_weigh_each_component_by_its_trips() {
     let (graph, rng) = (map("..#... ..#... ###..."), &mut seeded(0));
     let mut in_small_hall = [0, 0];
     for _ in 0..2_000 {
@@ -75,7 +75,7 @@ fn intervals_match_published_values_and_widen_for_unequal_batches() {
 
 /// A corner has the fewest neighbours, so it is free most often and needs the least help.
 #[test]
-fn public_weights_repeat_and_favour_the_middle_of_a_crowded_floor() {
+fn public_weights_repeat_and_favour_the_middle_of_a_crowded_map() {
     let weights = |side, agents| {
         crowding_weights(&square(&open(side, side), agents, 1), 3, &uniform(), &mut seeded(0))
             .unwrap()

@@ -85,11 +85,11 @@ fn mocks_do_not_block_a_corridor() {
 
 /// A test that looked at the mocks alone would keep these groups, since the mocks are harmless.
 #[test]
-fn a_jam_counts_the_same_when_real_members_cause_it() {
+fn a_deadlock_counts_the_same_when_real_members_cause_it() {
     let graph = map("...#........ ####........ ####........");
-    let jammed = real(&graph, 0, &[[0, 0, 2, 0], [2, 0, 0, 0]]);
-    let groups = dispatch(&jammed, 2, &uniform(), &mut seeded(0)).unwrap();
-    assert!(groups.warnings().contains(&Warning::Jammed));
+    let deadlocked = real(&graph, 0, &[[0, 0, 2, 0], [2, 0, 0, 0]]);
+    let groups = dispatch(&deadlocked, 2, &uniform(), &mut seeded(0)).unwrap();
+    assert!(groups.warnings().contains(&Warning::Deadlocked));
 }
 
 #[test]

@@ -1,19 +1,19 @@
-//! Who stands where at one end of the trips, and where else somebody could.
+//! Occupancy tables of the starts and of the goals: the separation test for real trips and mocks.
 
 use veilpath_core::{Member, Vertex, Views};
 
-/// The starts, or the goals, placed so far. Real trips and mocks pass the same test here.
-pub(crate) struct Floor<'a> {
+/// The starts, or the goals, placed so far. Real trips and mocks pass this same test (privacy rule 5).
+pub(crate) struct EndOccupancy<'a> {
     views: &'a Views,
     /// The group on each vertex plus one; the limit on members keeps that within 16 bits.
     groups: Vec<u16>,
     /// The vertices taken, kept only where going through them is quicker than through a view.
     few: Option<Vec<Vertex>>,
-    test_cost: usize,
+    visits_per_test: usize,
 }
 
-impl<'a> Floor<'a> {
-    /// An empty floor that will hold about `members`.
+impl<'a> EndOccupancy<'a> {
+    /// An empty table that will hold about `members`.
     pub(crate) fn new(views: &'a Views, members: usize) -> Self {
         let vertices = views.graph().vertex_count();
         let mut view_size = 0;
@@ -23,14 +23,14 @@ impl<'a> Floor<'a> {
             sampled += 1;
         }
         view_size /= sampled.max(1);
-        let (few, test_cost) =
+        let (few, visits_per_test) =
             ((2 * members < view_size).then(Vec::new), 8 + view_size.min(2 * members));
-        Self { views, groups: vec![0; vertices], few, test_cost }
+        Self { views, groups: vec![0; vertices], few, visits_per_test }
     }
 
     /// About how many vertices [`Self::admits`] looks at.
-    pub(crate) fn test_cost(&self) -> usize {
-        self.test_cost
+    pub(crate) fn visits_per_test(&self) -> usize {
+        self.visits_per_test
     }
 
     /// Whether a member of `group` at `at` would conflict with nobody.
@@ -55,14 +55,14 @@ impl<'a> Floor<'a> {
         found
     }
 
-    pub(crate) fn put(&mut self, group: usize, at: Vertex) {
+    pub(crate) fn insert(&mut self, group: usize, at: Vertex) {
         self.groups[at as usize] = group as u16 + 1;
         if let Some(taken) = &mut self.few {
             taken.push(at);
         }
     }
 
-    pub(crate) fn lift(&mut self, at: Vertex) {
+    pub(crate) fn remove(&mut self, at: Vertex) {
         self.groups[at as usize] = 0;
         if let Some(taken) = &mut self.few {
             taken.retain(|&v| v != at);
@@ -71,28 +71,31 @@ impl<'a> Floor<'a> {
 }
 
 /// The starts and the goals of the members placed so far.
-pub(crate) struct Floors<'a>(pub(crate) [Floor<'a>; 2]);
+pub(crate) struct Endpoints<'a> {
+    pub(crate) starts: EndOccupancy<'a>,
+    pub(crate) goals: EndOccupancy<'a>,
+}
 
-impl<'a> Floors<'a> {
+impl<'a> Endpoints<'a> {
     pub(crate) fn new(views: &'a Views, members: usize) -> Self {
-        Self([Floor::new(views, members), Floor::new(views, members)])
+        Self { starts: EndOccupancy::new(views, members), goals: EndOccupancy::new(views, members) }
     }
 
-    pub(crate) fn admit(&self, group: usize, member: Member) -> bool {
-        self.0[0].admits(group, member.start) && self.0[1].admits(group, member.goal)
+    pub(crate) fn admits(&self, group: usize, member: Member) -> bool {
+        self.starts.admits(group, member.start) && self.goals.admits(group, member.goal)
     }
 
     pub(crate) fn blocker(&self, group: usize, member: Member) -> Option<usize> {
-        self.0[0].blocker(group, member.start).or_else(|| self.0[1].blocker(group, member.goal))
+        self.starts.blocker(group, member.start).or_else(|| self.goals.blocker(group, member.goal))
     }
 
-    pub(crate) fn put(&mut self, group: usize, member: Member) {
-        self.0[0].put(group, member.start);
-        self.0[1].put(group, member.goal);
+    pub(crate) fn insert(&mut self, group: usize, member: Member) {
+        self.starts.insert(group, member.start);
+        self.goals.insert(group, member.goal);
     }
 
-    pub(crate) fn lift(&mut self, member: Member) {
-        self.0[0].lift(member.start);
-        self.0[1].lift(member.goal);
+    pub(crate) fn remove(&mut self, member: Member) {
+        self.starts.remove(member.start);
+        self.goals.remove(member.goal);
     }
 }

@@ -1,10 +1,10 @@
-//! The shape of the map, ignoring which way lanes point: its islands, and rough distances.
+//! The shape of the map, ignoring which way lanes point: its components, and rough distances.
 
 use std::sync::Arc;
 
 use veilpath_core::{Cell, Graph, UNREACHABLE, Vertex};
 
-const LANDMARKS: usize = 8;
+use crate::tuning::LANDMARKS;
 
 /// The vertices joined to `v` by an edge in either direction.
 pub(crate) fn neighbours(graph: &Graph, v: Vertex) -> impl Iterator<Item = Vertex> {
@@ -13,7 +13,7 @@ pub(crate) fn neighbours(graph: &Graph, v: Vertex) -> impl Iterator<Item = Verte
 }
 
 /// Fills in `distances` outward from `source`, and returns the vertices reached, nearest first.
-fn flood(graph: &Graph, source: Vertex, distances: &mut [u32]) -> Vec<Vertex> {
+fn breadth_first(graph: &Graph, source: Vertex, distances: &mut [u32]) -> Vec<Vertex> {
     distances[source as usize] = 0;
     let (mut reached, mut next) = (vec![source], 0);
     while let Some(&u) = reached.get(next) {
@@ -28,23 +28,23 @@ fn flood(graph: &Graph, source: Vertex, distances: &mut [u32]) -> Vec<Vertex> {
     reached
 }
 
-/// The parts of the map that no edge joins.
-pub(crate) struct Islands {
-    /// Each vertex's island.
+/// The weakly connected components of the map.
+pub(crate) struct Components {
+    /// Each vertex's component.
     pub(crate) of: Vec<u32>,
-    /// Each island's vertices.
+    /// Each component's vertices.
     pub(crate) vertices: Vec<Vec<Vertex>>,
 }
 
-impl Islands {
+impl Components {
     pub(crate) fn new(graph: &Graph) -> Self {
         let mut distances = vec![UNREACHABLE; graph.vertex_count()];
         let (mut of, mut vertices) = (vec![0; graph.vertex_count()], Vec::new());
         for root in graph.vertices() {
             if distances[root as usize] == UNREACHABLE {
-                let island = flood(graph, root, &mut distances);
-                island.iter().for_each(|&v| of[v as usize] = vertices.len() as u32);
-                vertices.push(island);
+                let component = breadth_first(graph, root, &mut distances);
+                component.iter().for_each(|&v| of[v as usize] = vertices.len() as u32);
+                vertices.push(component);
             }
         }
         Self { of, vertices }
@@ -52,27 +52,27 @@ impl Islands {
 }
 
 /// Numbers that describe places and trips, the same for grids and roadmaps.
-pub(crate) struct Terrain {
+pub(crate) struct MapFeatures {
     graph: Arc<Graph>,
-    islands: Vec<u32>,
-    /// Each vertex's distances from landmarks spread over its island.
+    components: Vec<u32>,
+    /// Each vertex's distances from landmarks spread over its component.
     landmarks: Vec<[u32; LANDMARKS]>,
     positions: Vec<[f32; 2]>,
 }
 
-impl Terrain {
+impl MapFeatures {
     pub(crate) fn new(graph: &Arc<Graph>) -> Self {
-        let islands = Islands::new(graph);
+        let components = Components::new(graph);
         let mut landmarks = vec![[UNREACHABLE; LANDMARKS]; graph.vertex_count()];
         for index in 0..LANDMARKS {
             let mut distances = vec![UNREACHABLE; graph.vertex_count()];
-            for island in &islands.vertices {
+            for component in &components.vertices {
                 let remoteness = |&&v: &&Vertex| {
                     landmarks[v as usize][..index].iter().map(|&d| f64::from(d).sqrt()).sum::<f64>()
                         as u64
                 };
-                let landmark = *island.iter().max_by_key(remoteness).unwrap_or(&island[0]);
-                for v in flood(graph, landmark, &mut distances) {
+                let landmark = *component.iter().max_by_key(remoteness).unwrap_or(&component[0]);
+                for v in breadth_first(graph, landmark, &mut distances) {
                     landmarks[v as usize][index] = distances[v as usize];
                 }
             }
@@ -85,7 +85,7 @@ impl Terrain {
             (None, None) => [landmarks[v as usize][0] as f32, landmarks[v as usize][2] as f32],
         };
         let positions = graph.vertices().map(position).collect();
-        Self { graph: graph.clone(), islands: islands.of, landmarks, positions }
+        Self { graph: graph.clone(), components: components.of, landmarks, positions }
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -93,17 +93,17 @@ impl Terrain {
     }
 
     pub(crate) fn are_joined(&self, u: Vertex, v: Vertex) -> bool {
-        self.islands[u as usize] == self.islands[v as usize]
+        self.components[u as usize] == self.components[v as usize]
     }
 
-    /// A lower bound on the steps between two vertices of one island, usually a close one.
+    /// A lower bound on the steps between two vertices of one component, usually a close one.
     pub(crate) fn steps(&self, u: Vertex, v: Vertex) -> f32 {
         let pairs = self.landmarks[u as usize].iter().zip(&self.landmarks[v as usize]);
         pairs.map(|(a, b)| a.abs_diff(*b)).max().unwrap_or(0) as f32
     }
 
     /// The distance in a straight line.
-    pub(crate) fn beeline(&self, u: Vertex, v: Vertex) -> f32 {
+    pub(crate) fn euclidean(&self, u: Vertex, v: Vertex) -> f32 {
         let ([ux, uy], [vx, vy]) = (self.positions[u as usize], self.positions[v as usize]);
         ((ux - vx) * (ux - vx) + (uy - vy) * (uy - vy)).sqrt()
     }
@@ -125,7 +125,7 @@ impl Terrain {
             free(&[(-1, 0), (1, 0)]),
             free(&[(-1, -1), (-1, 1), (1, -1), (1, 1)]),
             f32::from(graph.name(v).is_some()),
-            self.islands[v as usize] as f32,
+            self.components[v as usize] as f32,
             self.landmarks[v as usize][0] as f32,
         ]
     }

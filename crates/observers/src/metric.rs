@@ -5,15 +5,14 @@ use std::cell::RefCell;
 use rustc_hash::FxHashMap;
 use veilpath_core::{Graph, Vertex};
 
-/// The most distances remembered on a roadmap.
-const MEMORY: usize = 1 << 24;
+use crate::tuning::MAX_CACHED_DISTANCES;
 
-pub(crate) struct Ruler<'a> {
+pub(crate) struct Metric<'a> {
     graph: &'a Graph,
     tables: RefCell<FxHashMap<Vertex, Vec<u32>>>,
 }
 
-impl<'a> Ruler<'a> {
+impl<'a> Metric<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
         Self { graph, tables: RefCell::default() }
     }
@@ -25,20 +24,20 @@ impl<'a> Ruler<'a> {
             return (a.x.abs_diff(b.x), a.y.abs_diff(b.y));
         }
         let (count, mut tables) = (self.graph.vertex_count(), self.tables.borrow_mut());
-        if tables.len() * count > MEMORY {
+        if tables.len() * count > MAX_CACHED_DISTANCES {
             tables.clear();
         }
         let table = tables.entry(u).or_insert_with(|| self.graph.distances_from(u));
         (table[v as usize].min(count as u32), 0)
     }
 
-    /// The distance in the shape of the square view.
-    pub(crate) fn gap(&self, u: Vertex, v: Vertex) -> u32 {
+    /// The larger of the columns and the rows between two cells; on a roadmap, the edges.
+    pub(crate) fn chebyshev(&self, u: Vertex, v: Vertex) -> u32 {
         let (columns, rows) = self.offsets(u, v);
         columns.max(rows)
     }
 
-    /// The length of a trip, with diagonal moves as benchmark scenarios measure it.
+    /// The octile length of a trip, walls ignored; on a roadmap, the edges.
     pub(crate) fn length(&self, u: Vertex, v: Vertex) -> f64 {
         let (columns, rows) = self.offsets(u, v);
         f64::from(columns.max(rows)) + 0.414 * f64::from(columns.min(rows))

@@ -6,13 +6,13 @@ use veilpath_core::limits::{MAX_MEMBERS, within};
 use crate::MockError;
 
 /// Refuses groups of `k` that cannot fit on the map.
-pub(crate) fn ensure_room(views: &Views, k: usize) -> Result<(), MockError> {
+pub(crate) fn ensure_capacity(views: &Views, k: usize) -> Result<(), MockError> {
     let agents = views.agent_count();
     if agents == 0 || k == 0 {
         return Err(MockError::Empty);
     }
     let room =
-        (views.graph().vertex_count() / k).min(room_in_blocks(views, k).unwrap_or(usize::MAX));
+        (views.graph().vertex_count() / k).min(capacity_of_blocks(views, k).unwrap_or(usize::MAX));
     if agents > room {
         return Err(MockError::CannotFit { agents, k, room });
     }
@@ -20,7 +20,7 @@ pub(crate) fn ensure_room(views: &Views, k: usize) -> Result<(), MockError> {
 }
 
 /// Under a square view of radius r, a block of side r + 1 holds members of only one lone agent.
-fn room_in_blocks(views: &Views, k: usize) -> Option<usize> {
+fn capacity_of_blocks(views: &Views, k: usize) -> Option<usize> {
     let (graph, side) = (views.graph(), views.square_radius().filter(|&radius| radius > 0)? + 1);
     if (0..views.agent_count()).any(|agent| views.fleet(agent) != agent) {
         return None;

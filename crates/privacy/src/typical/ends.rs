@@ -6,14 +6,9 @@ use rand::Rng;
 use rand_distr::weighted::WeightedAliasIndex;
 use veilpath_core::Vertex;
 
-use super::ODD;
-use super::tree::Tree;
-use crate::terrain::Terrain;
-
-/// The ratio between neighbouring popularities that are considered.
-const RATE_STEP: f64 = 1.05;
-/// Rounds of expectation and maximisation.
-const REFITS: usize = 300;
+use super::tree::DensityTree;
+use crate::map_features::MapFeatures;
+use crate::tuning::{EM_ITERATIONS, POPULARITY_STEP, UNLIKE_RATIO};
 
 /// How a place relates to those in the file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,16 +18,16 @@ pub(crate) enum Familiarity {
     /// The file uses places like it.
     New,
     /// The file uses nothing like it.
-    Odd,
+    Unlike,
 }
 
 /// Vertices with weights.
-struct Urn {
+struct WeightedVertices {
     vertices: Vec<Vertex>,
     index: WeightedAliasIndex<f64>,
 }
 
-impl Urn {
+impl WeightedVertices {
     fn new(entries: impl Iterator<Item = (Vertex, f64)>) -> Option<Self> {
         let (vertices, weights) = entries.unzip();
         Some(Self { vertices, index: WeightedAliasIndex::new(weights).ok()? })
@@ -40,24 +35,24 @@ impl Urn {
 }
 
 /// The distribution of one end of the trips.
-pub(super) struct Places {
+pub(super) struct EndDistribution {
     familiarity: Vec<Familiarity>,
     /// Each vertex's probability, times the number of vertices.
     ratios: Vec<f32>,
     /// One for each familiarity, and last the whole distribution.
-    urns: [Option<Urn>; 4],
+    samplers: [Option<WeightedVertices>; 4],
     /// The chance that the next trip uses a place that the file does not (Good and Turing).
     pub(super) novelty: f64,
 }
 
-impl Places {
+impl EndDistribution {
     /// With `is_flat`, all places that the file does not use are equally likely.
     pub(super) fn fit(
-        terrain: &Terrain,
+        map: &MapFeatures,
         ends: impl Iterator<Item = Vertex>,
         is_flat: bool,
     ) -> Self {
-        let vertices = terrain.graph().vertices();
+        let vertices = map.graph().vertices();
         let mut counts = vec![0u32; vertices.len()];
         ends.for_each(|v| counts[v as usize] += 1);
         let used: Vec<u32> = counts.iter().copied().filter(|&count| count > 0).collect();
@@ -66,14 +61,17 @@ impl Places {
             (used.iter().filter(|&&count| count == 1).count() as f64 + 0.5) / (rows + 1.0);
         let popularities = popularities(&used);
 
-        let features: Vec<_> = vertices.clone().map(|v| terrain.place_features(v)).collect();
+        let features: Vec<_> = vertices.clone().map(|v| map.place_features(v)).collect();
         let data = features.iter().zip(&counts).filter(|(_, count)| **count > 0).map(|(f, _)| *f);
-        let tree =
-            if is_flat { Tree::Leaf(1.0) } else { Tree::fit(data.collect(), features.clone()) };
+        let tree = if is_flat {
+            DensityTree::Leaf(1.0)
+        } else {
+            DensityTree::fit(data.collect(), features.clone())
+        };
         let (familiarity, weights): (Vec<_>, Vec<_>) = (features.iter().zip(&counts))
             .map(|(features, &count)| match tree.ratio(features) {
                 _ if count > 0 => (Familiarity::Known, popularities[&count]),
-                ratio if ratio < ODD => (Familiarity::Odd, f64::from(ratio)),
+                ratio if ratio < UNLIKE_RATIO => (Familiarity::Unlike, f64::from(ratio)),
                 ratio => (Familiarity::New, f64::from(ratio)),
             })
             .unzip();
@@ -83,13 +81,20 @@ impl Places {
         vertices.clone().for_each(|v| totals[side(v)] += weights[v as usize]);
         let chance =
             |v: Vertex| [1.0 - novelty, novelty][side(v)] * weights[v as usize] / totals[side(v)];
-        let urn = |wanted: Familiarity| {
+        let weighted = |wanted: Familiarity| {
             let members = vertices.clone().filter(|&v| familiarity[v as usize] == wanted);
-            Urn::new(members.map(|v| (v, if wanted == Familiarity::Odd { 1.0 } else { chance(v) })))
+            WeightedVertices::new(
+                members.map(|v| (v, if wanted == Familiarity::Unlike { 1.0 } else { chance(v) })),
+            )
         };
-        let whole = Urn::new(vertices.clone().map(|v| (v, chance(v))));
+        let whole = WeightedVertices::new(vertices.clone().map(|v| (v, chance(v))));
         Self {
-            urns: [urn(Familiarity::Known), urn(Familiarity::New), urn(Familiarity::Odd), whole],
+            samplers: [
+                weighted(Familiarity::Known),
+                weighted(Familiarity::New),
+                weighted(Familiarity::Unlike),
+                whole,
+            ],
             ratios: vertices.clone().map(|v| (chance(v) * counts.len() as f64) as f32).collect(),
             familiarity,
             novelty,
@@ -107,8 +112,9 @@ impl Places {
 
     /// Draws a place, of the given familiarity if there is one. `None` if no place has it.
     pub(super) fn draw(&self, only: Option<Familiarity>, rng: &mut impl Rng) -> Option<Vertex> {
-        let urn = self.urns[only.map_or(3, |familiarity| familiarity as usize)].as_ref()?;
-        Some(urn.vertices[rng.sample(&urn.index)])
+        let weighted =
+            self.samplers[only.map_or(3, |familiarity| familiarity as usize)].as_ref()?;
+        Some(weighted.vertices[rng.sample(&weighted.index)])
     }
 }
 
@@ -122,7 +128,7 @@ fn popularities(counts: &[u32]) -> BTreeMap<u32, f64> {
     let mut places = BTreeMap::<u32, f64>::new();
     counts.iter().for_each(|&count| *places.entry(count).or_default() += 1.0);
     let highest = places.keys().last().map_or(1.0, |&count| f64::from(count));
-    let rates: Vec<f64> = std::iter::successors(Some(highest), |rate| Some(rate / RATE_STEP))
+    let rates: Vec<f64> = std::iter::successors(Some(highest), |rate| Some(rate / POPULARITY_STEP))
         .take_while(|&rate| rate > 0.01)
         .collect();
     // Places with a count of 0 are not listed, hence the last term.
@@ -137,7 +143,7 @@ fn popularities(counts: &[u32]) -> BTreeMap<u32, f64> {
         joint.map(|joint| joint / total).collect()
     };
     let mut shares = vec![1.0; rates.len()];
-    for _ in 0..REFITS {
+    for _ in 0..EM_ITERATIONS {
         let mut next = vec![0.0; rates.len()];
         for (likelihoods, places) in table.iter().zip(places.values()) {
             next.iter_mut()

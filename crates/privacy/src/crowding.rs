@@ -9,62 +9,56 @@
 use rand::Rng;
 use veilpath_core::{End, Member, Vertex, Views};
 
-use crate::layout::{Layout, Seat};
-use crate::room::ensure_room;
-use crate::supply::{Demand, Supply};
+use crate::capacity::ensure_capacity;
+use crate::placement::{MemberSlot, Placement, unweighted};
+use crate::sampler::{Requirement, TripSampler};
+use crate::tuning::{
+    BLOCKED_SHARE_DRAWS, MIN_BLOCKED_SHARE, MIN_ROOM_DRAWS, SATURATED_FREE_SHARE,
+    SNAPSHOTS_PER_STAGE_UNIT, SPARSE_STAGE_LENGTH, STAGE_LENGTHS, VISITS_PER_STAGE_UNIT,
+};
 use crate::typical::Stratum;
 use crate::{MockError, SecretRng, TripDistribution};
 
-/// The lengths of the stages, in proportion.
-const STAGES: [usize; 7] = [1, 1, 1, 1, 2, 3, 6];
-/// Vertices looked at for each unit of those lengths.
-const EFFORT: usize = 750_000;
-/// Below this share of places blocked, crowding is too slight to correct.
-const SLIGHT: f64 = 0.02;
-/// Draws that estimate that share.
-const PROBES: usize = 600;
-/// The fewest draws that estimate the room in one snapshot.
-const OFFERS: usize = 32;
-/// A place that is free less often than this is saturated: no weight gets mocks their share of it.
-const SATURATED: f32 = 0.04;
 const ENDS: [End; 2] = [End::Start, End::Goal];
 
-/// How often each vertex was closed to one more start, and to one more goal.
+/// How often each vertex is free for one more start, and for one more goal.
 ///
 /// A free vertex is likelier to be taken when little else is free, so each snapshot counts in
 /// inverse proportion to the room that it leaves. That matters when a few docks take most trips.
 #[derive(Clone)]
-struct Census {
+struct FreeShares {
     blocked: [Vec<f32>; 2],
     /// What all snapshots count for, and what the average one does.
     total: f32,
     unit: f32,
 }
 
-impl Census {
-    /// Sweeps `layout` and looks at it as one of its members would, `snapshots` times.
+impl FreeShares {
+    /// Sweeps `placement` and looks at it as one of its members would, `snapshots` times.
     fn take(
         views: &Views,
-        layout: &mut Layout,
+        placement: &mut Placement,
         snapshots: usize,
-        weights: &Weights,
-        supply: &mut Supply,
+        weights: &CrowdingWeights,
+        sampler: &mut TripSampler,
         rng: &mut SecretRng,
     ) -> Self {
         let vertices = views.graph().vertex_count();
         let (mut blocked, mut total) = ([(); 2].map(|()| vec![0.0; vertices]), 0.0);
         let mut closed =
-            [(); 2].map(|()| Closed { is_in: vec![false; vertices], list: Vec::new() });
+            [(); 2].map(|()| BlockedSet { is_in: vec![false; vertices], list: Vec::new() });
         for _ in 0..snapshots {
-            layout.sweep(supply, weights, rng);
-            let absent = rng.random_range(0..layout.seats().len());
+            placement.sweep(sampler, &|member| weights.of(member), rng);
+            let absent = rng.random_range(0..placement.slots().len());
             for (closed, end) in closed.iter_mut().zip(ENDS) {
-                closed.mark(views, layout.seats(), absent, end);
+                closed.mark(views, placement.slots(), absent, end);
             }
             let (mut room, mut all) = (0.0, 0.0);
-            let (demand, offers) =
-                (layout.seats()[absent].demand, OFFERS.max(layout.seats().len() / 4));
-            for offer in (0..offers).filter_map(|_| supply.draw(demand, rng)) {
+            let (requirement, offers) = (
+                placement.slots()[absent].requirement,
+                MIN_ROOM_DRAWS.max(placement.slots().len() / 4),
+            );
+            for offer in (0..offers).filter_map(|_| sampler.draw(requirement, rng)) {
                 let is_closed =
                     closed[0].is_in[offer.start as usize] || closed[1].is_in[offer.goal as usize];
                 room += if is_closed { 0.0 } else { weights.of(offer) };
@@ -89,61 +83,69 @@ impl Census {
 }
 
 /// The vertices that one member cannot take.
-struct Closed {
+struct BlockedSet {
     is_in: Vec<bool>,
     list: Vec<Vertex>,
 }
 
-impl Closed {
-    /// Adds what all the others close to the member in seat `absent`.
-    fn mark(&mut self, views: &Views, seats: &[Seat], absent: usize, end: End) {
-        let group = seats[absent].group;
+impl BlockedSet {
+    /// Adds what all the others close to the member in slot `absent`.
+    fn mark(&mut self, views: &Views, slots: &[MemberSlot], absent: usize, end: End) {
+        let group = slots[absent].group;
         let mut close = |v: Vertex| {
             if !std::mem::replace(&mut self.is_in[v as usize], true) {
                 self.list.push(v);
             }
         };
-        for (_, seat) in seats.iter().enumerate().filter(|&(index, _)| index != absent) {
-            let Some(at) = seat.member.map(|member| member.end(end)) else { continue };
-            if views.fleet(seat.group) == views.fleet(group) {
+        for (_, slot) in slots.iter().enumerate().filter(|&(index, _)| index != absent) {
+            let Some(at) = slot.member.map(|member| member.end(end)) else { continue };
+            if views.fleet(slot.group) == views.fleet(group) {
                 close(at);
             } else {
-                views.for_each_in_contact(seat.group, at, views.sensor_class(group), &mut close);
+                views.for_each_in_contact(slot.group, at, views.sensor_class(group), &mut close);
             }
         }
     }
 }
 
-/// The census among N trips, and the one among N·k.
-pub(crate) struct Weights(Option<(Census, Census)>);
+/// How often each place is free among N trips, and among N·k. A weight is the ratio of the two.
+pub(crate) struct CrowdingWeights(Option<(FreeShares, FreeShares)>);
 
-impl Weights {
+impl CrowdingWeights {
     /// No correction.
-    pub(crate) const EVEN: Self = Self(None);
+    const EVEN: Self = Self(None);
 
-    /// Estimates the weights for the full layout `groups`, which has `k` seats for each agent in turn.
+    /// Estimates the weights for the full placement `groups`, which has `k` slots for each agent in turn.
     pub(crate) fn estimate(
         views: &Views,
-        groups: &Layout,
+        groups: &Placement,
         k: usize,
-        supply: &mut Supply,
+        sampler: &mut TripSampler,
         rng: &mut SecretRng,
     ) -> Self {
-        if k == 1 || groups.blocked_share(PROBES, supply, rng) < SLIGHT {
+        if k == 1 || groups.blocked_share(BLOCKED_SHARE_DRAWS, sampler, rng) < MIN_BLOCKED_SHARE {
             return Self::EVEN;
         }
-        let unpinned = |seat: &Seat| Seat { is_pinned: false, ..*seat };
+        let unpinned = |slot: &MemberSlot| MemberSlot { is_pinned: false, ..*slot };
         let one_each =
-            groups.seats().chunks(k).map(|seats| unpinned(&seats[rng.random_range(0..k)]));
-        let mut few = Layout::new(views, one_each.collect());
-        let mut many = Layout::new(views, groups.seats().iter().map(unpinned).collect());
-        let unit = (EFFORT / many.sweep_cost()).clamp(4, 24);
+            groups.slots().chunks(k).map(|slots| unpinned(&slots[rng.random_range(0..k)]));
+        let mut few = Placement::new(views, one_each.collect());
+        let mut many = Placement::new(views, groups.slots().iter().map(unpinned).collect());
+        let (fewest, most) = SNAPSHOTS_PER_STAGE_UNIT;
+        let unit = (VISITS_PER_STAGE_UNIT / many.visits_per_sweep()).clamp(fewest, most);
 
-        few.mix(supply, &Self::EVEN, rng);
-        let sparse = Census::take(views, &mut few, 8 * unit, &Self::EVEN, supply, rng);
+        few.mix(sampler, &unweighted, rng);
+        let sparse = FreeShares::take(
+            views,
+            &mut few,
+            SPARSE_STAGE_LENGTH * unit,
+            &Self::EVEN,
+            sampler,
+            rng,
+        );
         let mut weights = Self(Some((sparse.clone(), sparse)));
-        for length in STAGES {
-            let dense = Census::take(views, &mut many, length * unit, &weights, supply, rng);
+        for length in STAGE_LENGTHS {
+            let dense = FreeShares::take(views, &mut many, length * unit, &weights, sampler, rng);
             weights = Self(weights.0.map(|(sparse, _)| (sparse, dense)));
         }
         weights
@@ -160,7 +162,7 @@ impl Weights {
     /// Whether `member` stands where there is hardly ever room.
     pub(crate) fn is_saturated(&self, member: Member) -> bool {
         self.0.as_ref().is_some_and(|(_, dense)| {
-            (0..2).any(|side| dense.free(side, member.end(ENDS[side])) < SATURATED)
+            (0..2).any(|side| dense.free(side, member.end(ENDS[side])) < SATURATED_FREE_SHARE)
         })
     }
 }
@@ -176,16 +178,17 @@ pub fn crowding_weights(
     distribution: &TripDistribution,
     rng: &mut SecretRng,
 ) -> Result<Option<[Vec<f32>; 2]>, MockError> {
-    ensure_room(views, k)?;
+    ensure_capacity(views, k)?;
     let members = views.agent_count() * k;
-    let supply = &mut Supply::new(views.graph(), distribution, members)?;
-    let stratum = if supply.typical().is_some() { Stratum::Row } else { Stratum::Any };
-    let seats = (0..members).map(|index| Seat::empty(index / k, Demand { stratum, start: None }));
-    let mut layout = Layout::new(views, seats.collect());
-    if !layout.fill(supply, rng) {
-        return Err(MockError::Crowded { placed: layout.placed(), members });
+    let sampler = &mut TripSampler::new(views.graph(), distribution, members)?;
+    let stratum = if sampler.typical().is_some() { Stratum::Row } else { Stratum::Any };
+    let slots = (0..members)
+        .map(|index| MemberSlot::empty(index / k, Requirement { stratum, start: None }));
+    let mut placement = Placement::new(views, slots.collect());
+    if !placement.fill(sampler, rng) {
+        return Err(MockError::Crowded { placed: placement.placed(), members });
     }
-    let weights = Weights::estimate(views, &layout, k, supply, rng);
+    let weights = CrowdingWeights::estimate(views, &placement, k, sampler, rng);
     let table = |side| views.graph().vertices().map(|v| weights.at(side, v)).collect();
     Ok(weights.0.is_some().then(|| [0, 1].map(table)))
 }

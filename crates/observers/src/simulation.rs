@@ -7,29 +7,27 @@ use veilpath_privacy::{
     Dispatch, MockError, RealTrips, SecretRng, Trip, TripDistribution, dispatch,
 };
 
-use crate::ruler::Ruler;
+use crate::metric::Metric;
+use crate::tuning::MAX_DRAWS_PER_MEMBER;
 use crate::{Experiment, SimulationError};
 
-/// Draws for one member before the map counts as full.
-pub(crate) const ATTEMPTS: usize = 20_000;
-
 /// Published groups, and the secret that the observer is scored against.
-pub(crate) struct Run {
+pub(crate) struct SimulatedGroups {
     pub(crate) groups: Vec<Vec<Member>>,
     pub(crate) real: Vec<usize>,
 }
 
-impl From<&Dispatch> for Run {
+impl From<&Dispatch> for SimulatedGroups {
     fn from(dispatch: &Dispatch) -> Self {
         let groups: Vec<_> = dispatch.problem().groups().map(<[Member]>::to_vec).collect();
         Self { real: (0..groups.len()).map(|agent| dispatch.real_member(agent)).collect(), groups }
     }
 }
 
-pub(crate) struct World<'a> {
+pub(crate) struct Simulation<'a> {
     pub(crate) experiment: &'a Experiment,
     pub(crate) views: &'a Views,
-    pub(crate) ruler: Ruler<'a>,
+    pub(crate) metric: Metric<'a>,
     /// The typical trips, known to dispatcher and observer.
     pub(crate) listed: &'a [Member],
     /// The trips that real ones are drawn from.
@@ -37,7 +35,7 @@ pub(crate) struct World<'a> {
     pub(crate) distribution: TripDistribution,
 }
 
-impl<'a> World<'a> {
+impl<'a> Simulation<'a> {
     pub(crate) fn new(
         experiment: &'a Experiment,
         actual: &'a [Member],
@@ -50,7 +48,7 @@ impl<'a> World<'a> {
         Ok(Self {
             experiment,
             views,
-            ruler: Ruler::new(views.graph()),
+            metric: Metric::new(views.graph()),
             listed,
             actual,
             distribution,
@@ -83,7 +81,7 @@ impl<'a> World<'a> {
             let fits = |trip: &Member| {
                 !(taken.iter().enumerate()).any(|(j, &other)| self.conflict(agent, *trip, j, other))
             };
-            let trip = (0..ATTEMPTS).find_map(|_| offer(agent, rng).filter(fits));
+            let trip = (0..MAX_DRAWS_PER_MEMBER).find_map(|_| offer(agent, rng).filter(fits));
             taken.push(trip.ok_or(MockError::Crowded { placed: agent, members: agents })?);
         }
         Ok(RealTrips::new(self.views.clone(), taken.into_iter().map(Trip::from).collect())?)

@@ -1,0 +1,28 @@
+//! What can go wrong in a simulation.
+
+use veilpath_core::ModelError;
+use veilpath_privacy::{MockError, TripError};
+
+/// Why an experiment cannot be run.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SimulationError {
+    /// A setting leaves nothing to measure.
+    #[error("{0}")]
+    Setting(&'static str),
+    /// The mocks could not be drawn.
+    #[error(transparent)]
+    Mocks(#[from] MockError),
+    /// The real trips could not be drawn.
+    #[error(transparent)]
+    Trips(#[from] TripError),
+    /// A size is past a limit.
+    #[error(transparent)]
+    Model(#[from] ModelError),
+    /// The planner refused the groups.
+    #[error(transparent)]
+    Solve(#[from] veilpath_planner::SolveError),
+    /// The plan could not be refined.
+    #[error(transparent)]
+    Refine(#[from] veilpath_zones::RefineError),
+}

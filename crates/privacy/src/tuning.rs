@@ -1,0 +1,145 @@
+//! Every tuned constant of the choice of mocks, with its reason.
+//!
+//! Work is counted in vertex visits: the vertices that separation tests look at. It is never timed,
+//! so a draw does not depend on the machine.
+
+// Placing and mixing.
+
+/// Draws for an empty slot before the other mocks are moved to make room. Moving them costs a whole
+/// sweep, and this many draws nearly always succeed while a tenth of the places are free.
+pub(crate) const DRAWS_PER_SLOT: usize = 48;
+/// Filling gives up after this much work without a slot being filled, so that a request that cannot
+/// fit is refused within about a second.
+pub(crate) const MAX_STALLED_VISITS: usize = 8_000_000;
+/// The work of one filling or mixing, which bounds the time that a crowded map takes.
+pub(crate) const MAX_PLACEMENT_VISITS: usize = 100_000_000;
+/// Sweeps that filling may spend beyond that, since one sweep of thousands of members is costly.
+pub(crate) const EXTRA_FILL_SWEEPS: usize = 50;
+/// How often each half of a mixing moves the average mock. A mock that moves as often as the
+/// average one keeps its first place with a chance of about e^-8 in each half.
+pub(crate) const MOVES_PER_MOCK: usize = 8;
+/// Ends a half of a mixing where the mocks have nowhere to move.
+pub(crate) const MAX_MIX_SWEEPS: usize = 1_000;
+
+// Crowding weights.
+
+/// The relative lengths of the stages that refine the weights. Early stages only find the direction,
+/// so they are short. The last is long, since its noise stays in the result.
+pub(crate) const STAGE_LENGTHS: [usize; 7] = [1, 1, 1, 1, 2, 3, 6];
+/// The work for each unit of those lengths, which keeps the estimate to a fraction of a second.
+pub(crate) const VISITS_PER_STAGE_UNIT: usize = 750_000;
+/// The fewest and the most snapshots in one unit. Fewer are too noisy, and more slow small problems.
+pub(crate) const SNAPSHOTS_PER_STAGE_UNIT: (usize, usize) = (4, 24);
+/// The units spent on the N imaginary trips. That estimate is made once, and enters every weight.
+pub(crate) const SPARSE_STAGE_LENGTH: usize = 8;
+/// Below this share of blocked draws no weights are estimated: their noise would exceed the bias.
+pub(crate) const MIN_BLOCKED_SHARE: f64 = 0.02;
+/// Draws that estimate that share, to a standard error of 0.006 near the threshold.
+pub(crate) const BLOCKED_SHARE_DRAWS: usize = 600;
+/// The fewest draws that estimate the free room in a snapshot. Errors average out over snapshots.
+pub(crate) const MIN_ROOM_DRAWS: usize = 32;
+/// A place that is free less often than this is saturated: no weight gets mocks their share of it.
+pub(crate) const SATURATED_FREE_SHARE: f32 = 0.04;
+/// One agent in this many may be badly hidden by chance. More point to a fault of the input.
+pub(crate) const AGENTS_PER_EXCEPTION: usize = 10;
+
+// Deadlocks.
+
+/// Draws or deals before deadlocked groups are accepted. If one in five is free of deadlock, all 30
+/// fail about once in a thousand runs.
+pub(crate) const MAX_DEADLOCKED_DRAWS: usize = 30;
+/// Larger components are taken to have room for passing, since a search would rarely exhaust them.
+pub(crate) const MAX_COMPONENT_VERTICES: usize = 300;
+/// The most members searched jointly. The states grow exponentially, so more are searched in pairs.
+pub(crate) const MAX_JOINT_MEMBERS: usize = 4;
+/// States in one search before its members count as able to pass: all those of a pair on 100 vertices.
+pub(crate) const MAX_STATES_PER_SEARCH: usize = 10_000;
+/// States expanded for one draw, so that all redraws together stay within about a second.
+pub(crate) const MAX_STATES_PER_DRAW: usize = 50_000;
+
+// The task pool.
+
+/// Tasks looked at over all deals, so that a small, tight pool gets many shuffles and a large one few.
+pub(crate) const MAX_DEALT_TASKS: usize = 300_000;
+/// The fewest and the most deals: a large pool still gets a retry, and a hopeless one ends soon.
+pub(crate) const DEALS: (usize, usize) = (3, 2_000);
+/// Groups next in turn to which a task is offered. With a smaller sensor, a later one may fit.
+pub(crate) const GROUPS_PER_TASK: usize = 4;
+
+// The chance of a clash between independent groups.
+
+/// Members drawn over all trials, which keeps the estimate to a fraction of a second.
+pub(crate) const MAX_CLASH_MEMBERS: usize = 400_000;
+/// The fewest and the most trials, for intervals within 0.14 and 0.016 of the estimate.
+pub(crate) const CLASH_TRIALS: (usize, usize) = (50, 4_000);
+/// Draws for a mock that differs from the rest of its group, before the trial counts as a clash.
+pub(crate) const MAX_DRAWS_PER_CLASH_MOCK: usize = 10_000;
+/// The cache of draws is sized for at least this many members, since all trials share it.
+pub(crate) const MIN_CLASH_CACHE_MEMBERS: usize = 1_000;
+
+// Drawing from a model of typical trips.
+
+/// The fewest and the most draws cached for one fixed start. Every member of a continued round has
+/// a cache of its own, so they are small.
+pub(crate) const CACHED_TRIPS_PER_START: (usize, usize) = (8, 64);
+/// Attempts at one draw from a fixed start, before its stratum counts as empty from there.
+pub(crate) const MAX_ATTEMPTS_PER_START: usize = 20_000;
+/// The fewest and the most draws cached for each member when starts are free. The fewest leave every
+/// member a choice, and the most make it rare that two want the same draw.
+pub(crate) const CACHED_TRIPS_PER_MEMBER: (usize, usize) = (4, 32);
+/// A large cache stops at twice its least size plus this, which bounds the time for large fleets.
+pub(crate) const SPARE_CACHED_TRIPS: usize = 4_096;
+/// Attempts at one draw with a free start. A whole stratum shares them, so they can be many.
+pub(crate) const MAX_ATTEMPTS_PER_STRATUM: usize = 2_000_000;
+/// Remembered searches on a map with one-way lanes are dropped when they take more memory than this.
+pub(crate) const MAX_REACHABILITY_BYTES: usize = 64 << 20;
+/// Vertices tried as the hub of such a map. Most lie in its main component, so a few are enough.
+pub(crate) const HUB_CANDIDATES: usize = 5;
+
+// Fitting that model.
+
+/// Fewer typical trips than this show no pattern at all, and are refused.
+pub(crate) const MIN_TYPICAL_TRIPS: usize = 5;
+/// New trips made up from fewer typical ones earn a warning: few splits gather enough evidence.
+pub(crate) const AMPLE_TYPICAL_TRIPS: usize = 100;
+/// A likelihood ratio below this marks a place or a pairing as unlike the file. Chance leaves a
+/// region so empty only in a tiny file.
+pub(crate) const UNLIKE_RATIO: f32 = 0.05;
+/// The least ratio of any length. It is well below the last, and keeps logarithms finite.
+pub(crate) const MIN_LENGTH_RATIO: f32 = UNLIKE_RATIO / 20.0;
+/// If a smaller share of trips than this use a new place, the file lists the site's stations in
+/// full, and a trip that uses another is unlike it.
+pub(crate) const RARE_NEW_PLACE_SHARE: f64 = 0.01;
+/// A goal this many times likelier as a start marks a way back. Chance rarely gives such a ratio.
+pub(crate) const RETURN_RATIO: f32 = 8.0;
+/// Landmarks for lower bounds on distances. Eight reach the corners and the sides of a hall.
+pub(crate) const LANDMARKS: usize = 8;
+/// The log-likelihood that a split of a density tree must gain. Chance rarely gives this, even over
+/// all the splits that are tried.
+pub(crate) const MIN_SPLIT_GAIN: f64 = 8.0;
+/// The quantiles at which a feature is cut. Deeper splits refine them, so more add only time.
+pub(crate) const CUTS_PER_FEATURE: usize = 24;
+/// Bounds the recursion. The evidence runs out long before, on files of any usual size.
+pub(crate) const MAX_TREE_DEPTH: usize = 16;
+/// Bins of the histogram of lengths: about one for each step on a map of usual size.
+pub(crate) const LENGTH_BINS: usize = 96;
+/// The widths, in bins, by which that histogram may be blurred: from hardly at all to nearly flat.
+pub(crate) const LENGTH_BANDWIDTHS: [f64; 8] = [0.3, 1.0, 2.0, 4.0, 8.0, 16.0, 32.0, 64.0];
+/// The log-likelihood that lengths must gain to be used. It is less than a split's, since it is
+/// measured on left-out trips and few alternatives are tried.
+pub(crate) const MIN_LENGTH_GAIN: f64 = 4.0;
+/// Pairs of unrelated ends that lengths are compared with: about a thousand for each bin.
+pub(crate) const LENGTH_BASE_TRIPS: usize = 100_000;
+/// The most trips that the pairing is fitted to. More add time, and few further splits.
+pub(crate) const MAX_PAIRING_TRIPS: usize = 2_000;
+/// Pairs drawn for comparison with each of them, so that their own noise is small beside the file's.
+pub(crate) const BASE_TRIPS_PER_TRIP: usize = 20;
+/// The fewest and the most such pairs: enough to see small regions, and quick to split.
+pub(crate) const PAIRING_BASE_TRIPS: (usize, usize) = (2_000, 20_000);
+/// Attempts at those pairs, which ends the search when the file's lengths are very rare.
+pub(crate) const MAX_BASE_ATTEMPTS: usize = 3_000_000;
+/// The ratio between neighbouring popularities that the empirical Bayes fit considers. A difference
+/// of 5% moves a guess among three by about 0.01.
+pub(crate) const POPULARITY_STEP: f64 = 1.05;
+/// Iterations of expectation-maximisation in that fit, which converges slowly but costs little.
+pub(crate) const EM_ITERATIONS: usize = 300;
