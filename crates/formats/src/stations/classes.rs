@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use veilpath_core::limits::MAX_STEPS;
-use veilpath_core::{Class, ClassError, Classes, Graph, Vertex};
+use veilpath_core::{Class, ClassError, Classes, Graph, Vertex, Warning};
 
 use super::label;
 use super::rows::{self, Row};
@@ -26,7 +26,7 @@ pub struct ClassesFile {
     /// The classes, in the order of their first rows.
     pub classes: Classes,
     /// What the user should be told.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Reads a file of stations that also has the column `class`, and optionally `dwell` and `version`.

@@ -4,7 +4,7 @@ mod classes;
 mod label;
 mod rows;
 
-use veilpath_core::{Graph, Station};
+use veilpath_core::{Graph, Station, Warning};
 
 use crate::limits::MAX_TABLE_BYTES;
 use crate::{FormatError, Input, TripOptions};
@@ -18,7 +18,7 @@ pub struct StationsFile {
     /// Every row.
     pub stations: Vec<Station>,
     /// What the user should be told.
-    pub warnings: Vec<String>,
+    pub warnings: Vec<Warning>,
 }
 
 /// Reads a CSV file with the columns `x` and `y`, or `place`, and optionally `name` and `kind`.
