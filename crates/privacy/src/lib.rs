@@ -37,7 +37,10 @@ mod tuning;
 mod typical;
 
 pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
-pub use classes::{RotationError, first_that_rotate, random_between_classes, rotate};
+pub use classes::{
+    ClassOptions, ClassReport, ClassSummary, FormError, Formed, LeftOut, LeftOutCause,
+    RotationError, assess_classes, first_that_rotate, form_classes, random_between_classes, rotate,
+};
 pub use crowding::crowding_weights;
 pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;

@@ -3,6 +3,7 @@
 mod audit;
 mod choices;
 mod exactness;
+mod forming;
 mod rotations;
 mod rules;
 mod trips;
