@@ -5,11 +5,16 @@ use std::time::{Duration, Instant};
 
 use crate::SolverOptions;
 
+/// What a unit of work counts as. It is roughly what one takes on a present-day core.
+const NANOS_PER_WORK: u64 = 25;
+
 pub(crate) struct Clock<'a> {
     options: &'a SolverOptions,
     began: Instant,
     reserved_nanos: AtomicU64,
     finished: AtomicBool,
+    /// The work charged so far, if time is counted in work.
+    work: Option<AtomicU64>,
 }
 
 impl<'a> Clock<'a> {
@@ -19,11 +24,26 @@ impl<'a> Clock<'a> {
             began: Instant::now(),
             reserved_nanos: AtomicU64::new(0),
             finished: AtomicBool::new(false),
+            work: options.counts_work.then(AtomicU64::default),
         }
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
-        self.began.elapsed()
+        match self.work() {
+            Some(work) => Duration::from_nanos(work * NANOS_PER_WORK),
+            None => self.began.elapsed(),
+        }
+    }
+
+    pub(crate) fn work(&self) -> Option<u64> {
+        self.work.as_ref().map(|work| work.load(Relaxed))
+    }
+
+    #[inline]
+    pub(crate) fn charge(&self, work: u64) {
+        if let Some(total) = &self.work {
+            total.fetch_add(work, Relaxed);
+        }
     }
 
     fn allowance(&self) -> Duration {

@@ -37,6 +37,7 @@ pub fn solve(problem: &Problem, options: &SolverOptions) -> Result<Outcome, Solv
         optimal: false,
         soc_lower_bound: None,
         first_plan: None,
+        work: clock.work(),
     });
     if let Some(plan) = &outcome.plan {
         check(problem, plan, Stage::Planned)?;

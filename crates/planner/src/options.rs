@@ -78,6 +78,10 @@ pub struct SolverOptions {
     pub cancel: Option<Arc<AtomicBool>>,
     /// Told of each better plan.
     pub progress: Option<ProgressFn>,
+    /// Measure all times, `time_limit` included, in counted work and not on the wall clock. A run
+    /// on one thread then repeats exactly, even without `first`.
+    #[doc(hidden)]
+    pub counts_work: bool,
 }
 
 impl Default for SolverOptions {
@@ -92,6 +96,7 @@ impl Default for SolverOptions {
             swap: true,
             cancel: None,
             progress: None,
+            counts_work: false,
         }
     }
 }
@@ -149,6 +154,9 @@ pub struct Outcome {
     pub soc_lower_bound: Option<u64>,
     /// Time to the first valid plan, distance tables included.
     pub first_plan: Option<Duration>,
+    /// The units of work done, if [`SolverOptions::counts_work`] is set.
+    #[doc(hidden)]
+    pub work: Option<u64>,
 }
 
 /// Why a search could not be run, or its result not be returned.

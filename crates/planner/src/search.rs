@@ -106,6 +106,8 @@ impl<'a> Context<'a> {
     /// Gives `search` one slice, and says whether it wants another.
     pub(crate) fn turn(&self, search: &mut (impl Search + ?Sized)) -> bool {
         let flow = search.advance();
+        // Even a slice that searches nothing must bring a clock that counts work nearer its limit.
+        self.clock.charge(1);
         if flow == Flow::Exhausted {
             self.proved.store(true, Relaxed);
             self.clock.finish();
@@ -128,6 +130,7 @@ impl<'a> Context<'a> {
         };
         let (plan, first_plan) = best.unzip();
         let optimal = self.best_soc().is_some_and(|soc| proved || soc == self.lower_bound);
-        Outcome { status, plan, optimal, soc_lower_bound: Some(self.lower_bound), first_plan }
+        let (soc_lower_bound, work) = (Some(self.lower_bound), self.clock.work());
+        Outcome { status, plan, optimal, soc_lower_bound, first_plan, work }
     }
 }

@@ -109,6 +109,9 @@ pub struct Refinement {
     pub shortfalls: Vec<Shortfall>,
     /// The zones, if [`RefineOptions::keep_zones`] asked for them.
     pub zones: Option<Zones>,
+    /// The units of work that the searches did, which are the same on any number of threads.
+    #[doc(hidden)]
+    pub work: u64,
 }
 
 /// Why there is no refined plan.

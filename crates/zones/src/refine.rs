@@ -50,9 +50,10 @@ pub fn refine(
         }
     }
     let zones = zones.filter(|_| options.keep_zones);
+    let work = turns.as_ref().map_or(0, |turns| turns.work);
     let refined = turns.map_or_else(|| plan.clone(), |turns| turns.traffic.into_plan());
     let shortfalls = verify::refined_plan(&input, &refined)?;
-    Ok(Refinement { plan: refined, shortfalls, zones })
+    Ok(Refinement { plan: refined, shortfalls, zones, work })
 }
 
 fn derive_zones(

@@ -42,6 +42,8 @@ pub(crate) struct Turns<'a> {
     pub(crate) traffic: Traffic<'a>,
     /// Whether each member is proved to have the best path that its zone holds or could add.
     optimal: Vec<bool>,
+    /// The work of all searches so far.
+    pub(crate) work: u64,
 }
 
 impl<'a> Turns<'a> {
@@ -56,7 +58,7 @@ impl<'a> Turns<'a> {
         if !optimal.contains(&false) {
             return Ok(None);
         }
-        Ok(Some(Self { input, bounds, traffic: Traffic::new(input)?, optimal }))
+        Ok(Some(Self { input, bounds, traffic: Traffic::new(input)?, optimal, work: 0 }))
     }
 
     pub(crate) fn all_optimal(&self) -> bool {
@@ -98,6 +100,7 @@ impl<'a> Turns<'a> {
             work += proposals.iter().map(|proposal| proposal.work).sum::<u64>();
             saved += self.grant(batch.into_iter().zip(proposals).collect(), zones, &mut queue);
         }
+        self.work += work;
         Ok(())
     }
 

@@ -53,6 +53,7 @@ impl Diagram {
                     }
                 }
             }
+            context.clock.charge(4 * level.len() as u64);
             level = level.end..nodes.len();
             if nodes.len() > MAX_NODES {
                 return None;
@@ -119,6 +120,7 @@ pub(super) fn are_compatible(
             return Some(true);
         }
         *budget = budget.checked_sub(1)?;
+        context.clock.charge(4);
         let swapped = (second.vertices[b as usize], first.vertices[a as usize]);
         for &next_a in first.after(a).iter().rev() {
             for &next_b in second.after(b).iter().rev() {

@@ -65,6 +65,7 @@ pub(super) fn route(
         if states.len() > MAX_STATES || (closed.len() % 256 == 0 && context.clock.should_stop()) {
             return Err(CutShort);
         }
+        context.clock.charge(8 + others.len() as u64);
         let step = step + 1;
         for &to in problem.graph().successors(from).iter().chain([&from]) {
             let next = State { at: to, parent: index, lingers: to == from && to == trip.goal };

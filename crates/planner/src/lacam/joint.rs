@@ -97,7 +97,9 @@ impl<'a> Joint<'a> {
             }
             let estimate = estimate.max(cost + left);
             self.excess = u32::MAX;
+            let work_before = self.work;
             self.extend(at, estimate, estimate - cost - left);
+            self.context.clock.charge((self.work - work_before) as u64);
             if self.work > MAX_EXPANSION {
                 return Some(Verdict::TooLarge);
             }

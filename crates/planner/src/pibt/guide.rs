@@ -189,6 +189,7 @@ impl Guide {
             front.iter().for_each(|&to| reach(to));
             reach(from);
         }
+        floor.clock.charge(self.states.len() as u64);
         self.open[..=worst].iter_mut().for_each(Vec::clear);
     }
 }

@@ -90,6 +90,7 @@ impl RefugeSearch {
             let Reverse(entry) = self.open.pop().ok_or(stuck)?;
             let (cost, at) = (entry >> 32, entry as Vertex);
             self.work += 1;
+            floor.clock.charge(4);
             match if at == start { Spot::Passage } else { judge(at) } {
                 Spot::Passage => {}
                 Spot::Closed => continue,

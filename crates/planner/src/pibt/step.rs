@@ -100,6 +100,7 @@ impl<'a> Stepper<'a> {
         from: &[Vertex],
         forced: &[(usize, Vertex)],
     ) -> Option<&[Vertex]> {
+        self.floor.clock.charge(from.len() as u64);
         self.floor.place(from);
         self.demote_arrivals();
         for (member, headway) in self.headways.iter_mut().enumerate() {
@@ -169,6 +170,7 @@ impl<'a> Stepper<'a> {
 
     /// Takes the best move for which all blockers give way. A failure leaves nothing decided.
     fn choose(&mut self, member: usize, pusher: Option<usize>, depth: u32) -> bool {
+        self.floor.clock.charge(4);
         let base = self.moves.len();
         self.rank_moves(member, pusher);
         let best = self.moves[base] as Vertex;

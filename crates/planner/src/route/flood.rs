@@ -150,7 +150,9 @@ impl Flood {
             best = nearest;
         }
         wave.drain(|_, _| {});
-        self.work += (history.len() + 4 * steps.len()) as u64;
+        let work = (history.len() + 4 * steps.len()) as u64;
+        self.work += work;
+        clock.charge(work);
         arrival
     }
 

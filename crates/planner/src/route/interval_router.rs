@@ -49,6 +49,6 @@ impl Router for IntervalRouter<'_> {
     }
 
     fn work(&self) -> u64 {
-        6 * self.sipp.work
+        self.sipp.work
     }
 }

@@ -110,6 +110,9 @@ impl Priced {
                 moving = rest;
             }
             self.advance(traffic, moving, step as usize);
+            let work = (2 * self.next.len() + moving.len() / 2) as u64;
+            self.work += work;
+            clock.charge(work);
             let furthest = gradient
                 .shortest
                 .saturating_sub(step + 1)
@@ -184,7 +187,6 @@ impl Priced {
             }
         }
         self.in_play.drain(|_, _| {});
-        self.work += (2 * self.next.len() + moving.len() / 2) as u64;
     }
 
     /// A random one of the cheapest paths that end on `goal` at `arrival`.

@@ -2,6 +2,7 @@
 
 mod control;
 mod exhaustive;
+mod guard;
 mod known;
 mod problems;
 mod properties;
@@ -23,6 +24,13 @@ fn options(solver: Solver) -> SolverOptions {
 fn first(solver: Solver) -> SolverOptions {
     let mut options = options(solver);
     options.first = true;
+    options
+}
+
+/// [`options`], with a limit that is counted in work, so that the run is the same on any machine.
+fn counted(solver: Solver, millis: u64) -> SolverOptions {
+    let mut options = options(solver);
+    (options.counts_work, options.time_limit) = (true, Duration::from_millis(millis));
     options
 }
 

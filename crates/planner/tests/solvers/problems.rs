@@ -84,6 +84,25 @@ pub fn with_trips(rng: &mut Rng, views: Views, k: usize) -> Option<Problem> {
     None
 }
 
+/// The same starts, with goals where random walks end, so that a plan is known to exist.
+pub fn made_solvable(rng: &mut Rng, problem: &Problem) -> Problem {
+    let (views, k, mut members) = (problem.views(), problem.k(), problem.members().to_vec());
+    members.iter_mut().for_each(|member| member.goal = member.start);
+    for _ in 0..100 * members.len() {
+        let walker = rng.usize(..members.len());
+        let Some(&to) = rng.choice(problem.graph().successors(members[walker].goal)) else {
+            continue;
+        };
+        let is_clear = |(other, member): (usize, &Member)| {
+            other == walker || !views.conflict(walker / k, to, other / k, member.goal)
+        };
+        if members.iter().enumerate().all(is_clear) {
+            members[walker].goal = to;
+        }
+    }
+    Problem::new(views.clone(), k, members).unwrap()
+}
+
 /// Groups of 2 with radius 1 on a 24 × 24 grid: easy to solve, and too large to prove optimal.
 pub fn crowd() -> Problem {
     let mut rng = Rng::with_seed(1);

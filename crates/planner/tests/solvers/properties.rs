@@ -1,14 +1,13 @@
 //! Seeded random problems, small enough for the exhaustive search.
 
 use std::sync::Arc;
-use std::time::Duration;
 
 use fastrand::Rng;
 use veilpath_core::{Graph, Problem, Views};
 use veilpath_planner::{Solver, Status};
 
-use crate::problems::{grid, profile, roadmap, with_trips};
-use crate::{exhaustive, options, run, soc};
+use crate::problems::{grid, made_solvable, profile, roadmap, with_trips};
+use crate::{counted, exhaustive, options, run, soc};
 
 /// Holds every solver to the exhaustive answer on `cases` problems, of which some must be
 /// unsolvable and some must cost more than the members' distances.
@@ -20,12 +19,9 @@ fn agree_on(cases: usize, draw: impl Fn(&mut Rng) -> Option<Problem>) {
         unsolvable += usize::from(optimum.is_none());
         for &solver in Solver::ALL {
             let is_exact = matches!(solver, Solver::Lacam | Solver::Cbs | Solver::Auto);
-            let mut options = options(solver);
+            // Whatever the others have to say by their limit must be true.
+            let mut options = if is_exact { options(solver) } else { counted(solver, 1) };
             (options.seed, options.swap) = (seed, seed % 4 != 0);
-            if !is_exact {
-                // Whatever they have to say by then must be true.
-                options.time_limit = Duration::from_millis(3);
-            }
             let (outcome, case) = (run(&problem, &options), format!("{solver:?}, seed {seed}"));
             let has_proof = outcome.optimal || outcome.status == Status::Unsolvable;
             assert!(has_proof || !is_exact, "{case}: {:?} without a proof", outcome.status);
@@ -92,23 +88,34 @@ fn on_directed_roadmaps_with_mixed_sensors_and_fleets() {
     });
 }
 
-/// Too large for the exhaustive search, so only the checker judges.
+/// Too large for the exhaustive search, but each is known to have a plan. `auto` and `lns` must
+/// find it, and whatever any solver has to say after a short run must be true.
 #[test]
 fn larger_problems_get_valid_plans_from_every_kind_of_model() {
-    let mut solved = 0;
+    let mut misses = Vec::new();
     for seed in 0..30 {
         let rng = &mut Rng::with_seed(seed);
         let graph = if seed % 2 == 0 { grid(rng, 12, 12, 8) } else { roadmap(rng, 90) };
         let profiles = (0..7).map(|_| profile(rng, &graph)).collect();
-        let Some(problem) = with_trips(rng, Views::new(Arc::new(graph), profiles).unwrap(), 2)
-        else {
-            continue;
-        };
+        let problem = with_trips(rng, Views::new(Arc::new(graph), profiles).unwrap(), 2).unwrap();
+        let problem = made_solvable(rng, &problem);
+        let mut outcomes = Vec::new();
         for &solver in Solver::ALL {
-            let mut options = options(solver);
-            (options.seed, options.time_limit) = (seed, Duration::from_millis(15));
-            solved += usize::from(run(&problem, &options).plan.is_some());
+            outcomes.push(run(&problem, &counted(solver, 3)));
+            if solver != Solver::Cbs {
+                let mut options = counted(solver, 500);
+                options.first = true;
+                if run(&problem, &options).plan.is_none() {
+                    misses.push((solver, seed));
+                }
+            }
+        }
+        let least = outcomes.iter().filter_map(soc).min();
+        for (outcome, solver) in outcomes.iter().zip(Solver::ALL) {
+            assert_ne!(outcome.status, Status::Unsolvable, "{solver:?}, seed {seed}");
+            assert!(!outcome.optimal || soc(outcome) == least, "{solver:?}, seed {seed}");
         }
     }
-    assert!(solved > 0);
+    // PIBT, and LaCAM over it, can be slow to untangle a tight roadmap. One such run is allowed.
+    assert!(matches!(misses[..], [] | [(Solver::Pibt | Solver::Lacam, _)]), "{misses:?}");
 }
