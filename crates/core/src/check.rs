@@ -86,26 +86,34 @@ pub fn check_paths(views: &Views, k: usize, plan: &Plan, stage: Stage) -> Result
     violations(views, k, plan, stage, 1).pop().map_or(Ok(()), Err)
 }
 
-/// The first `limit` violations, earliest first. A conflict that lasts while neither member moves
+/// The first `max_violations` violations, earliest first. A conflict that lasts while neither member moves
 /// is listed once. A plan of the wrong shape gives that violation alone.
 pub fn violations(
     views: &Views,
     k: usize,
     plan: &Plan,
     stage: Stage,
-    limit: usize,
+    max_violations: usize,
 ) -> Vec<Violation> {
     if let Err(violation) = check_shape(views.graph(), views.agent_count().saturating_mul(k), plan)
     {
         return vec![violation];
     }
-    let standing = Standing::new(views.graph().vertex_count(), plan.paths().len());
+    let occupancy = Occupancy::new(views.graph().vertex_count(), plan.paths().len());
     let groups = (0..plan.paths().len()).map(|member| member / k).collect();
     let mut in_view = 0;
     views.for_each_near(0, plan.paths()[0][0], |_| in_view += 1);
     let compares_pairs = 2 * plan.paths().len() < in_view;
-    let mut replay =
-        Replay { views, groups, plan, stage, standing, compares_pairs, found: Vec::new(), limit };
+    let mut replay = Replay {
+        views,
+        groups,
+        plan,
+        stage,
+        occupancy,
+        compares_pairs,
+        found: Vec::new(),
+        max_violations,
+    };
     let _ = replay.run();
     replay.found
 }
@@ -129,14 +137,14 @@ fn check_shape(graph: &Graph, expected: usize, plan: &Plan) -> Result<(), Violat
 }
 
 /// Who stands on each vertex, as linked lists of member numbers plus one.
-struct Standing {
+struct Occupancy {
     first: Vec<u32>,
     next: Vec<u32>,
     /// Where each member stands, unless it has been lifted.
     at: Vec<Option<Vertex>>,
 }
 
-impl Standing {
+impl Occupancy {
     fn new(vertices: usize, members: usize) -> Self {
         Self { first: vec![0; vertices], next: vec![0; members], at: vec![None; members] }
     }
@@ -166,11 +174,11 @@ struct Replay<'a> {
     groups: Vec<usize>,
     plan: &'a Plan,
     stage: Stage,
-    standing: Standing,
+    occupancy: Occupancy,
     /// Whether there are fewer members to compare with than vertices in view to look at.
     compares_pairs: bool,
     found: Vec<Violation>,
-    limit: usize,
+    max_violations: usize,
 }
 
 impl Replay<'_> {
@@ -192,7 +200,7 @@ impl Replay<'_> {
                 self.check_move(member, step, from, to)?;
             }
             for &(member, from, _) in &moves {
-                self.standing.leave(member, from);
+                self.occupancy.leave(member, from);
             }
             for &(member, _, to) in &moves {
                 self.set_down(member, step, to)?;
@@ -226,7 +234,7 @@ impl Replay<'_> {
                 && self.plan.position(other, step) == from
                 && !self.may_meet(member, other)
         };
-        let partner = self.standing.on(to).find(swaps);
+        let partner = self.occupancy.on(to).find(swaps);
         match partner {
             Some(other) => {
                 let at = [from, to].map(|v| graph.label(v));
@@ -247,17 +255,17 @@ impl Replay<'_> {
             }
         };
         if self.compares_pairs {
-            for (other, &v) in self.standing.at.iter().enumerate() {
+            for (other, &v) in self.occupancy.at.iter().enumerate() {
                 v.into_iter().for_each(|v| compare(other, v));
             }
         } else {
             self.views.for_each_near(group, at, |v| {
-                self.standing.on(v).for_each(|other| compare(other, v))
+                self.occupancy.on(v).for_each(|other| compare(other, v))
             });
         }
         met.sort_unstable();
         met.dedup();
-        self.standing.enter(member, at);
+        self.occupancy.enter(member, at);
         for (other, v) in met {
             let members = [other, member];
             self.report(if v == at {
@@ -271,7 +279,7 @@ impl Replay<'_> {
 
     fn report(&mut self, violation: Violation) -> ControlFlow<()> {
         self.found.push(violation);
-        if self.found.len() < self.limit {
+        if self.found.len() < self.max_violations {
             ControlFlow::Continue(())
         } else {
             ControlFlow::Break(())

@@ -1,6 +1,6 @@
 //! Why a graph or a set of views cannot be built.
 
-use crate::limits::MAX_RADIUS;
+use crate::sensor::MAX_RADIUS;
 
 /// A graph, sensor or size that the model cannot hold.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]

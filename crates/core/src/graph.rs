@@ -3,15 +3,9 @@
 use std::fmt;
 use std::sync::OnceLock;
 
-use crate::ModelError;
 use crate::adjacency::Adjacency;
 use crate::limits::{MAX_VERTICES, within};
-
-/// A vertex, numbered from 0. On a grid the free cells are numbered row by row.
-pub type Vertex = u32;
-
-/// The distance to a vertex that no walk reaches.
-pub const UNREACHABLE: u32 = u32::MAX;
+use crate::{ModelError, UNREACHABLE, Vertex};
 
 /// The integer coordinates of a vertex: column and row on a grid, `(vertex, 0)` on a roadmap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

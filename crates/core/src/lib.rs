@@ -6,6 +6,7 @@
 mod adjacency;
 mod check;
 mod classes;
+mod clock;
 mod error;
 mod graph;
 pub mod limits;
@@ -13,17 +14,25 @@ mod message;
 mod plan;
 mod problem;
 mod sensor;
+#[doc(hidden)]
+pub mod threads;
+mod vertex;
 mod view;
 mod views;
 mod warning;
 
 pub use check::{Stage, Violation, check, check_paths, violations};
 pub use classes::{Class, ClassError, Classes, Station, StationIndex};
+#[doc(hidden)]
+pub use clock::{Clock, Stopped};
 pub use error::ModelError;
-pub use graph::{Cell, Frame, Graph, Place, UNREACHABLE, Vertex};
+pub use graph::{Cell, Frame, Graph, Place};
 pub use message::{Argument, Message};
 pub use plan::Plan;
+#[doc(hidden)]
+pub use plan::drop_final_waits;
 pub use problem::{End, Member, Problem, ProblemError};
 pub use sensor::Sensor;
+pub use vertex::{UNREACHABLE, Vertex};
 pub use views::{AgentProfile, Views};
 pub use warning::{Warning, WarningKind};

@@ -1,13 +1,12 @@
 //! The largest inputs accepted. Anything larger is refused before memory is set aside for it.
 
 use crate::ModelError;
+pub use crate::sensor::MAX_RADIUS;
 
 /// Cells of a grid, walls included, or vertices of a roadmap.
 pub const MAX_VERTICES: usize = 1 << 24;
 /// Members of all groups together.
 pub const MAX_MEMBERS: usize = 65_000;
-/// Radius of a view, in cells, hops or a roadmap's units.
-pub const MAX_RADIUS: u32 = 1_000;
 /// Steps of a plan.
 pub const MAX_STEPS: usize = 1_000_000;
 /// Members times steps of a plan.

@@ -10,14 +10,18 @@ pub struct Plan {
     paths: Vec<Vec<Vertex>>,
 }
 
+/// Cuts `path` back to the step from which it stays on its last vertex.
+#[inline]
+pub fn drop_final_waits(path: &mut Vec<Vertex>) {
+    while matches!(path[..], [.., before, last] if before == last) {
+        path.pop();
+    }
+}
+
 impl Plan {
     /// Takes each member's vertices from step 0 on, and drops the waits at the end of each path.
     pub fn new(mut paths: Vec<Vec<Vertex>>) -> Self {
-        for path in &mut paths {
-            while matches!(path[..], [.., before, last] if before == last) {
-                path.pop();
-            }
-        }
+        paths.iter_mut().for_each(drop_final_waits);
         Self { paths }
     }
 

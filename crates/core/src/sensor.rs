@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use crate::Vertex;
 
+/// The largest radius of a view, in cells, hops or a roadmap's units.
+pub const MAX_RADIUS: u32 = 1_000;
+
 /// What an agent senses from a vertex. Every view includes the vertex itself.
 ///
 /// A radius counts cells on a grid and the map's units on a roadmap. Radius 0 senses nothing else.

@@ -39,7 +39,8 @@ pub struct Views {
     profiles: Arc<[AgentProfile]>,
     /// One view for each different sensor.
     views: Arc<[View]>,
-    classes: Arc<[u32]>,
+    /// For each agent, the index of its view.
+    sensor_indices: Arc<[u32]>,
     fleets: Arc<[u32]>,
     /// Whether all agents share one symmetric view.
     uniform: bool,
@@ -56,16 +57,16 @@ impl Views {
     pub fn new(graph: Arc<Graph>, profiles: Vec<AgentProfile>) -> Result<Self, ModelError> {
         within("agents", profiles.len(), MAX_MEMBERS)?;
         let (mut sensors, mut views) = (Vec::<&Sensor>::new(), Vec::new());
-        let (mut classes, mut fleets) = (Vec::new(), Vec::new());
+        let (mut sensor_indices, mut fleets) = (Vec::new(), Vec::new());
         let mut first_of_fleet = HashMap::new();
         for (agent, profile) in (0..).zip(&profiles) {
-            let class =
+            let sensor =
                 sensors.iter().position(|&known| *known == profile.sensor).unwrap_or(sensors.len());
-            if class == sensors.len() {
+            if sensor == sensors.len() {
                 views.push(View::new(&graph, &profile.sensor)?);
                 sensors.push(&profile.sensor);
             }
-            classes.push(class as u32);
+            sensor_indices.push(sensor as u32);
             fleets.push(
                 profile.fleet.map_or(agent, |fleet| *first_of_fleet.entry(fleet).or_insert(agent)),
             );
@@ -75,7 +76,7 @@ impl Views {
             graph,
             profiles: profiles.into(),
             views: views.into(),
-            classes: classes.into(),
+            sensor_indices: sensor_indices.into(),
             fleets: fleets.into(),
         })
     }
@@ -112,8 +113,8 @@ impl Views {
     /// Which of the different sensors `agent` carries, below [`Self::sensor_count`].
     #[inline]
     #[doc(hidden)]
-    pub fn sensor_class(&self, agent: usize) -> usize {
-        self.classes[agent] as usize
+    pub fn sensor_index(&self, agent: usize) -> usize {
+        self.sensor_indices[agent] as usize
     }
 
     /// Whether all agents share one symmetric view, as the paper's theorems assume.
@@ -135,7 +136,7 @@ impl Views {
 
     #[inline]
     fn view(&self, agent: usize) -> &View {
-        &self.views[self.sensor_class(agent)]
+        &self.views[self.sensor_index(agent)]
     }
 
     /// Whether `agent` at `from` senses `to`.
@@ -159,20 +160,20 @@ impl Views {
         self.view(agent).for_each(&self.graph, from, false, visit);
     }
 
-    /// Visits, once each, the vertices where an agent with sensor `class` would see or be seen by
-    /// `agent` at `u`. Fleets are the caller's to consider.
+    /// Visits, once each, the vertices where an agent whose sensor has the index `sensor` would see
+    /// or be seen by `agent` at `u`. Fleets are the caller's to consider.
     #[inline]
     #[doc(hidden)]
     pub fn for_each_in_contact(
         &self,
         agent: usize,
         u: Vertex,
-        class: usize,
+        sensor: usize,
         mut visit: impl FnMut(Vertex),
     ) {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
-            self.views[class].for_each(&self.graph, u, true, |v| {
+            self.views[sensor].for_each(&self.graph, u, true, |v| {
                 if !self.sees(agent, u, v) {
                     visit(v);
                 }

@@ -73,9 +73,10 @@ fn place(selection: &Selection, rows: &Shares, owner: impl Fn(usize) -> usize) -
     let mut placed: Vec<Placed> = (0..rows[0].len() / width / 2)
         .map(|trip| Placed { agent: owner(trip), ends: [end(2 * trip), end(2 * trip + 1)] })
         .collect();
-    for (class, sensor) in selection.sensors.iter().enumerate() {
-        let carriers =
-            placed.iter_mut().filter(|trip| selection.views.sensor_class(trip.agent) == class);
+    for (sensor_index, sensor) in selection.sensors.iter().enumerate() {
+        let carriers = placed
+            .iter_mut()
+            .filter(|trip| selection.views.sensor_index(trip.agent) == sensor_index);
         let ends: Vec<&mut Place> = carriers.flat_map(|trip| &mut trip.ends).collect();
         let views = look_up(sensor, ends.iter().map(|end| &end.at));
         ends.into_iter().zip(views).for_each(|(end, view)| end.view = view);

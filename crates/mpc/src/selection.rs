@@ -108,7 +108,7 @@ impl Selection {
         selection.ensure_size()?;
         let (views, vertices) = (&selection.views, selection.vertices());
         for agent in 0..agents {
-            if views.sensor_class(agent) == selection.sensors.len() {
+            if views.sensor_index(agent) == selection.sensors.len() {
                 selection.sensors.push(Table::new(vertices, vertices, |from, seen| {
                     views.for_each_seen(agent, from, |v| seen.push(v));
                 }));

@@ -2,13 +2,13 @@
 
 use std::sync::OnceLock;
 
-use veilpath_core::{Graph, Problem, UNREACHABLE, Vertex};
-
-use crate::clock::Clock;
-use crate::parallel::for_each_member;
+use veilpath_core::{Clock, Graph, Problem, UNREACHABLE, Vertex, threads};
 
 /// Members × vertices. The tables take two bytes for each.
 pub(crate) const MAX_ENTRIES: usize = 4_000_000_000;
+
+/// Below this many members × vertices, starting a thread costs more than it saves.
+const WORTH_A_THREAD: usize = 200_000;
 
 /// Distances to one goal.
 pub(crate) enum Table {
@@ -47,24 +47,34 @@ impl Distances {
         };
         self.0.get_or_init(build).is_some()
     }
-}
 
-/// The tables; none until they are prepared.
-impl std::ops::Deref for Distances {
-    type Target = [Table];
+    /// The members' tables, in order.
+    ///
+    /// # Panics
+    /// Unless [`Self::prepare`] has succeeded.
+    #[inline]
+    pub(crate) fn tables(&self) -> &[Table] {
+        self.0.get().and_then(Option::as_deref).expect("the distance tables are prepared")
+    }
 
-    fn deref(&self) -> &[Table] {
-        self.0.get().and_then(Option::as_deref).unwrap_or_default()
+    /// One of [`Self::tables`].
+    #[inline]
+    pub(crate) fn of(&self, member: usize) -> &Table {
+        &self.tables()[member]
     }
 }
 
-impl<'a> IntoIterator for &'a Distances {
-    type Item = &'a Table;
-    type IntoIter = std::slice::Iter<'a, Table>;
-
-    fn into_iter(self) -> Self::IntoIter {
-        self.iter()
-    }
+/// Runs `job`, a search of the whole map, for each member. `None` if the clock stopped first.
+pub(crate) fn for_each_member<T: Send>(
+    problem: &Problem,
+    max_threads: usize,
+    clock: &Clock,
+    job: impl Fn(usize) -> T + Sync,
+) -> Option<Vec<T>> {
+    let members = problem.members().len();
+    let worthwhile = 1 + members * problem.graph().vertex_count() / WORTH_A_THREAD;
+    let scratches = &mut vec![(); max_threads.min(worthwhile)];
+    threads::map(scratches, members, |(), member| clock.check().map(|()| job(member))).ok()
 }
 
 /// Each vertex's predecessors, padded to four with the vertex itself, if none has more.

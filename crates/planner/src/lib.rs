@@ -1,12 +1,10 @@
 //! Solvers for multi-agent path finding with views. They see only the public [`Problem`].
 
 mod cbs;
-mod clock;
 mod distances;
 mod lacam;
 mod lns;
 mod options;
-mod parallel;
 mod pibt;
 mod portfolio;
 mod route;
@@ -14,23 +12,14 @@ mod search;
 
 pub use options::{Outcome, Progress, ProgressFn, SolveError, Solver, SolverOptions, Status};
 
-use veilpath_core::{Problem, Stage, check, limits};
-
-use crate::clock::Clock;
-
-/// More threads than this are never started, whatever is asked.
-const MAX_THREADS: usize = 64;
+use veilpath_core::{Problem, Stage, check, limits, threads};
 
 /// Searches for a plan with the lowest sum of costs over all members, and checks it.
 pub fn solve(problem: &Problem, options: &SolverOptions) -> Result<Outcome, SolveError> {
-    let clock = Clock::start(options);
+    let clock = options.start_clock();
     let entries = problem.members().len().saturating_mul(problem.graph().vertex_count());
     limits::within("distances (members x vertices)", entries, distances::MAX_ENTRIES)?;
-    let threads = match options.threads {
-        0 => std::thread::available_parallelism().map_or(1, usize::from),
-        asked => asked,
-    }
-    .min(MAX_THREADS);
+    let threads = threads::count(options.threads);
     let outcome = portfolio::run(problem, options, &clock, threads).unwrap_or(Outcome {
         status: Status::Timeout,
         plan: None,

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use veilpath_core::{ModelError, Plan, Violation};
+use veilpath_core::{Clock, ModelError, Plan, Violation};
 
 /// A search algorithm.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -98,6 +98,13 @@ impl Default for SolverOptions {
             progress: None,
             counts_work: false,
         }
+    }
+}
+
+impl SolverOptions {
+    pub(crate) fn start_clock(&self) -> Clock {
+        let clock = Clock::start(self.time_limit, self.cancel.clone());
+        if self.counts_work { clock.counting_work() } else { clock }
     }
 }
 

@@ -9,14 +9,12 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use veilpath_core::Problem;
+use veilpath_core::{Clock, Problem, threads};
 
 use crate::cbs::Cbs;
-use crate::clock::Clock;
-use crate::distances::Distances;
+use crate::distances::{Distances, for_each_member};
 use crate::lacam::Lacam;
 use crate::lns::{Board, Improve, Repair};
-use crate::parallel::{for_each_member, on_threads};
 use crate::pibt::Pibt;
 use crate::route::{Gradient, IntervalRouter, Router, TileRouter, Tiling};
 use crate::search::Context;
@@ -55,7 +53,7 @@ pub(crate) fn run(
         None if distances.prepare(problem, threads, clock) => problem
             .members()
             .iter()
-            .zip(&distances)
+            .zip(distances.tables())
             .map(|(member, table)| table.get(member.start))
             .collect(),
         None => return None,
@@ -103,7 +101,7 @@ impl Portfolio<'_> {
             }
             self.improve(0);
         };
-        on_threads(self.threads, lead, |thread| {
+        threads::run(self.threads, lead, |thread| {
             if races && thread == 1 {
                 self.dive();
             } else if self.lacks_plan() {
@@ -147,8 +145,9 @@ impl Portfolio<'_> {
         let (context, clock) = (self.context, self.context.clock);
         let mut lacam = (shares_thread && self.has_distances(1)).then(|| Lacam::new(context));
         let mut work_matched = repair.work();
-        let is_promising =
-            |repair: &Repair| !repair.has_stalled() && clock.fraction_used() < REPAIR_SHARE;
+        let is_promising = |repair: &Repair| {
+            !repair.has_stalled() && clock.fraction_used_since(Duration::ZERO) < REPAIR_SHARE
+        };
         while !clock.should_stop()
             && (self.lacks_plan() || is_promising(&repair))
             && context.turn(&mut repair)

@@ -4,9 +4,8 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use veilpath_core::{Plan, Problem};
+use veilpath_core::{Clock, Plan, Problem};
 
-use crate::clock::Clock;
 use crate::distances::Distances;
 use crate::{Outcome, Progress, SolverOptions, Status};
 
@@ -34,7 +33,7 @@ pub(crate) enum Flow {
 pub(crate) struct Context<'a> {
     pub(crate) problem: &'a Problem,
     pub(crate) options: &'a SolverOptions,
-    pub(crate) clock: &'a Clock<'a>,
+    pub(crate) clock: &'a Clock,
     /// Prepared before any solver that reads them is made.
     pub(crate) distances: Distances,
     /// Each member's distance from its start to its goal.
@@ -56,7 +55,7 @@ impl<'a> Context<'a> {
     pub(crate) fn new(
         problem: &'a Problem,
         options: &'a SolverOptions,
-        clock: &'a Clock<'a>,
+        clock: &'a Clock,
         distances: Distances,
         shortest: Vec<u32>,
     ) -> Self {
@@ -92,7 +91,9 @@ impl<'a> Context<'a> {
         if self.best_soc().is_some_and(|known| known <= soc) {
             return;
         }
-        self.clock.reserve_for((plan.paths().len() * (plan.makespan() + 1)) as u64);
+        let positions =
+            u32::try_from(plan.paths().len() * (plan.makespan() + 1)).unwrap_or(u32::MAX);
+        self.clock.reserve(self.options.reserve_per_position.saturating_mul(positions));
         *best = Some((plan, best.as_ref().map_or(elapsed, |(_, first)| *first)));
         self.best_soc.store(soc, Relaxed);
         if self.options.first || soc == self.lower_bound {

@@ -102,7 +102,7 @@ impl BlockedSet {
             if views.fleet(slot.group) == views.fleet(group) {
                 close(at);
             } else {
-                views.for_each_in_contact(slot.group, at, views.sensor_class(group), &mut close);
+                views.for_each_in_contact(slot.group, at, views.sensor_index(group), &mut close);
             }
         }
     }

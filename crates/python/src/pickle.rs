@@ -108,11 +108,11 @@ fn reduce_problem<'py>(py: Python<'py>, given: &Problem) -> PyResult<Recipe<'py>
     let mut sensors = vec![SensorParts::default(); views.sensor_count()];
     let mut agents = Vec::new();
     for (agent, profile) in views.profiles().iter().enumerate() {
-        let class = views.sensor_class(agent);
-        if sensors[class].0.is_empty() {
-            sensors[class] = sensor_parts(&profile.sensor)?;
+        let sensor_index = views.sensor_index(agent);
+        if sensors[sensor_index].0.is_empty() {
+            sensors[sensor_index] = sensor_parts(&profile.sensor)?;
         }
-        agents.push((class, profile.fleet));
+        agents.push((sensor_index, profile.fleet));
     }
     let members = problem.members().iter().map(|member| (member.start, member.goal)).collect();
     let parts: ProblemParts =
@@ -149,8 +149,9 @@ pub fn restore_problem(version: u32, parts: &Bound<PyAny>) -> PyResult<Problem> 
     let (site, sensors, agents, k, members, names): ProblemParts = parts.extract()?;
     let site = site.get().site.clone();
     let sensors: Vec<_> = sensors.into_iter().map(restore_sensor).collect::<PyResult<_>>()?;
-    let profile = |(class, fleet): AgentParts| {
-        let sensor = sensors.get(class).ok_or_else(|| bad_value("the pickle lacks a sensor"))?;
+    let profile = |(sensor_index, fleet): AgentParts| {
+        let sensor =
+            sensors.get(sensor_index).ok_or_else(|| bad_value("the pickle lacks a sensor"))?;
         let mut profile = AgentProfile::new(sensor.clone());
         profile.fleet = fleet;
         Ok(profile)

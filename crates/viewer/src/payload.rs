@@ -117,7 +117,7 @@ fn groups<'a>(scene: &'a Scene) -> Vec<Group<'a>> {
     let group = |agent: usize| Group {
         name: &scene.names[agent],
         fleet: profiles[agent].fleet.filter(|fleet| sizes[fleet] > 1),
-        sensor: scene.views.sensor_class(agent),
+        sensor: scene.views.sensor_index(agent),
         real: scene.real[agent],
     };
     (0..profiles.len()).map(group).collect()

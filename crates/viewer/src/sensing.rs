@@ -22,11 +22,11 @@ pub(crate) struct Sensing {
     shapes: Vec<Shape>,
 }
 
-/// One entry for each different sensor, in the order of their classes.
+/// One entry for each different sensor, in the order of their indices.
 pub(crate) fn sensings(scene: &Scene, sheet: &Sheet) -> Vec<Sensing> {
     let views = scene.views;
     let mut carriers = vec![Vec::new(); views.sensor_count()];
-    (0..views.agent_count()).for_each(|agent| carriers[views.sensor_class(agent)].push(agent));
+    (0..views.agent_count()).for_each(|agent| carriers[views.sensor_index(agent)].push(agent));
     carriers.iter().map(|agents| sensing(scene, sheet, agents)).collect()
 }
 

@@ -10,21 +10,21 @@
 //! A fleet mate is in the way only on the vertex itself, so by the same rule the initial zone of a
 //! group that has one is just its members' vertices.
 
-use veilpath_core::{Vertex, Views};
+use veilpath_core::{Vertex, Views, threads};
 
 use crate::input::Input;
 use crate::timeline::{Piece, Span, stays};
-use crate::{Interval, RefineError, workers};
+use crate::{Interval, RefineError};
 
 /// Each group's initial zone. One group's spans may touch, but do not overlap.
 pub(crate) fn spans(input: &Input) -> Result<Vec<Piece>, RefineError> {
     let views = input.views;
     let mut carriers = vec![0; views.sensor_count()];
     for agent in 0..views.agent_count() {
-        carriers[views.sensor_class(agent)] = agent;
+        carriers[views.sensor_index(agent)] = agent;
     }
     let mut sweeps: Vec<_> = (0..input.threads).map(|_| Sweep::new(views, &carriers)).collect();
-    workers::run(&mut sweeps, views.agent_count(), |sweep, group| {
+    threads::map(&mut sweeps, views.agent_count(), |sweep, group| {
         input.clock.check()?;
         let paths = &input.plan.paths()[group * input.k..][..input.k];
         if input.has_mate[group] || views.square_radius() == Some(0) {
@@ -87,12 +87,12 @@ impl<'a> Sweep<'a> {
 
     fn arrive(&mut self, at: Vertex, step: u32) {
         let Self { views, carriers, group, .. } = *self;
-        for (class, &carrier) in carriers.iter().enumerate() {
-            views.for_each_in_contact(group, at, class, |contact| {
-                let cover = &mut self.covers[class][contact as usize];
+        for (sensor, &carrier) in carriers.iter().enumerate() {
+            views.for_each_in_contact(group, at, sensor, |contact| {
+                let cover = &mut self.covers[sensor][contact as usize];
                 *cover += 1;
                 if *cover == 1 {
-                    views.for_each_in_contact(carrier, contact, views.sensor_class(group), |v| {
+                    views.for_each_in_contact(carrier, contact, views.sensor_index(group), |v| {
                         self.share_contact(v, step);
                     });
                 }
@@ -106,8 +106,8 @@ impl<'a> Sweep<'a> {
         if *missing == 0 {
             self.counted.push(v);
             *missing = 1;
-            for class in 0..self.carriers.len() {
-                self.views.for_each_in_contact(self.group, v, class, |_| *missing += 1);
+            for sensor in 0..self.carriers.len() {
+                self.views.for_each_in_contact(self.group, v, sensor, |_| *missing += 1);
             }
         }
         *missing -= 1;
@@ -119,12 +119,12 @@ impl<'a> Sweep<'a> {
     /// Lifts a member that was on `at` up to the step `until`.
     fn leave(&mut self, at: Vertex, until: u32) {
         let Self { views, carriers, group, .. } = *self;
-        for (class, &carrier) in carriers.iter().enumerate() {
-            views.for_each_in_contact(group, at, class, |contact| {
-                let cover = &mut self.covers[class][contact as usize];
+        for (sensor, &carrier) in carriers.iter().enumerate() {
+            views.for_each_in_contact(group, at, sensor, |contact| {
+                let cover = &mut self.covers[sensor][contact as usize];
                 *cover -= 1;
                 if *cover == 0 {
-                    views.for_each_in_contact(carrier, contact, views.sensor_class(group), |v| {
+                    views.for_each_in_contact(carrier, contact, views.sensor_index(group), |v| {
                         let from = self.since[v as usize];
                         if self.missing[v as usize] == 1 && from <= until {
                             let steps = Interval { from, until };

@@ -1,20 +1,21 @@
 //! The plan to refine, checked, with what every stage needs to know about it.
 
-use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
-use veilpath_core::{Plan, Views};
+use std::time::Duration;
 
-use crate::clock::Clock;
-use crate::{Policy, RefineError, RefineOptions, verify};
+use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
+use veilpath_core::{Clock, Plan, Views, threads};
+
+use crate::{Policy, RefineError, RefineOptions};
 
 /// Below this sum of costs, starting threads takes longer than they save.
 const THREADED_SOC: u64 = 4_000;
-const MAX_THREADS: usize = 64;
 
 pub(crate) struct Input<'a> {
     pub(crate) views: &'a Views,
     pub(crate) k: usize,
     pub(crate) plan: &'a Plan,
-    pub(crate) clock: Clock<'a>,
+    /// It never steers a result: it only withholds one.
+    pub(crate) clock: Clock,
     pub(crate) threads: usize,
     /// Whether the members of a group must stay on different vertices.
     pub(crate) apart: bool,
@@ -31,9 +32,10 @@ impl<'a> Input<'a> {
         views: &'a Views,
         k: usize,
         plan: &'a Plan,
-        options: &'a RefineOptions,
+        options: &RefineOptions,
     ) -> Result<Self, RefineError> {
-        let clock = Clock::start(options);
+        let clock =
+            Clock::start(options.time_limit.unwrap_or(Duration::MAX), options.cancel.clone());
         within("members", plan.paths().len(), MAX_MEMBERS)?;
         within("steps", plan.makespan(), MAX_STEPS)?;
         within("positions", usize::try_from(plan.soc()).unwrap_or(usize::MAX), MAX_POSITIONS)?;
@@ -42,23 +44,17 @@ impl<'a> Input<'a> {
             (has_mate[group], has_mate[views.fleet(group)]) = (true, true);
         }
         let all_near_conflict = views.is_uniform() && !has_mate.contains(&true);
-        let threads = match options.threads {
-            _ if plan.soc() < THREADED_SOC => 1,
-            0 => std::thread::available_parallelism().map_or(1, usize::from),
-            threads => threads,
-        };
-        let input = Self {
+        let threads = if plan.soc() < THREADED_SOC { 1 } else { threads::count(options.threads) };
+        Ok(Self {
             views,
             k,
             plan,
             clock,
-            threads: threads.min(MAX_THREADS),
+            threads,
             apart: options.policy == Policy::KeepK && k > 1,
             has_mate,
             all_near_conflict,
             can_swap: !(all_near_conflict && views.square_radius().is_some_and(|r| r > 0)),
-        };
-        verify::input_plan(&input)?;
-        Ok(input)
+        })
     }
 }

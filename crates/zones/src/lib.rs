@@ -7,7 +7,7 @@
 //! result on every platform and with any number of threads.
 
 mod bounds;
-mod clock;
+mod error;
 mod initial;
 mod input;
 mod open;
@@ -22,11 +22,11 @@ mod timeline;
 mod traffic;
 mod turns;
 mod verify;
-mod workers;
 mod zones;
 
-pub use options::{Extension, Policy, RefineError, RefineOptions, Refinement};
-pub use refine::refine;
+pub use error::RefineError;
+pub use options::{Extension, Policy, RefineOptions};
+pub use refine::{Refinement, refine};
 pub use shortfall::{Shortfall, shortfalls};
 pub use timeline::Interval;
 pub use zones::Zones;

@@ -1,12 +1,8 @@
-//! What a caller asks of refinement, and what it gets back.
+//! What a caller asks of refinement.
 
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
-
-use veilpath_core::{ModelError, Plan, Violation};
-
-use crate::{Shortfall, Zones};
 
 /// How far the zones reach beyond the initial ones.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -76,9 +72,9 @@ pub struct RefineOptions {
     pub effort: u32,
     /// How many threads to use; 0 means one for each core.
     pub threads: usize,
-    /// Give up with [`RefineError::Interrupted`] after this long. Default: never.
+    /// Give up with [`Interrupted`](crate::RefineError::Interrupted) after this long. Default: never.
     pub time_limit: Option<Duration>,
-    /// Set this flag to give up with [`RefineError::Interrupted`].
+    /// Set this flag to give up with [`Interrupted`](crate::RefineError::Interrupted).
     pub cancel: Option<Arc<AtomicBool>>,
     /// Whether to return the zones too, which takes extra time and memory.
     pub keep_zones: bool,
@@ -97,38 +93,4 @@ impl Default for RefineOptions {
             keep_zones: false,
         }
     }
-}
-
-/// A refined plan.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Refinement {
-    /// The plan, already checked. No member costs more than before.
-    pub plan: Plan,
-    /// The groups that fall below k vertices, in order. Always empty under [`Policy::KeepK`].
-    pub shortfalls: Vec<Shortfall>,
-    /// The zones, if [`RefineOptions::keep_zones`] asked for them.
-    pub zones: Option<Zones>,
-    /// The units of work that the searches did, which are the same on any number of threads.
-    #[doc(hidden)]
-    pub work: u64,
-}
-
-/// Why there is no refined plan.
-#[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[non_exhaustive]
-pub enum RefineError {
-    /// The input plan is invalid; this is its first violation.
-    #[error("the plan to refine is invalid: {0}")]
-    InvalidInput(Violation),
-    /// The time limit passed or the flag was set. There is no partial result, since every party
-    /// must arrive at the same one; the input plan is still good.
-    #[error("refinement was stopped before it finished")]
-    Interrupted,
-    /// The plan or its zones are past a limit.
-    #[error(transparent)]
-    TooLarge(#[from] ModelError),
-    /// The refined plan failed its check. This is a fault in veilpath.
-    #[error("internal error: the refined plan failed the check and is withheld: {0}")]
-    Withheld(String),
 }

@@ -5,8 +5,23 @@ use veilpath_core::{Plan, Views};
 use crate::bounds::Bounds;
 use crate::input::Input;
 use crate::turns::Turns;
-use crate::{Extension, Policy, RefineError, RefineOptions, Refinement, Zones};
+use crate::{Extension, Policy, RefineError, RefineOptions, Shortfall, Zones};
 use crate::{initial, random, verify};
+
+/// A refined plan.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Refinement {
+    /// The plan, already checked. No member costs more than before.
+    pub plan: Plan,
+    /// The groups that fall below k vertices, in order. Always empty under [`Policy::KeepK`].
+    pub shortfalls: Vec<Shortfall>,
+    /// The zones, if [`RefineOptions::keep_zones`] asked for them.
+    pub zones: Option<Zones>,
+    /// The units of work that the searches did, which are the same on any number of threads.
+    #[doc(hidden)]
+    pub work: u64,
+}
 
 /// Shortens the paths of `plan`, which has a group of `k` members for each agent of `views`.
 ///
@@ -32,6 +47,7 @@ pub fn refine(
     options: &RefineOptions,
 ) -> Result<Refinement, RefineError> {
     let input = Input::new(views, k, plan, options)?;
+    verify::input_plan(&input)?;
     let bounds = Bounds::new(&input)?;
     let mut turns = bounds.as_ref().map_or(Ok(None), |bounds| Turns::new(&input, bounds))?;
     let directed = options.zones == Extension::Directed;

@@ -1,9 +1,8 @@
 //! Who holds each vertex when.
 
-use veilpath_core::Vertex;
+use veilpath_core::{Clock, Vertex};
 
 use crate::RefineError;
-use crate::clock::Clock;
 
 /// The steps from `from` to `until`, both included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -41,7 +41,7 @@ impl<'a> Traffic<'a> {
         let (mut busy, mut visited) = (vec![0; vertices], vec![0; vertices]);
         let (views, group_of) = (input.views, |span: &Span| span.owner as usize / input.k);
         let same_sensor = |a: &Span, b: &Span| {
-            views.is_uniform() || views.sensor_class(group_of(a)) == views.sensor_class(group_of(b))
+            views.is_uniform() || views.sensor_index(group_of(a)) == views.sensor_index(group_of(b))
         };
         for v in views.graph().vertices() {
             if v % 256 == 0 {

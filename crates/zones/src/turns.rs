@@ -8,13 +8,15 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use veilpath_core::threads;
+
 use crate::bounds::Bounds;
 use crate::input::Input;
 use crate::proposal::{Proposal, propose};
 use crate::sipp::Search;
 use crate::space::Space;
 use crate::traffic::Traffic;
-use crate::{RefineError, Zones, workers};
+use crate::{RefineError, Zones};
 
 /// The work allowed at effort 1 is this much, and more for each step of the plan's sum of costs.
 const BASE_WORK: u64 = 2_000_000;
@@ -93,7 +95,7 @@ impl<'a> Turns<'a> {
             let batch_size = (left / WORK_PER_TURN).clamp(MIN_BATCH, max_batch as u64) as usize;
             let turns = std::iter::from_fn(|| queue.waiting.pop()).take(batch_size);
             let batch: Vec<usize> = turns.map(|(_, Reverse(member))| member).collect();
-            let proposals = workers::run(&mut searches, batch.len(), |search, index| {
+            let proposals = threads::map(&mut searches, batch.len(), |search, index| {
                 input.clock.check()?;
                 propose(search, self.space(zones, batch[index]), batch[index], effort)
             })?;

@@ -1,10 +1,10 @@
 //! The checks before and after refinement.
 
-use veilpath_core::{Plan, Stage, Vertex, Violation, check_paths};
+use veilpath_core::{Plan, Stage, Vertex, Violation, check_paths, threads};
 
 use crate::input::Input;
 use crate::shortfall::shortfall;
-use crate::{RefineError, Shortfall, workers};
+use crate::{RefineError, Shortfall};
 
 /// About how many positions the checker is given at once.
 const STRETCH_POSITIONS: usize = 1 << 16;
@@ -57,13 +57,15 @@ fn first_violation(
     let check = |plan: &Plan| check_paths(input.views, input.k, plan, stage).err();
     let steps = (STRETCH_POSITIONS / plan.paths().len().max(1)).max(MIN_STRETCH_STEPS);
     let stretches = plan.makespan().div_ceil(steps).max(1);
-    let invalid = workers::run(&mut vec![(); input.threads], stretches, |(), index| {
+    let invalid = threads::map(&mut vec![(); input.threads], stretches, |(), index| {
         input.clock.check()?;
         let stretch = |path: &Vec<Vertex>| {
             let first = (index * steps).min(path.len().saturating_sub(1));
             path[first..path.len().min(first + steps + 1)].to_vec()
         };
-        Ok(check(&Plan::new(plan.paths().iter().map(stretch).collect())).is_some())
+        Ok::<_, RefineError>(
+            check(&Plan::new(plan.paths().iter().map(stretch).collect())).is_some(),
+        )
     })?;
     // Only the whole plan numbers the steps as the user does.
     Ok(if invalid.contains(&true) { check(plan) } else { None })

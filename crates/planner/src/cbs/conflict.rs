@@ -100,7 +100,7 @@ impl Conflict {
             return branches;
         }
         let candidates = [0, 1].map(|side| {
-            let table = &context.distances[self.members[side]];
+            let table = context.distances.of(self.members[side]);
             let nearest =
                 table.get(problem.members()[self.members[side]].start).saturating_sub(self.step);
             let mut around = self.in_contact(problem, 1 - side, at[1 - side]);
@@ -130,7 +130,7 @@ impl Conflict {
     fn in_contact(self, problem: &Problem, side: usize, at: Vertex) -> Vec<Vertex> {
         let [own, other] = [side, 1 - side].map(|side| problem.group_of(self.members[side]));
         let (views, mut around) = (problem.views(), Vec::new());
-        views.for_each_in_contact(own, at, views.sensor_class(other), |v| {
+        views.for_each_in_contact(own, at, views.sensor_index(other), |v| {
             if views.conflict(own, at, other, v) {
                 around.push(v);
             }

@@ -28,7 +28,7 @@ impl Diagram {
         constraints: &Constraints,
         cost: Step,
     ) -> Option<Self> {
-        let (graph, table) = (context.problem.graph(), &context.distances[member]);
+        let (graph, table) = (context.problem.graph(), context.distances.of(member));
         let trip = context.problem.members()[member];
         if !(constraints.least_cost..=constraints.most_cost).contains(&cost) {
             return Some(Self::default());

@@ -31,7 +31,7 @@ pub(super) fn route(
     constraints: &Constraints,
     paths: &[&[Vertex]],
 ) -> Result<Option<Vec<Vertex>>, CutShort> {
-    let (problem, table) = (context.problem, &context.distances[member]);
+    let (problem, table) = (context.problem, context.distances.of(member));
     let (trip, group) = (problem.members()[member], problem.group_of(member));
     let others: Vec<_> = (0..paths.len())
         .filter(|&m| m != member)

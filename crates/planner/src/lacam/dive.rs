@@ -73,7 +73,7 @@ impl<'a> Dive<'a> {
     /// The members off their goals where the dive now stands, the furthest first.
     pub(super) fn stragglers(&self) -> Vec<usize> {
         let here = self.configurations.row(self.open.last().copied().unwrap_or(0));
-        let left = |member: usize| self.context.distances[member].get(here[member]);
+        let left = |member: usize| self.context.distances.of(member).get(here[member]);
         let mut stragglers: Vec<_> = (0..here.len()).filter(|&member| left(member) > 0).collect();
         stragglers.sort_by_key(|&member| std::cmp::Reverse(left(member)));
         stragglers
@@ -142,7 +142,8 @@ impl<'a> Dive<'a> {
         self.constraint.clear();
         let (mut digits, mut is_last) = (node.moves, true);
         for member in order.take(node.forced as usize) {
-            let leads_home = |&&v: &&Vertex| self.context.distances[member].get(v) != UNREACHABLE;
+            let leads_home =
+                |&&v: &&Vertex| self.context.distances.of(member).get(v) != UNREACHABLE;
             let mut options = problem.graph().successors(here[member]).iter().filter(leads_home);
             let radix = options.clone().count() as u64 + 1;
             let digit = digits % radix;

@@ -114,7 +114,7 @@ impl<'a> Joint<'a> {
         state
             .iter()
             .zip(&self.members)
-            .map(|(&v, &m)| self.context.distances[m].get(v & !FINISHED))
+            .map(|(&v, &m)| self.context.distances.of(m).get(v & !FINISHED))
             .sum()
     }
 
@@ -130,7 +130,7 @@ impl<'a> Joint<'a> {
             }
             return;
         };
-        let (table, here) = (&self.context.distances[member], self.from[index] & !FINISHED);
+        let (table, here) = (self.context.distances.of(member), self.from[index] & !FINISHED);
         let left = table.get(here);
         let is_free = self.from[index] & FINISHED == 0;
         let moves = problem.graph().successors(here).iter().copied().chain([here]);

@@ -147,7 +147,7 @@ impl<'a> Improve<'a> {
     /// Some of the members that `member` would meet if it left its path for a shortest one.
     fn blockers(&mut self, member: usize, wanted: usize) -> Vec<usize> {
         let (graph, table, old) =
-            (self.context.problem.graph(), &self.context.distances[member], &self.base[member]);
+            (self.context.problem.graph(), self.context.distances.of(member), &self.base[member]);
         let fork = if self.rng.bool() { 0 } else { self.rng.usize(..old.len()) };
         let (mut walk, mut at) = (old[..=fork].to_vec(), old[fork]);
         for left in (0..table.get(at)).rev() {

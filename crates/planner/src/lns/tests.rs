@@ -8,7 +8,6 @@ use veilpath_core::{Cell, Graph, Member, Problem, Stage, Views, check};
 
 use super::{Board, Improve, Repair};
 use crate::SolverOptions;
-use crate::clock::Clock;
 use crate::distances::Distances;
 use crate::route::{Gradient, Router, TileRouter, Tiling};
 use crate::search::Context;
@@ -19,7 +18,7 @@ fn with_context(
     test: impl for<'a> FnOnce(&'a Context<'a>, &dyn Fn() -> Box<dyn Router + 'a>),
 ) {
     let options = SolverOptions { time_limit: Duration::MAX, ..SolverOptions::default() };
-    let (clock, distances) = (Clock::start(&options), Distances::default());
+    let (clock, distances) = (options.start_clock(), Distances::default());
     assert!(distances.prepare(problem, 1, &clock));
     let tiling = Tiling::new(problem).unwrap();
     let gradients: Vec<_> =

@@ -1,8 +1,7 @@
 //! Who stands where now, and who has reserved which vertex for the next step.
 
-use veilpath_core::{Graph, Vertex, Views};
+use veilpath_core::{Clock, Graph, Vertex, Views};
 
-use crate::clock::Clock;
 use crate::distances::Table;
 use crate::search::Context;
 
@@ -17,7 +16,7 @@ const NEXT: usize = 1;
 /// A configuration, and the part of the next one that is decided.
 pub(super) struct Floor<'a> {
     /// Watched where a step with very many members or very wide views could run long.
-    pub(super) clock: &'a Clock<'a>,
+    pub(super) clock: &'a Clock,
     pub(super) graph: &'a Graph,
     pub(super) views: &'a Views,
     pub(super) distances: &'a [Table],
@@ -43,7 +42,7 @@ impl<'a> Floor<'a> {
             clock: context.clock,
             graph: problem.graph(),
             views,
-            distances: &context.distances,
+            distances: context.distances.tables(),
             goals: members.iter().map(|member| member.goal).collect(),
             blind: views.square_radius() == Some(0) || fleets.iter().all(|&fleet| fleet == 0),
             groups,

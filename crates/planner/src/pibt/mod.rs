@@ -41,7 +41,11 @@ pub(crate) fn allowance(members: usize) -> usize {
 
 /// The sum of the members' distances from `configuration` to their goals.
 pub(crate) fn remaining(context: &Context, configuration: &[Vertex]) -> u64 {
-    configuration.iter().zip(&context.distances).map(|(&v, table)| u64::from(table.get(v))).sum()
+    configuration
+        .iter()
+        .zip(context.distances.tables())
+        .map(|(&v, table)| u64::from(table.get(v)))
+        .sum()
 }
 
 /// The plan that passes through the configurations of `walk`.

@@ -4,14 +4,13 @@
 //! each tile, however many ways there are to wait and dodge.
 
 use fastrand::Rng;
-use veilpath_core::Cell;
+use veilpath_core::{Cell, Clock};
 
 use super::gradient::Slopes;
 use super::style::{Style, WAIT};
 use super::tiling::{Tiling, Wave, beside, bit};
 use super::traffic::Traffic;
 use super::{Path, trimmed};
-use crate::clock::Clock;
 
 /// The most tile-steps that one search keeps.
 const MAX_HISTORY: usize = 1 << 22;

@@ -20,7 +20,7 @@ mod traffic;
 use std::sync::Arc;
 
 use fastrand::Rng;
-use veilpath_core::{Problem, Vertex};
+use veilpath_core::{Problem, Vertex, drop_final_waits};
 
 pub(crate) use gradient::Gradient;
 pub(crate) use interval_router::IntervalRouter;
@@ -74,11 +74,9 @@ pub(crate) trait Router {
     fn work(&self) -> u64;
 }
 
-/// Drops the waits at the end of a walk.
+/// The path of a walk, which may end in waits.
 pub(crate) fn trimmed(mut walk: Vec<Vertex>) -> Path {
-    while matches!(walk[..], [.., before, last] if before == last) {
-        walk.pop();
-    }
+    drop_final_waits(&mut walk);
     walk.into()
 }
 

@@ -7,14 +7,13 @@
 use std::cmp::Reverse;
 
 use fastrand::Rng;
-use veilpath_core::{Cell, Vertex};
+use veilpath_core::{Cell, Clock, Vertex};
 
 use super::sheet::{Block, NEVER, Sheet, least};
 use super::style::{Style, WAIT};
 use super::tiling::{Tiling, Wave, beside, gap};
 use super::traffic::Traffic;
 use super::{Gradient, Path, Query, trimmed};
-use crate::clock::Clock;
 
 /// The most tile-steps that one search keeps.
 const MAX_HISTORY: usize = 1 << 18;

@@ -81,7 +81,7 @@ impl Sipp {
         let mut run = Run {
             memory: self,
             lines: timetable.lines(query.member),
-            distances: &context.distances[query.member],
+            distances: context.distances.of(query.member),
             tag: timetable.tag(query.member),
             query: Query { bound: query.bound.min(MAX_ESTIMATE / 2), ..query },
             states_used: 0,

@@ -7,7 +7,6 @@ use veilpath_core::{AgentProfile, Graph, Member, Place, Problem, Sensor, Vertex,
 
 use super::{Gradient, IntervalRouter, Path, Query, Router, TileRouter, Tiling, clash};
 use crate::SolverOptions;
-use crate::clock::Clock;
 use crate::distances::Distances;
 use crate::search::Context;
 
@@ -156,7 +155,7 @@ fn routers_agree_with_a_time_expanded_search() {
         let mut rng = Rng::with_seed(seed);
         let Some(problem) = random_problem(&mut rng, seed % 4 == 0) else { continue };
         let (clock, distances, graph) =
-            (Clock::start(&options), Distances::default(), problem.graph());
+            (options.start_clock(), Distances::default(), problem.graph());
         assert!(distances.prepare(&problem, 1, &clock));
         let shortest = problem
             .members()

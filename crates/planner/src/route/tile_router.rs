@@ -1,14 +1,13 @@
 //! The router for a grid with one square view.
 
 use fastrand::Rng;
-use veilpath_core::Vertex;
+use veilpath_core::{Clock, Vertex};
 
 use super::flood::{Flood, Reach};
 use super::gradient::Slopes;
 use super::priced::Priced;
 use super::traffic::Traffic;
 use super::{DETOUR, Gradient, Path, Query, Router, Tiling};
-use crate::clock::Clock;
 use crate::search::Context;
 
 /// The delay, and the beam, with which a search in a hurry first tries the member's corridor.
@@ -18,7 +17,7 @@ const CORRIDOR_BEAM: u32 = 6;
 const BEAM: u32 = 16;
 
 pub(crate) struct TileRouter<'a> {
-    clock: &'a Clock<'a>,
+    clock: &'a Clock,
     gradients: &'a [Gradient],
     traffic: Traffic<'a>,
     flood: Flood,

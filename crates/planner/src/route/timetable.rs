@@ -144,7 +144,7 @@ impl<'a> Timetable<'a> {
 
     /// The lines as `member` meets them, by vertex.
     pub(super) fn lines(&self, member: usize) -> &[Line] {
-        &self.layers[self.problem.views().sensor_class(self.problem.group_of(member))]
+        &self.layers[self.problem.views().sensor_index(self.problem.group_of(member))]
     }
 
     /// The tag of `member`'s fleet: a hash in the bits above [`BODY`].
@@ -174,7 +174,7 @@ impl<'a> Timetable<'a> {
         let (views, group) = (self.problem.views(), self.problem.group_of(member));
         let mix = self.tag(member).wrapping_mul(weight as u64);
         let body = ((member as i64 + 1) * weight.signum()) as u64;
-        for (class, lines) in self.layers.iter_mut().enumerate() {
+        for (sensor, lines) in self.layers.iter_mut().enumerate() {
             if views.square_radius() == Some(0) {
                 for stay in stays(path) {
                     lines[stay.vertex as usize].add(
@@ -189,7 +189,7 @@ impl<'a> Timetable<'a> {
             self.watched.clear();
             for stay in stays(path) {
                 lines[stay.vertex as usize].add(stay.from, stay.until, 0, body);
-                views.for_each_in_contact(group, stay.vertex, class, |vertex| {
+                views.for_each_in_contact(group, stay.vertex, sensor, |vertex| {
                     let latest = &mut self.latest[vertex as usize];
                     match self.watched.get_mut(*latest as usize) {
                         Some(open) if open.vertex == vertex && open.until == stay.from => {

@@ -83,14 +83,14 @@ pub(super) fn map_file(graph: &Graph) -> String {
     format!("map.{}", map_extension(graph))
 }
 
-fn table_file(class: usize) -> String {
-    format!("view-{class}.csv")
+fn table_file(sensor_index: usize) -> String {
+    format!("view-{sensor_index}.csv")
 }
 
 fn different_sensors(views: &Views) -> Vec<&Sensor> {
     let mut sensors = Vec::new();
     for (agent, profile) in views.profiles().iter().enumerate() {
-        if views.sensor_class(agent) == sensors.len() {
+        if views.sensor_index(agent) == sensors.len() {
             sensors.push(&profile.sensor);
         }
     }
@@ -100,11 +100,11 @@ fn different_sensors(views: &Views) -> Vec<&Sensor> {
 /// The name and content of a file for each view that is a table.
 pub(super) fn tables(views: &Views) -> io::Result<Vec<(String, Vec<u8>)>> {
     let mut files = Vec::new();
-    for (class, sensor) in different_sensors(views).into_iter().enumerate() {
+    for (sensor_index, sensor) in different_sensors(views).into_iter().enumerate() {
         if let Sensor::Table(pairs) = sensor {
             let mut bytes = Vec::new();
             write_view_table(&mut bytes, views.graph(), pairs)?;
-            files.push((table_file(class), bytes));
+            files.push((table_file(sensor_index), bytes));
         }
     }
     Ok(files)
@@ -118,13 +118,15 @@ impl Settings {
             map: map_file(views.graph()),
             agents: agents.len(),
             k,
-            sensors: sensors.map(|(class, it)| sensor_text(it, &table_file(class))).collect(),
+            sensors: sensors
+                .map(|(sensor_index, it)| sensor_text(it, &table_file(sensor_index)))
+                .collect(),
             sensor_of_agent: Vec::new(),
             fleet_of_agent: Vec::new(),
             method: None,
         };
         if views.sensor_count() > 1 {
-            settings.sensor_of_agent = agents.clone().map(|a| views.sensor_class(a)).collect();
+            settings.sensor_of_agent = agents.clone().map(|a| views.sensor_index(a)).collect();
         }
         if agents.clone().any(|agent| views.fleet(agent) != agent) {
             settings.fleet_of_agent = agents.map(|agent| views.fleet(agent) as u32).collect();
@@ -141,15 +143,17 @@ impl Settings {
         {
             return Err(Error::input("sensors and fleets must be listed for every agent or none"));
         }
-        let read = |(class, text): (usize, &String)| {
-            let is_own_table = *text == format!("table:{}", table_file(class));
+        let read = |(sensor_index, text): (usize, &String)| {
+            let is_own_table = *text == format!("table:{}", table_file(sensor_index));
             parse_sensor(text, &graph, is_own_table.then_some(folder))
         };
         let sensors = self.sensors.iter().enumerate().map(read).collect::<Result<Vec<_>, _>>()?;
         let profile = |agent: usize| {
-            let class = self.sensor_of_agent.get(agent).copied().unwrap_or(0);
-            let sensor = sensors.get(class).ok_or_else(|| {
-                Error::input(format!("agent {agent} has sensor {class}, which is not listed"))
+            let sensor_index = self.sensor_of_agent.get(agent).copied().unwrap_or(0);
+            let sensor = sensors.get(sensor_index).ok_or_else(|| {
+                Error::input(format!(
+                    "agent {agent} has sensor {sensor_index}, which is not listed"
+                ))
             })?;
             let mut profile = AgentProfile::new(sensor.clone());
             profile.fleet = self.fleet_of_agent.get(agent).copied();

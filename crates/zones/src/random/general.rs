@@ -44,8 +44,8 @@ impl Territory for AnyViews<'_> {
     fn add(&mut self, group: usize, v: Vertex, frontier: &mut Vec<u32>) {
         let (graph, tag) = (&**self.views.graph(), group as Tag + 1);
         let fleet = self.views.fleet(group) as Tag + 1;
-        for (class, contacts) in self.contacts.iter_mut().enumerate() {
-            self.views.for_each_in_contact(group, v, class, |contact| {
+        for (sensor, contacts) in self.contacts.iter_mut().enumerate() {
+            self.views.for_each_in_contact(group, v, sensor, |contact| {
                 let mark = &mut contacts[contact as usize];
                 *mark = if is_open(*mark, fleet) { fleet } else { SEVERAL };
             });
@@ -68,7 +68,7 @@ impl Territory for AnyViews<'_> {
 
     #[inline]
     fn is_allowed(&self, group: usize, v: Vertex) -> bool {
-        let contact = self.contacts[self.views.sensor_class(group)][v as usize];
+        let contact = self.contacts[self.views.sensor_index(group)][v as usize];
         self.owners[v as usize] == NOBODY && is_open(contact, self.views.fleet(group) as Tag + 1)
     }
 
