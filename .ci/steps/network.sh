@@ -3,8 +3,7 @@
 set -euo pipefail
 cd "$(dirname "$0")/../.."
 
-cargo build --quiet --locked --bin veilpath
-export VEILPATH=${CARGO_TARGET_DIR:-$PWD/target}/debug/veilpath
+source .ci/binary.sh
 out=$(mktemp -d)
 trap 'rm -rf "$out"' EXIT
 

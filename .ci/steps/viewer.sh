@@ -11,9 +11,7 @@ has node && has npm || missing+=(nodejs npm)
 source .ci/apt.sh
 [ ${#missing[@]} -eq 0 ] || apt_install "${missing[@]}"
 
-cargo build -p veilpath --locked
-VEILPATH="$(cd "${CARGO_TARGET_DIR:-target}" && pwd)/debug/veilpath"
-export VEILPATH
+source .ci/binary.sh
 
 cd crates/viewer
 npm ci
