@@ -68,7 +68,7 @@ impl Claim {
     }
 
     /// Reads the `key=value` lines at the head of a peer's result file.
-    fn of_peer(result: &Path, anytime: bool, out_of_time: bool) -> Option<Self> {
+    pub fn of_peer(result: &Path, anytime: bool, out_of_time: bool) -> Option<Self> {
         let lines = BufReader::new(File::open(result).ok()?).lines().map_while(Result::ok);
         let head: Vec<String> = lines.take_while(|line| !line.starts_with("solution=")).collect();
         let value = |key: &str| {
@@ -98,7 +98,7 @@ impl Attempt {
         let claim = match finished.usage.exit_code {
             Some(0 | 1) if contender.is_ours() => serde_json::from_str(&finished.stdout).ok(),
             Some(0) => {
-                let out_of_time = finished.usage.wall_ms >= limit.as_secs_f64() * 1e3;
+                let out_of_time = finished.usage.reached(limit);
                 Claim::of_peer(plan_file, contender.is_anytime() && !settings.first, out_of_time)
             }
             _ => None,

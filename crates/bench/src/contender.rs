@@ -6,6 +6,7 @@ use std::str::FromStr;
 use std::time::Duration;
 
 use crate::error::BenchError;
+use crate::files::executable;
 use crate::instance::Instance;
 
 /// The options that every solver is given, each in its own spelling.
@@ -68,13 +69,7 @@ impl FromStr for Contender {
             let kinds = PEERS.map(|(name, _)| name).join(", ");
             return Err(BenchError::Input(format!("give KIND=PATH, where KIND is one of {kinds}")));
         };
-        // Absolute, so that a bare file name is not looked up on the search path.
-        match std::path::absolute(path) {
-            Ok(executable) if executable.is_file() => {
-                Ok(Self { name: name.to_owned(), program, executable })
-            }
-            _ => Err(BenchError::file(path, "no such file; give the peer's executable")),
-        }
+        Ok(Self { name: name.to_owned(), program, executable: executable(path)? })
     }
 }
 

@@ -34,6 +34,12 @@ pub(crate) fn find(data: &Path, name: &str, extension: &str) -> Result<PathBuf> 
     })
 }
 
+/// A peer's program. The path is absolute, so that a bare name is not looked up on the search path.
+pub(crate) fn executable(path: &Path) -> Result<PathBuf> {
+    let found = std::path::absolute(path).ok().filter(|path| path.is_file());
+    found.ok_or_else(|| BenchError::file(path, "no such file; give the peer's executable"))
+}
+
 pub(crate) fn read_text(path: &Path) -> Result<String> {
     Input::path(path).read_text().map_err(BenchError::input)
 }

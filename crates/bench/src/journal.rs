@@ -2,13 +2,15 @@
 //!
 //! The version is the last column, so a line that an interruption cut short is never a whole row.
 
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File};
 use std::io::{Read, Seek, SeekFrom, Write};
 use std::marker::PhantomData;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde::Serialize;
 use serde::de::DeserializeOwned;
+use veilpath_store::StoreError;
 
 use crate::error::{BenchError, InFile, Result};
 
@@ -60,7 +62,7 @@ pub(crate) fn open_locked(path: &Path) -> Result<File> {
     let file = File::options().read(true).write(true).create(true).truncate(false).open(path);
     let file = file.in_file(path)?;
     // Some network file systems have no locks; there it goes on without one.
-    if let Err(TryLockError::WouldBlock) = file.try_lock() {
+    if let Err(StoreError::Busy { .. }) = veilpath_store::lock(&file, path, Duration::ZERO) {
         return Err(BenchError::file(path, "another run is writing it; give each its own file"));
     }
     Ok(file)

@@ -28,6 +28,12 @@ pub(crate) struct Usage {
     exit_status: String,
 }
 
+impl Usage {
+    pub fn reached(&self, limit: Duration) -> bool {
+        self.wall_ms >= limit.as_secs_f64() * 1e3
+    }
+}
+
 /// The launcher: runs `program` with its output in the folder `logs`, kills it after `limit`, and
 /// returns the measurement as JSON. The calling process must have started no other child.
 pub fn measure(
@@ -102,6 +108,11 @@ impl Runner {
     pub fn new(veilpath: PathBuf, grace: Duration, cancel: Arc<AtomicBool>) -> Result<Self> {
         let scratch = TempDir::with_prefix("veilpath-bench-").in_file(&std::env::temp_dir())?;
         Ok(Self { veilpath, grace, cancel, scratch })
+    }
+
+    /// A runner like this one with a scratch folder of its own, for runs made at the same time.
+    pub(crate) fn another(&self) -> Result<Self> {
+        Self::new(self.veilpath.clone(), self.grace, self.cancel.clone())
     }
 
     pub(crate) fn veilpath(&self) -> &Path {

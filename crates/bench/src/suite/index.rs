@@ -11,6 +11,8 @@ use crate::files::{check_name, find};
 use crate::instance::Instance;
 use crate::table::{Row, Table};
 
+pub(super) const COLUMNS: [&str; 5] = ["instance", "map", "agents", "k", "radius"];
+
 /// Which instances of an index to run. By default, all.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
@@ -38,18 +40,13 @@ impl Entry {
 
 /// The chosen instances, of which there is at least one. Their files exist.
 pub(super) fn read(index: &Path, selection: &Selection) -> Result<Vec<Entry>> {
-    let table = Table::read(index, &["instance", "map", "agents", "k", "radius"])?;
+    let table = Table::read(index, &COLUMNS)?;
     let folder = index.parent().unwrap_or(Path::new(""));
     let data = selection.data.clone().unwrap_or_else(|| folder.join(".."));
     let filled =
         selection.filled.as_ref().map(|(file, column)| filled(file, column)).transpose()?;
-    let mut seen = BTreeSet::new();
     let mut entries = Vec::new();
-    for row in table.rows() {
-        let name = name_in(row, "instance")?;
-        if !seen.insert(name) {
-            return Err(row.error(format!("instance {name:?} is listed twice")));
-        }
+    for (name, row) in named_rows(&table)? {
         if selection.suite.as_ref().is_none_or(|suite| suite == row.text("suite"))
             && (selection.names.is_empty() || selection.names.iter().any(|n| name.contains(n)))
             && filled.as_ref().is_none_or(|filled| filled.contains(name))
@@ -59,11 +56,38 @@ pub(super) fn read(index: &Path, selection: &Selection) -> Result<Vec<Entry>> {
     }
     if entries.is_empty() {
         let suites = BTreeSet::from_iter(table.rows().map(|row| row.text("suite")));
-        let (count, suites) = (seen.len(), Vec::from_iter(suites));
+        let (count, suites) = (table.rows().count(), Vec::from_iter(suites));
         let problem = format!("none of its {count} instances is chosen; its suites are {suites:?}");
         return Err(BenchError::file(index, problem));
     }
     Ok(entries)
+}
+
+/// The rows with their instances' names, which differ.
+pub(super) fn named_rows(table: &Table) -> Result<Vec<(&str, Row<'_>)>> {
+    let mut seen = BTreeSet::new();
+    let named = table.rows().map(|row| match name_in(row, "instance")? {
+        name if seen.insert(name) => Ok((name, row)),
+        name => Err(row.error(format!("instance {name:?} is listed twice"))),
+    });
+    named.collect()
+}
+
+/// What a row says of an instance, apart from where its groups are.
+pub(super) struct Listed {
+    pub map: PathBuf,
+    pub agents: usize,
+    pub k: usize,
+    pub radius: u32,
+}
+
+impl Listed {
+    pub fn read(row: Row, data: &Path) -> Result<Self> {
+        let agents = row.number("agents", 1..=MAX_MEMBERS)?;
+        let k = row.number("k", 1..=MAX_MEMBERS / agents)?;
+        let radius = row.number("radius", 0..=MAX_RADIUS as usize)? as u32;
+        Ok(Self { map: find(data, name_in(row, "map")?, "map")?, agents, k, radius })
+    }
 }
 
 fn name_in<'a>(row: Row<'a>, column: &str) -> Result<&'a str> {
@@ -71,16 +95,14 @@ fn name_in<'a>(row: Row<'a>, column: &str) -> Result<&'a str> {
 }
 
 fn instance(row: Row, folder: &Path, data: &Path) -> Result<Instance> {
-    let agents = row.number("agents", 1..=MAX_MEMBERS)?;
-    let k = row.number("k", 1..=MAX_MEMBERS)?;
-    let radius = row.number("radius", 0..=MAX_RADIUS as usize)? as u32;
-    let map = find(data, name_in(row, "map")?, "map")?;
+    let Listed { map, agents, k, radius } = Listed::read(row, data)?;
     let scenario =
         name_in(row, if row.text("scenario").is_empty() { "instance" } else { "scenario" })?;
     let groups =
         find(folder, scenario, "scen").or_else(|_| find(data, scenario, "scen")).map_err(|_| {
             row.error(format!(
-                "scenario {scenario:?} is neither beside the index nor in {}",
+                "scenario {scenario:?} is neither beside the index nor in {}; `bench generate` \
+                 draws the instances that an index lists",
                 data.display()
             ))
         })?;

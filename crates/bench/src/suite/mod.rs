@@ -1,16 +1,22 @@
 //! A suite: fixed instances listed in an index, each given to every solver in turn.
 
+mod draw;
+mod generate;
 mod index;
 mod record;
+mod refine;
 mod summary;
 
+pub use generate::generate;
 pub use index::Selection;
+pub use refine::{RefineJob, refine_suite};
 pub use summary::summarise;
 
 use std::fs;
 use std::path::{Path, PathBuf};
+use std::sync::Mutex;
 
-use veilpath_core::{Plan, Problem};
+use veilpath_core::{Plan, Problem, threads};
 
 use self::index::Entry;
 use self::record::SuiteRecord;
@@ -36,6 +42,8 @@ pub struct SuiteOptions {
     pub search: SearchSettings,
     /// Run each solver this often and record the medians. 0 means once.
     pub repeats: usize,
+    /// Work on this many instances at once. 0 means one.
+    pub jobs: usize,
     /// A folder that gets each plan as `<instance>.<solver>.txt`.
     pub keep_plans: Option<PathBuf>,
     /// Go on with a result file that already has rows, instead of refusing it.
@@ -59,7 +67,7 @@ pub fn run_suite(
     index: &Path,
     options: &SuiteOptions,
     output: &Path,
-    log: &mut dyn FnMut(&str),
+    log: &mut (dyn FnMut(&str) + Send),
 ) -> Result<SuiteOutcome> {
     let entries = index::read(index, &options.selection)?;
     check_contenders(&options.contenders, &entries)?;
@@ -77,21 +85,33 @@ pub fn run_suite(
             |solver: &str| records.iter().any(|r| r.instance == entry.name && r.solver == solver);
         options.contenders.iter().filter(|c| entry.suits(c) && !done(c.name())).collect()
     };
-    let work: Vec<_> = entries.iter().map(|entry| (entry, due(entry))).collect();
+    let mut work: Vec<_> = entries.iter().map(|entry| (entry, due(entry))).collect();
+    work.retain(|(_, due)| !due.is_empty());
     let mut progress = Progress::new(0, work.iter().map(|(_, due)| due.len()).sum(), None);
-    for (entry, contenders) in work.into_iter().filter(|(_, due)| !due.is_empty()) {
+    let keep = Mutex::new(|record: SuiteRecord| -> Result<()> {
+        journal.append(&record)?;
+        log(&format!("{} {}", progress.advance(), describe(&record)));
+        records.push(record);
+        Ok(())
+    });
+    let runners = (0..threads::count(options.jobs.max(1))).map(|_| runner.another());
+    threads::map(&mut runners.collect::<Result<Vec<_>>>()?, work.len(), |runner, at| {
+        let (entry, ref contenders) = work[at];
         let problem = entry.instance.load(read_map(&entry.instance.map)?)?;
         let bound = lower_bound(&problem);
         for contender in contenders {
             let attempts = repeat(runner, contender, (entry, &problem), options)?;
             let record = record(&entry.name, contender, &options.search, bound, &attempts);
-            journal.append(&record)?;
-            log(&format!("{} {}", progress.advance(), describe(&record)));
-            records.push(record);
+            keep.lock().expect("no job panics")(record)?;
         }
-    }
+        Ok(())
+    })?;
     let invalid_plans = records.iter().filter(|r| r.status == Status::Invalid).count();
     Ok(SuiteOutcome { summary: summary::summary(&records), invalid_plans })
+}
+
+fn kept_plan(folder: &Path, instance: &str, solver: &str) -> PathBuf {
+    folder.join(format!("{instance}.{solver}.txt"))
 }
 
 fn check_contenders(contenders: &[Contender], entries: &[Entry]) -> Result<()> {
@@ -149,8 +169,7 @@ fn repeat(
         && matches!(middle.status, Status::Solved | Status::Invalid)
         && let Ok(plan) = fs::read(file)
     {
-        let kept = folder.join(format!("{}.{}.txt", entry.name, contender.name()));
-        write_whole(&kept, &plan)?;
+        write_whole(&kept_plan(folder, &entry.name, contender.name()), &plan)?;
     }
     Ok(attempts.into_iter().map(|(attempt, _)| attempt).collect())
 }

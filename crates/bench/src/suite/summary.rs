@@ -106,7 +106,7 @@ fn compared(first: &Column, other: &Column) -> Vec<String> {
 }
 
 /// Lays out `rows` under the `|`-separated `heading`: names to the left, figures to the right.
-fn aligned(heading: &str, rows: impl Iterator<Item = Vec<String>>) -> String {
+pub(super) fn aligned(heading: &str, rows: impl Iterator<Item = Vec<String>>) -> String {
     let heading = heading.split('|').map(str::to_owned).collect();
     let rows: Vec<Vec<String>> = std::iter::once(heading).chain(rows).collect();
     let width = |at: usize| rows.iter().filter_map(|row| row.get(at)).map(String::len).max();

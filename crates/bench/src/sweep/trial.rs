@@ -5,23 +5,23 @@ use std::process::Command;
 use std::sync::Arc;
 use std::time::Duration;
 
-use veilpath_core::{Graph, Plan, Problem, Stage};
+use veilpath_core::{Graph, Plan, Problem};
 use veilpath_zones::shortfalls;
 
 use super::Sweep;
 use super::record::{Refinement, SweepRecord};
 use super::schedule::Setting;
-use crate::attempt::{Attempt, Claim, Status};
+use crate::attempt::{Attempt, Status};
 use crate::contender::{Contender, SearchSettings};
 use crate::error::{BenchError, InFile, Result};
 use crate::files::read_text;
 use crate::instance::{Instance, lower_bound};
 use crate::journal::VERSION;
 use crate::process::Runner;
+use crate::refiner::{RefineSettings, Refiner};
 
 /// Drawing groups is not under test, so it does not share a search's limit, which may be tiny.
 const DISPATCH_LIMIT: Duration = Duration::from_secs(60);
-const AS_THE_PAPER: [&str; 4] = ["--zones", "random", "--policy", "paper"];
 
 struct Groups {
     instance: Instance,
@@ -55,7 +55,9 @@ impl<'a> Trial<'a> {
         let folder = runner.fresh("dispatch")?;
         let groups = folder.join("public/groups.scen");
         let instance = Instance { map: map.clone(), groups, agents, k, radius };
-        let mut command = veilpath(runner, "dispatch", &instance, &folder);
+        let mut command = Command::new(runner.veilpath());
+        command.arg("dispatch").arg("-m").arg(map).arg("-o").arg(&folder);
+        command.args(["-k", &k.to_string(), "-r", &radius.to_string()]);
         command.args(["-N", &agents.to_string(), "--insecure-seed", &seed.to_string()]);
         let finished = runner.run(&command, DISPATCH_LIMIT)?;
         let groups = match finished.usage.exit_code {
@@ -101,8 +103,9 @@ impl<'a> Trial<'a> {
             && self.setting.radius > 0
         {
             record.paper =
-                self.refine(groups, &plan_file, &AS_THE_PAPER, limit, &mut record.note)?;
-            record.default = self.refine(groups, &plan_file, &[], limit, &mut record.note)?;
+                self.refine(groups, &plan_file, &Refiner::PAPER, limit, &mut record.note)?;
+            record.default =
+                self.refine(groups, &plan_file, &Refiner::default(), limit, &mut record.note)?;
         }
         Ok(record)
     }
@@ -111,18 +114,14 @@ impl<'a> Trial<'a> {
         &self,
         groups: &Groups,
         plan_file: &Path,
-        options: &[&str],
-        limit: Duration,
+        refiner: &Refiner,
+        time_limit: Duration,
         note: &mut String,
     ) -> Result<Refinement> {
-        let refined = self.runner.fresh("refined.txt")?;
-        let mut command = veilpath(self.runner, "refine", &groups.instance, &refined);
-        command.arg("--plan").arg(plan_file).args(options);
-        command.args(["-s", &self.setting.seed.to_string()]);
-        command.args(["--threads", &self.sweep.threads.to_string()]);
-        let finished = self.runner.run(&command, limit)?;
-        let claim = (finished.usage.exit_code == Some(0)).then(|| Claim::bare(Status::Solved));
-        let attempt = Attempt::judge(&finished, claim, &groups.problem, &refined, Stage::Refined);
+        let settings =
+            RefineSettings { time_limit, seed: self.setting.seed, threads: self.sweep.threads };
+        let task = (&groups.instance, &groups.problem);
+        let attempt = refiner.run(self.runner, settings, task, plan_file)?;
         if !attempt.note.is_empty() {
             *note = format!("{note} refine: {}", attempt.note).trim_start().to_owned();
         }
@@ -160,13 +159,6 @@ impl<'a> Trial<'a> {
             version: VERSION,
         }
     }
-}
-
-fn veilpath(runner: &Runner, name: &str, instance: &Instance, output: &Path) -> Command {
-    let mut command = Command::new(runner.veilpath());
-    command.arg(name).arg("-m").arg(&instance.map).arg("-o").arg(output);
-    command.args(["-k", &instance.k.to_string(), "-r", &instance.radius.to_string()]);
-    command
 }
 
 /// The number, among all members, of the agent's real one.

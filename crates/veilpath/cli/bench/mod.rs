@@ -1,5 +1,7 @@
 //! The bench commands.
 
+mod refine;
+mod selection;
 mod suite;
 mod sweep;
 
@@ -9,7 +11,7 @@ use std::process::ExitCode;
 use std::time::Duration;
 
 use clap::builder::PossibleValuesParser;
-use veilpath_bench::Runner;
+use veilpath_bench::{Runner, SuiteOutcome};
 use veilpath_planner::Solver;
 
 use crate::{clock, report};
@@ -23,8 +25,24 @@ pub enum Command {
 
 #[derive(clap::Subcommand)]
 pub enum Bench {
+    /// Draw the instances that an index file lists, from a seed and the MovingAI files
+    Generate {
+        /// CSV file with the columns instance, map, agents, k and radius, such as experiments/suites.csv
+        index: PathBuf,
+        /// Folder of the MovingAI maps and their random-1 scenarios
+        #[arg(long, value_name = "DIR")]
+        data: PathBuf,
+        /// Another seed gives other mocks
+        #[arg(short, long, default_value_t = 0)]
+        seed: u64,
+        /// Folder for the instances and their index.csv
+        #[arg(short, long, value_name = "DIR")]
+        output: PathBuf,
+    },
     /// Run the instances of an index file, beside peers if any are given
     Run(Box<suite::Arguments>),
+    /// Refine the plans that `bench run` has kept
+    Refine(Box<refine::Arguments>),
     /// Print the summary of result files of `bench run`
     Summary {
         #[arg(required = true, value_name = "CSV")]
@@ -76,6 +94,11 @@ impl Supervision {
 pub fn run(Command::Bench(command): Command) -> anyhow::Result<ExitCode> {
     match command {
         Bench::Run(arguments) => return suite::run(*arguments),
+        Bench::Refine(arguments) => return refine::run(*arguments),
+        Bench::Generate { index, data, seed, output } => {
+            let (index, count) = veilpath_bench::generate(&index, &data, seed, &output)?;
+            say(&format!("{}: {count} instances", index.display()));
+        }
         Bench::Sweep(arguments) => return sweep::run(arguments),
         Bench::Summary { results } => say(veilpath_bench::summarise(&results)?.trim_end()),
         Bench::Merge { results, output } => {
@@ -94,6 +117,12 @@ pub fn run(Command::Bench(command): Command) -> anyhow::Result<ExitCode> {
         }
     }
     Ok(ExitCode::SUCCESS)
+}
+
+/// Prints the summary. A plan that the checker refused is a failure.
+fn conclude(outcome: &SuiteOutcome) -> ExitCode {
+    say(&format!("\n{}", outcome.summary.trim_end()));
+    ExitCode::from(u8::from(outcome.invalid_plans > 0))
 }
 
 /// Prints a line. The results are in their file, so a closed pipe does not stop a long run.

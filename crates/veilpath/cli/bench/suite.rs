@@ -5,29 +5,18 @@ use std::process::ExitCode;
 
 use veilpath_bench::{Contender, SuiteOptions, run_suite};
 
-use super::{Supervision, duration, say, solver_names};
+use super::selection::SelectionArgs;
+use super::{Supervision, conclude, duration, say, solver_names};
 use crate::solver_args::{LocalArgs, SearchArgs};
 
 #[derive(clap::Args)]
 #[command(mut_arg("time_limit", |it| it.help("Time limit of each run").value_parser(duration)))]
 pub struct Arguments {
-    /// CSV file with the columns instance, map, agents, k and radius, and optionally suite and scenario
-    index: PathBuf,
+    #[command(flatten)]
+    instances: SelectionArgs,
     /// CSV file to which each result is appended
     #[arg(short, long, value_name = "CSV")]
     output: PathBuf,
-    /// Folder of the MovingAI maps and scenarios [default: the folder above the index]
-    #[arg(long, value_name = "DIR")]
-    data: Option<PathBuf>,
-    /// Only the instances of this suite
-    #[arg(long)]
-    suite: Option<String>,
-    /// Only instances whose name contains one of these
-    #[arg(long, value_name = "TEXT", value_delimiter = ',')]
-    name: Vec<String>,
-    /// Only instances for which this column of another CSV file is not empty
-    #[arg(long, value_name = "CSV:COLUMN", value_parser = file_and_column)]
-    filled: Option<(PathBuf, String)>,
     /// Solvers of veilpath to run, separated by commas
     #[arg(long, value_delimiter = ',', default_value = "auto", value_parser = solver_names())]
     solver: Vec<String>,
@@ -40,6 +29,9 @@ pub struct Arguments {
     /// Run each solver this often and record the medians
     #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
     repeats: u16,
+    /// Work on this many instances at once, which suits solvers with one thread
+    #[arg(long, value_name = "N", default_value_t = 1, value_parser = clap::value_parser!(u16).range(1..))]
+    jobs: u16,
     /// Keep each plan in this folder as <instance>.<solver>.txt
     #[arg(long, value_name = "DIR")]
     keep_plans: Option<PathBuf>,
@@ -57,20 +49,10 @@ pub struct Arguments {
     local: LocalArgs,
 }
 
-fn file_and_column(text: &str) -> Result<(PathBuf, String), &'static str> {
-    let (file, column) = text
-        .rsplit_once(':')
-        .ok_or("give a file and a column, as in baseline.csv:reference_soc")?;
-    Ok((file.into(), column.to_owned()))
-}
-
 pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     let veilpath = std::env::current_exe()?;
     let mut options = SuiteOptions::default();
-    options.selection.data = arguments.data;
-    options.selection.suite = arguments.suite;
-    options.selection.names = arguments.name;
-    options.selection.filled = arguments.filled;
+    options.selection = arguments.instances.selection();
     if !arguments.peers_only {
         let ours = arguments.solver.iter().map(|solver| Contender::ours(&veilpath, solver));
         options.contenders.extend(ours);
@@ -83,10 +65,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<ExitCode> {
     options.search.plan_arguments = arguments.plan_arguments;
     options.search.plan_arguments.extend(arguments.local.no_swap.then(|| "--no-swap".to_owned()));
     options.repeats = arguments.repeats.into();
+    options.jobs = arguments.jobs.into();
     options.keep_plans = arguments.keep_plans;
     options.resume = arguments.resume;
     let runner = arguments.supervision.runner()?;
-    let outcome = run_suite(&runner, &arguments.index, &options, &arguments.output, &mut say)?;
-    say(&format!("\n{}", outcome.summary.trim_end()));
-    Ok(ExitCode::from(u8::from(outcome.invalid_plans > 0)))
+    let index = &arguments.instances.index;
+    Ok(conclude(&run_suite(&runner, index, &options, &arguments.output, &mut say)?))
 }
