@@ -36,7 +36,10 @@ mod secret;
 mod tuning;
 mod typical;
 
-pub use audit::{Approach, Audit, Candidates, Fewest, Likeness, audit};
+pub use audit::{
+    AcrossRuns, Approach, Audit, Candidates, Fewest, Likeness, Overlap, Published, Recurrence,
+    Rotations, audit, audit_runs,
+};
 pub use classes::{
     ClassOptions, ClassReport, ClassSummary, FormError, Formed, LeftOut, LeftOutCause,
     RotationError, assess_classes, first_that_rotate, form_classes, random_between_classes, rotate,

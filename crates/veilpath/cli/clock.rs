@@ -1,15 +1,18 @@
 //! When a command must end: at its time limit, or on Ctrl-C.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::atomic::AtomicBool;
 use std::sync::{Arc, LazyLock};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-static STARTED: LazyLock<Instant> = LazyLock::new(Instant::now);
+use veilpath_core::Clock;
+
+static CLOCK: LazyLock<Clock> =
+    LazyLock::new(|| Clock::start(Duration::MAX, Some(INTERRUPTED.clone())));
 static INTERRUPTED: LazyLock<Arc<AtomicBool>> = LazyLock::new(Arc::default);
 
 /// The time since the first call, which `main` makes.
 pub fn elapsed() -> Duration {
-    STARTED.elapsed()
+    CLOCK.elapsed()
 }
 
 /// What is left of a limit on the whole command.
@@ -25,5 +28,5 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
 }
 
 pub fn was_interrupted() -> bool {
-    INTERRUPTED.load(Ordering::Relaxed)
+    CLOCK.is_cancelled()
 }

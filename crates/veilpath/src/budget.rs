@@ -1,12 +1,12 @@
 //! How one time limit is shared between searching, refining and writing.
 //!
 //! A search uses all the time that it is given, so the time for what follows it is set aside
-//! first. The figures are the slowest rates measured on two cores. A position is one member at one
+//! first. The figures were found by trial on two cores. A position is one member at one
 //! step of the plan.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use veilpath_core::{Member, Plan, Problem};
+use veilpath_core::{Clock, Member, Plan, Problem};
 use veilpath_formats::PlanFormat;
 use veilpath_planner::SolverOptions;
 
@@ -63,28 +63,27 @@ pub(crate) fn reserve_for_late_plan(options: &mut SolverOptions, problem: &Probl
 
 /// The time of one call of the whole flow.
 pub(crate) struct Budget {
-    began: Instant,
+    clock: Clock,
     limit: Duration,
-    for_files: Duration,
     write_per_position: Duration,
 }
 
 impl Budget {
     pub fn start(limit: Duration) -> Self {
-        let (for_files, write_per_position) = (Duration::ZERO, Duration::ZERO);
-        Self { began: Instant::now(), limit, for_files, write_per_position }
+        Self { clock: Clock::start(limit, None), limit, write_per_position: Duration::ZERO }
     }
 
     /// Sets aside the time to write a run folder: a file for each agent, and three public ones.
     pub fn reserve_for_folder(&mut self, agents: usize) {
-        self.for_files = FOLDER_PER_FILE * (agents as u32 + 3);
+        self.clock.reserve(FOLDER_PER_FILE * (agents as u32 + 3));
         self.write_per_position = FOLDER_PER_POSITION;
     }
 
     /// The `given` options with the time that is left for the search.
     pub fn for_search(&self, given: &SolverOptions) -> SolverOptions {
         let mut options = given.clone();
-        options.time_limit = self.left().saturating_sub((self.limit / 10).min(REFINE_AT_LEAST));
+        options.time_limit =
+            self.clock.left().saturating_sub((self.limit / 10).min(REFINE_AT_LEAST));
         options.reserve_per_position += REFINE_PER_POSITION + self.write_per_position;
         options
     }
@@ -92,10 +91,6 @@ impl Budget {
     /// The time that is left to refine `plan`.
     pub fn for_refining(&self, plan: &Plan) -> Duration {
         let positions = plan.paths().len() as f64 * plan.makespan() as f64;
-        self.left().saturating_sub(self.write_per_position.mul_f64(positions))
-    }
-
-    fn left(&self) -> Duration {
-        self.limit.saturating_sub(self.began.elapsed() + self.for_files)
+        self.clock.left().saturating_sub(self.write_per_position.mul_f64(positions))
     }
 }

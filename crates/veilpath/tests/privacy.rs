@@ -33,7 +33,7 @@ fn the_audit_needs_only_the_public_files_and_fails_on_a_tampered_plan() {
     let at = hall.path();
     run(at, 0, "solve -m hall.map -N 2 -k 3 -r 1 --first -t 100 --insecure-seed 1 -o run");
     fs::remove_dir_all(at.join("run/private")).unwrap();
-    assert!(run(at, 0, "audit run").contains("The promised k = 3 holds"));
+    assert!(run(at, 0, "audit run").contains("each agent has 3 candidates"));
     let report = json(&run(at, 0, "audit run/public --json"));
     assert_eq!(report["refined"]["fewest"], 3);
     assert!(report["planned"]["closest"]["distance"].as_u64().unwrap() > 1);

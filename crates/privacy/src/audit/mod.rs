@@ -1,38 +1,36 @@
-//! Judges a run from what it published, as an observer would.
+//! Judges runs from what they published, as an observer would.
 
+mod across;
 mod approach;
 mod candidates;
+mod claims;
+mod display;
 mod likeness;
-mod wording;
+mod order;
+mod report;
+mod rotations;
 
-use serde::Serialize;
-use veilpath_core::{Plan, Problem, Stage};
+use veilpath_core::{Classes, Member, Plan, Problem, Stage};
 
+pub use self::across::{AcrossRuns, Overlap, Recurrence};
 pub use self::approach::Approach;
 pub use self::candidates::{Candidates, Fewest};
 pub use self::likeness::Likeness;
+pub use self::report::Audit;
+pub use self::rotations::Rotations;
 use crate::TripDistribution;
 
-/// What the public side of a run gives away. `Display` writes it in plain words.
-#[derive(Clone, Debug, Serialize)]
-#[non_exhaustive]
-pub struct Audit {
-    /// Whether the promised k holds in everything that was examined.
-    pub holds: bool,
-    /// The conclusion, in a sentence or two.
-    pub verdict: String,
-    /// The number of groups.
-    pub agents: usize,
-    /// The members in each.
-    pub k: usize,
-    /// The groups that are not in the order of their coordinates, whose order may be a hint.
-    pub unsorted_groups: Vec<usize>,
-    /// The plan before refinement, if there is one.
-    pub planned: Option<Candidates>,
-    /// The plan after refinement, if there is one.
-    pub refined: Option<Candidates>,
-    /// How the members compare with typical trips, if any were given.
-    pub likeness: Option<Likeness>,
+/// What one run published.
+#[derive(Clone, Copy)]
+pub struct Published<'a> {
+    /// The groups.
+    pub problem: &'a Problem,
+    /// The plan before refinement.
+    pub plan: Option<&'a Plan>,
+    /// The plan after refinement.
+    pub refined: Option<&'a Plan>,
+    /// The classes of which every group is said to be a rotation.
+    pub classes: Option<&'a Classes>,
 }
 
 /// Audits published groups, with whichever plans exist. `typical` adds an observer who knows how
@@ -43,22 +41,37 @@ pub fn audit(
     refined: Option<&Plan>,
     typical: Option<&TripDistribution>,
 ) -> Audit {
-    let graph = problem.graph();
-    let typical = typical.and_then(|distribution| distribution.typical(graph).ok().flatten());
-    let unsorted = (problem.groups().enumerate())
-        .filter(|(_, group)| !group.is_sorted_by_key(|member| graph.cell(member.start)));
+    audit_runs(&[], Published { problem, plan, refined, classes: None }, typical)
+}
+
+/// Audits the `last` run together with the `earlier` ones, which are on the same map and in order.
+pub fn audit_runs(
+    earlier: &[Published],
+    last: Published,
+    typical: Option<&TripDistribution>,
+) -> Audit {
+    let Published { problem, plan, refined, classes } = last;
+    let model = typical.and_then(|it| it.typical(problem.graph()).ok().flatten());
+    let trips: &[Member] = model.map_or(&[], |model| model.rows());
+    let problems: Vec<&Problem> = earlier.iter().map(|run| run.problem).chain([problem]).collect();
     let mut audit = Audit {
         holds: false,
         verdict: String::new(),
+        faults: Vec::new(),
+        proved: Vec::new(),
+        tested: Vec::new(),
+        unknown: Vec::new(),
         agents: problem.views().agent_count(),
         k: problem.k(),
-        unsorted_groups: unsorted.map(|(index, _)| index).collect(),
+        unsorted_groups: order::unsorted_groups(problem),
+        numbered_by_place: order::is_sorted(problem),
         planned: plan.map(|plan| Candidates::of(problem, plan, Stage::Planned)),
         refined: refined.map(|plan| Candidates::of(problem, plan, Stage::Refined)),
-        likeness: typical.map(|typical| Likeness::of(problem, typical)),
+        likeness: model.filter(|_| classes.is_none()).map(|model| Likeness::of(problem, model)),
+        rotations: classes.map(|classes| Rotations::of(problem, classes, trips)),
+        across: (!earlier.is_empty()).then(|| AcrossRuns::of(&problems, trips)),
+        earlier: earlier.iter().map(|&run| audit_runs(&[], run, typical)).collect(),
     };
-    let faults = audit.faults();
-    audit.holds = faults.is_empty();
-    audit.verdict = audit.conclusion(&faults);
+    audit.conclude();
     audit
 }

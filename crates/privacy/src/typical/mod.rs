@@ -92,6 +92,10 @@ impl TripModel {
         self.map.graph()
     }
 
+    pub(crate) fn rows(&self) -> &[Member] {
+        &self.rows
+    }
+
     pub(crate) fn row_count(&self) -> usize {
         self.rows.len()
     }

@@ -1,6 +1,7 @@
 //! The secret side, tested through its public interface.
 
 mod audit;
+mod audit_runs;
 mod choices;
 mod exactness;
 mod forming;
