@@ -4,21 +4,17 @@ use std::sync::OnceLock;
 
 use veilpath_core::{Clock, Graph, Problem, UNREACHABLE, Vertex, threads};
 
-/// Members × vertices. The tables take two bytes for each.
-pub(crate) const MAX_ENTRIES: usize = 4_000_000_000;
-
-/// Below this many members × vertices, starting a thread costs more than it saves.
-const WORTH_A_THREAD: usize = 200_000;
+use crate::tuning::ENTRIES_PER_THREAD;
 
 /// Distances to one goal.
-pub(crate) enum Table {
+pub(crate) enum DistanceTable {
     /// Distance plus one, with 0 for unreachable.
     Short(Vec<u16>),
     /// For maps with walks too long for 16 bits, or vertices with more than four neighbours.
     Long(Vec<u32>),
 }
 
-impl Table {
+impl DistanceTable {
     /// Steps from `v` to the goal, or [`UNREACHABLE`].
     #[inline]
     pub(crate) fn get(&self, v: Vertex) -> u32 {
@@ -32,7 +28,7 @@ impl Table {
 
 /// One table for each member, built only if a solver needs them.
 #[derive(Default)]
-pub(crate) struct Distances(OnceLock<Option<Vec<Table>>>);
+pub(crate) struct Distances(OnceLock<Option<Vec<DistanceTable>>>);
 
 impl Distances {
     /// Builds the tables unless they exist. False if the clock stopped first.
@@ -42,7 +38,10 @@ impl Distances {
             for_each_member(problem, threads, clock, |member| {
                 let goal = problem.members()[member].goal;
                 let short = quads.as_ref().and_then(|quads| short_table(quads, goal));
-                short.map_or_else(|| Table::Long(graph.distances_to(goal)), Table::Short)
+                short.map_or_else(
+                    || DistanceTable::Long(graph.distances_to(goal)),
+                    DistanceTable::Short,
+                )
             })
         };
         self.0.get_or_init(build).is_some()
@@ -53,13 +52,13 @@ impl Distances {
     /// # Panics
     /// Unless [`Self::prepare`] has succeeded.
     #[inline]
-    pub(crate) fn tables(&self) -> &[Table] {
+    pub(crate) fn tables(&self) -> &[DistanceTable] {
         self.0.get().and_then(Option::as_deref).expect("the distance tables are prepared")
     }
 
     /// One of [`Self::tables`].
     #[inline]
-    pub(crate) fn of(&self, member: usize) -> &Table {
+    pub(crate) fn of(&self, member: usize) -> &DistanceTable {
         &self.tables()[member]
     }
 }
@@ -72,7 +71,7 @@ pub(crate) fn for_each_member<T: Send>(
     job: impl Fn(usize) -> T + Sync,
 ) -> Option<Vec<T>> {
     let members = problem.members().len();
-    let worthwhile = 1 + members * problem.graph().vertex_count() / WORTH_A_THREAD;
+    let worthwhile = 1 + members * problem.graph().vertex_count() / ENTRIES_PER_THREAD;
     let scratches = &mut vec![(); max_threads.min(worthwhile)];
     threads::map(scratches, members, |(), member| clock.check().map(|()| job(member))).ok()
 }
@@ -90,16 +89,16 @@ fn predecessor_quads(graph: &Graph) -> Option<Vec<[Vertex; 4]>> {
     Some(quads)
 }
 
-/// Breadth-first search, one ring at a time. `None` if a distance overflows.
+/// Backward breadth-first search, one layer at a time. `None` if a distance overflows 16 bits.
 fn short_table(quads: &[[Vertex; 4]], goal: Vertex) -> Option<Vec<u16>> {
     let mut table = vec![0u16; quads.len()];
     table[goal as usize] = 1;
     let mut queue = Vec::with_capacity(quads.len());
     queue.push(goal);
-    let (mut ring, mut label) = (0..1, 1u16);
-    while !ring.is_empty() {
+    let (mut layer, mut label) = (0..1, 1u16);
+    while !layer.is_empty() {
         label = label.checked_add(1)?;
-        for at in ring.clone() {
+        for at in layer.clone() {
             for v in quads[queue[at] as usize] {
                 if table[v as usize] == 0 {
                     table[v as usize] = label;
@@ -107,7 +106,7 @@ fn short_table(quads: &[[Vertex; 4]], goal: Vertex) -> Option<Vec<u16>> {
                 }
             }
         }
-        ring = ring.end..queue.len();
+        layer = layer.end..queue.len();
     }
     Some(table)
 }

@@ -18,7 +18,8 @@ pub enum Solver {
     Pibt,
     /// LaCAM* over PIBT. Complete, anytime, and optimal in the end.
     Lacam,
-    /// Routing one member at a time, with repair and then improvement. Incomplete and anytime.
+    /// Large neighbourhood search: repair finds a plan, and improvement lowers its cost. Incomplete
+    /// and anytime.
     Lns,
     /// Conflict-based search. Its only plan is an optimal one.
     Cbs,
@@ -131,7 +132,7 @@ pub enum Status {
     Timeout,
     /// It is proved that no plan exists.
     Unsolvable,
-    /// The solver has nothing more to try, or has filled its memory allowance. A plan may exist.
+    /// The solver has nothing more to try, or has filled its memory budget. A plan may exist.
     GaveUp,
 }
 

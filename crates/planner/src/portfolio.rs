@@ -14,21 +14,14 @@ use veilpath_core::{Clock, Problem, threads};
 use crate::cbs::Cbs;
 use crate::distances::{Distances, for_each_member};
 use crate::lacam::Lacam;
-use crate::lns::{Board, Improve, Repair};
+use crate::lns::{Improve, Repair, SharedPlan};
+use crate::options::{Outcome, Solver, SolverOptions};
 use crate::pibt::Pibt;
-use crate::route::{Gradient, IntervalRouter, Router, TileRouter, Tiling};
+use crate::route::{IntervalRouter, Router, TileHeuristic, TileRouter, Tiling};
 use crate::search::Context;
-use crate::{Outcome, Solver, SolverOptions};
-
-/// The share of the time after which repair stops trying to beat a plan that exists.
-const REPAIR_SHARE: f64 = 0.5;
-/// CBS is tried on this few members, or on a plan this close to the lower bound, for this share
-/// of the time on one thread.
-const PROVABLE_MEMBERS: usize = 12;
-const PROVABLE_GAP: u64 = 40;
-const PROOF_SHARE: f64 = 0.1;
-/// The routing work that takes about as long as one slice of LaCAM.
-const WORK_PER_SLICE: u64 = 10_000;
+use crate::tuning::{
+    LACAM_SLICE_WORK, PROOF_MAX_GAP_STEPS, PROOF_MAX_MEMBERS, PROOF_TIME_SHARE, REPAIR_TIME_SHARE,
+};
 
 /// Runs the solver that `options` name. `None` if the clock stopped before the search began.
 pub(crate) fn run(
@@ -37,19 +30,20 @@ pub(crate) fn run(
     clock: &Clock,
     threads: usize,
 ) -> Option<Outcome> {
-    let routes = matches!(options.solver, Solver::Auto | Solver::Lns);
-    let tiles = match routes.then(|| Tiling::new(problem)).flatten() {
+    let uses_lns = matches!(options.solver, Solver::Auto | Solver::Lns);
+    let tiles = match uses_lns.then(|| Tiling::new(problem)).flatten() {
         Some(tiling) => {
-            let gradient =
-                |member: usize| Gradient::new(problem.graph(), &tiling, problem.members()[member]);
-            let gradients = for_each_member(problem, threads, clock, gradient)?;
-            Some((tiling, gradients))
+            let heuristic = |member: usize| {
+                TileHeuristic::new(problem.graph(), &tiling, problem.members()[member])
+            };
+            let heuristics = for_each_member(problem, threads, clock, heuristic)?;
+            Some((tiling, heuristics))
         }
         None => None,
     };
     let distances = Distances::default();
     let shortest = match &tiles {
-        Some((_, gradients)) => gradients.iter().map(|gradient| gradient.shortest).collect(),
+        Some((_, heuristics)) => heuristics.iter().map(|heuristic| heuristic.shortest).collect(),
         None if distances.prepare(problem, threads, clock) => problem
             .members()
             .iter()
@@ -65,7 +59,7 @@ pub(crate) fn run(
         Solver::Cbs => context.run(Cbs::new(&context)),
         Solver::Auto | Solver::Lns => {
             let tiles = tiles.filter(|(tiling, _)| tiling.suits(&context.shortest));
-            Portfolio { context: &context, tiles, threads, board: Mutex::default() }.run();
+            Portfolio { context: &context, tiles, threads, shared_plan: Mutex::default() }.run();
         }
     }
     Some(context.into_outcome())
@@ -73,9 +67,9 @@ pub(crate) fn run(
 
 struct Portfolio<'a> {
     context: &'a Context<'a>,
-    tiles: Option<(Tiling, Vec<Gradient>)>,
+    tiles: Option<(Tiling, Vec<TileHeuristic>)>,
     threads: usize,
-    board: Mutex<Board>,
+    shared_plan: Mutex<SharedPlan>,
 }
 
 impl Portfolio<'_> {
@@ -86,27 +80,27 @@ impl Portfolio<'_> {
         }
         let mut repair = Repair::new(context, self.router(), self.seed(0));
         let mut is_unfinished = true;
-        while is_unfinished && !repair.has_stumbled() && !context.clock.should_stop() {
-            is_unfinished = context.turn(&mut repair);
+        while is_unfinished && !repair.has_met_conflict() && !context.clock.should_stop() {
+            is_unfinished = context.run_slice(&mut repair);
         }
         if context.clock.should_stop() {
             return;
         }
-        let races = context.options.solver == Solver::Auto;
+        let runs_lacam = context.options.solver == Solver::Auto;
         let lead = || {
             if is_unfinished {
-                self.finish_repair(repair, races && self.threads == 1);
+                self.finish_repair(repair, runs_lacam && self.threads == 1);
             } else {
                 drop(repair);
             }
             self.improve(0);
         };
         threads::run(self.threads, lead, |thread| {
-            if races && thread == 1 {
-                self.dive();
+            if runs_lacam && thread == 1 {
+                self.run_lacam();
             } else if self.lacks_plan() {
                 let mut repair = Repair::new(context, self.router(), self.seed(thread));
-                while self.lacks_plan() && context.turn(&mut repair) {}
+                while self.lacks_plan() && context.run_slice(&mut repair) {}
             }
             self.improve(thread);
         });
@@ -114,7 +108,9 @@ impl Portfolio<'_> {
 
     fn router(&self) -> Box<dyn Router + '_> {
         match &self.tiles {
-            Some((tiling, gradients)) => Box::new(TileRouter::new(self.context, tiling, gradients)),
+            Some((tiling, heuristics)) => {
+                Box::new(TileRouter::new(self.context, tiling, heuristics))
+            }
             None => Box::new(IntervalRouter::new(self.context)),
         }
     }
@@ -133,28 +129,29 @@ impl Portfolio<'_> {
     }
 
     /// Runs LaCAM until there is a plan.
-    fn dive(&self) {
+    fn run_lacam(&self) {
         if self.lacks_plan() && self.has_distances(1) {
             let mut lacam = Lacam::new(self.context);
-            while self.lacks_plan() && self.context.turn(&mut lacam) {}
+            while self.lacks_plan() && self.context.run_slice(&mut lacam) {}
         }
     }
 
-    /// Runs `repair` to its end. With `shares_thread`, LaCAM gets every other turn until there is a plan.
+    /// Runs `repair` to its end. With `shares_thread`, LaCAM gets about half of the work until
+    /// there is a plan.
     fn finish_repair(&self, mut repair: Repair, shares_thread: bool) {
         let (context, clock) = (self.context, self.context.clock);
         let mut lacam = (shares_thread && self.has_distances(1)).then(|| Lacam::new(context));
         let mut work_matched = repair.work();
         let is_promising = |repair: &Repair| {
-            !repair.has_stalled() && clock.fraction_used_since(Duration::ZERO) < REPAIR_SHARE
+            !repair.has_stalled() && clock.fraction_used_since(Duration::ZERO) < REPAIR_TIME_SHARE
         };
         while !clock.should_stop()
             && (self.lacks_plan() || is_promising(&repair))
-            && context.turn(&mut repair)
+            && context.run_slice(&mut repair)
         {
             while let Some(search) = lacam.as_mut().filter(|_| work_matched <= repair.work()) {
-                work_matched += WORK_PER_SLICE;
-                if !(self.lacks_plan() && context.turn(search)) {
+                work_matched += LACAM_SLICE_WORK;
+                if !(self.lacks_plan() && context.run_slice(search)) {
                     lacam = None;
                 }
             }
@@ -167,7 +164,8 @@ impl Portfolio<'_> {
         {
             return;
         }
-        let mut improve = Improve::new(context, &self.board, self.router(), self.seed(thread));
+        let mut improve =
+            Improve::new(context, &self.shared_plan, self.router(), self.seed(thread));
         if thread == 0 && context.options.solver == Solver::Auto {
             self.try_to_prove(&mut improve);
         }
@@ -178,15 +176,17 @@ impl Portfolio<'_> {
     fn try_to_prove(&self, improve: &mut Improve) {
         let (context, clock) = (self.context, self.context.clock);
         let is_provable = || {
-            context.problem.members().len() <= PROVABLE_MEMBERS
-                || context.best_soc().is_some_and(|soc| soc - context.lower_bound <= PROVABLE_GAP)
+            context.problem.members().len() <= PROOF_MAX_MEMBERS
+                || context
+                    .best_soc()
+                    .is_some_and(|soc| soc - context.lower_bound <= PROOF_MAX_GAP_STEPS)
         };
         let (began, mut proving, mut cbs) = (clock.elapsed(), Duration::ZERO, Cbs::new(context));
-        while !clock.should_stop() && clock.fraction_used_since(began) < 2.0 * PROOF_SHARE {
+        while !clock.should_stop() && clock.fraction_used_since(began) < 2.0 * PROOF_TIME_SHARE {
             let now = clock.elapsed();
             if !is_provable() || 2 * proving > now - began {
-                context.turn(improve);
-            } else if context.turn(&mut cbs) {
+                context.run_slice(improve);
+            } else if context.run_slice(&mut cbs) {
                 proving += clock.elapsed() - now;
             } else {
                 break;

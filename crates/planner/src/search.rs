@@ -7,20 +7,21 @@ use std::time::Duration;
 use veilpath_core::{Clock, Plan, Problem};
 
 use crate::distances::Distances;
-use crate::{Outcome, Progress, SolverOptions, Status};
+use crate::options::{Outcome, Progress, SolverOptions, Status};
 
 /// A solver that works in short slices, so that several can take turns on one thread.
 pub(crate) trait Search {
     /// Does a slice of work, and hands any better plan to [`Context::offer`].
     ///
-    /// A slice is measured in work and never in time, so that a run repeats exactly. It aims at
-    /// a fraction of a millisecond; one that may run long watches [`Clock::should_stop`].
-    fn advance(&mut self) -> Flow;
+    /// A slice is measured in work and never in time, so that the first plan on one thread does not
+    /// depend on the machine. It aims at a fraction of a millisecond; one that may run long watches
+    /// [`Clock::should_stop`].
+    fn advance(&mut self) -> SliceEnd;
 }
 
 /// What a solver has left after a slice.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Flow {
+pub(crate) enum SliceEnd {
     /// There is more to try.
     Continue,
     /// There is no more to try, and nothing is proved.
@@ -105,20 +106,20 @@ impl<'a> Context<'a> {
     }
 
     /// Gives `search` one slice, and says whether it wants another.
-    pub(crate) fn turn(&self, search: &mut (impl Search + ?Sized)) -> bool {
+    pub(crate) fn run_slice(&self, search: &mut (impl Search + ?Sized)) -> bool {
         let flow = search.advance();
         // Even a slice that searches nothing must bring a clock that counts work nearer its limit.
         self.clock.charge(1);
-        if flow == Flow::Exhausted {
+        if flow == SliceEnd::Exhausted {
             self.proved.store(true, Relaxed);
             self.clock.finish();
         }
-        flow == Flow::Continue
+        flow == SliceEnd::Continue
     }
 
     /// Runs `search` until it or the clock stops.
     pub(crate) fn run(&self, mut search: impl Search) {
-        while !self.clock.should_stop() && self.turn(&mut search) {}
+        while !self.clock.should_stop() && self.run_slice(&mut search) {}
     }
 
     pub(crate) fn into_outcome(self) -> Outcome {

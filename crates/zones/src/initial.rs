@@ -12,32 +12,35 @@
 
 use veilpath_core::{Vertex, Views, threads};
 
-use crate::input::Input;
-use crate::timeline::{Piece, Span, stays};
-use crate::{Interval, RefineError};
+use crate::context::Context;
+use crate::error::RefineError;
+use crate::timeline::{Interval, Reservation, ReservationList, stays};
 
-/// Each group's initial zone. One group's spans may touch, but do not overlap.
-pub(crate) fn spans(input: &Input) -> Result<Vec<Piece>, RefineError> {
-    let views = input.views;
+/// Each group's initial zone. One group's reservations may touch, but do not overlap.
+pub(crate) fn zones(context: &Context) -> Result<Vec<ReservationList>, RefineError> {
+    let views = context.views;
     let mut carriers = vec![0; views.sensor_count()];
     for agent in 0..views.agent_count() {
         carriers[views.sensor_index(agent)] = agent;
     }
-    let mut sweeps: Vec<_> = (0..input.threads).map(|_| Sweep::new(views, &carriers)).collect();
-    threads::map(&mut sweeps, views.agent_count(), |sweep, group| {
-        input.clock.check()?;
-        let paths = &input.plan.paths()[group * input.k..][..input.k];
-        if input.has_mate[group] || views.square_radius() == Some(0) {
+    let mut trackers: Vec<_> =
+        (0..context.threads).map(|_| ZoneTracker::new(views, &carriers)).collect();
+    threads::map(&mut trackers, views.agent_count(), |tracker, group| {
+        context.clock.check()?;
+        let paths = &context.plan.paths()[group * context.k..][..context.k];
+        if context.has_fleet_mate[group] || views.square_radius() == Some(0) {
             let stays = paths.iter().flat_map(|path| stays(path));
-            return Ok(stays.map(|(v, steps)| (v, Span { steps, owner: group as u32 })).collect());
+            return Ok(stays
+                .map(|(v, steps)| (v, Reservation { steps, owner: group as u32 }))
+                .collect());
         }
-        sweep.group = group;
-        sweep.follow(input, paths)
+        tracker.group = group;
+        tracker.follow(context, paths)
     })
 }
 
-/// Follows one group through time, paying only for the contacts that a move makes or breaks.
-struct Sweep<'a> {
+/// Follows one group through time, and does work only for the contacts that a move makes or breaks.
+struct ZoneTracker<'a> {
     views: &'a Views,
     /// An agent for each kind of sensor.
     carriers: &'a [usize],
@@ -50,10 +53,10 @@ struct Sweep<'a> {
     counted: Vec<Vertex>,
     /// The step at which each vertex now in the zone joined it.
     since: Vec<u32>,
-    spans: Piece,
+    reservations: ReservationList,
 }
 
-impl<'a> Sweep<'a> {
+impl<'a> ZoneTracker<'a> {
     fn new(views: &'a Views, carriers: &'a [usize]) -> Self {
         let vertices = views.graph().vertex_count();
         Self {
@@ -64,17 +67,21 @@ impl<'a> Sweep<'a> {
             missing: vec![0; vertices],
             counted: Vec::new(),
             since: vec![0; vertices],
-            spans: Vec::new(),
+            reservations: Vec::new(),
         }
     }
 
-    fn follow(&mut self, input: &Input, paths: &[Vec<Vertex>]) -> Result<Piece, RefineError> {
+    fn follow(
+        &mut self,
+        context: &Context,
+        paths: &[Vec<Vertex>],
+    ) -> Result<ReservationList, RefineError> {
         for path in paths {
-            input.clock.check()?;
+            context.clock.check()?;
             self.arrive(path[0], 0);
         }
         for step in 1..paths.iter().map(Vec::len).max().unwrap_or(0) {
-            input.clock.check()?;
+            context.clock.check()?;
             let moves = paths.iter().filter_map(|path| path.get(step - 1..=step));
             let moves = moves.filter(|pair| pair[0] != pair[1]);
             moves.clone().for_each(|pair| self.arrive(pair[1], step as u32));
@@ -82,9 +89,10 @@ impl<'a> Sweep<'a> {
         }
         paths.iter().for_each(|path| self.leave(path[path.len() - 1], Interval::FOREVER));
         self.counted.drain(..).for_each(|v| self.missing[v as usize] = 0);
-        Ok(std::mem::take(&mut self.spans))
+        Ok(std::mem::take(&mut self.reservations))
     }
 
+    /// Adds a member that is on `at` from `step` on.
     fn arrive(&mut self, at: Vertex, step: u32) {
         let Self { views, carriers, group, .. } = *self;
         for (sensor, &carrier) in carriers.iter().enumerate() {
@@ -100,6 +108,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
+    /// Notes that one more of `v`'s contacts is also a contact of some member.
     #[inline]
     fn share_contact(&mut self, v: Vertex, step: u32) {
         let missing = &mut self.missing[v as usize];
@@ -116,7 +125,7 @@ impl<'a> Sweep<'a> {
         }
     }
 
-    /// Lifts a member that was on `at` up to the step `until`.
+    /// Takes away a member that was on `at` up to the step `until`.
     fn leave(&mut self, at: Vertex, until: u32) {
         let Self { views, carriers, group, .. } = *self;
         for (sensor, &carrier) in carriers.iter().enumerate() {
@@ -128,7 +137,7 @@ impl<'a> Sweep<'a> {
                         let from = self.since[v as usize];
                         if self.missing[v as usize] == 1 && from <= until {
                             let steps = Interval { from, until };
-                            self.spans.push((v, Span { steps, owner: group as u32 }));
+                            self.reservations.push((v, Reservation { steps, owner: group as u32 }));
                         }
                         self.missing[v as usize] += 1;
                     });

@@ -2,10 +2,13 @@
 
 use veilpath_core::{Plan, Views};
 
-use crate::bounds::Bounds;
-use crate::input::Input;
-use crate::turns::Turns;
-use crate::{Extension, Policy, RefineError, RefineOptions, Shortfall, Zones};
+use crate::context::Context;
+use crate::error::RefineError;
+use crate::heuristic::LandmarkHeuristic;
+use crate::options::{Extension, Policy, RefineOptions};
+use crate::replan::Replanner;
+use crate::shortfall::Shortfall;
+use crate::zones::Zones;
 use crate::{initial, random, verify};
 
 /// A refined plan.
@@ -46,43 +49,44 @@ pub fn refine(
     plan: &Plan,
     options: &RefineOptions,
 ) -> Result<Refinement, RefineError> {
-    let input = Input::new(views, k, plan, options)?;
-    verify::input_plan(&input)?;
-    let bounds = Bounds::new(&input)?;
-    let mut turns = bounds.as_ref().map_or(Ok(None), |bounds| Turns::new(&input, bounds))?;
+    let context = Context::new(views, k, plan, options)?;
+    verify::input_plan(&context)?;
+    let heuristic = LandmarkHeuristic::new(&context)?;
+    let mut replanner =
+        heuristic.as_ref().map_or(Ok(None), |heuristic| Replanner::new(&context, heuristic))?;
     let directed = options.zones == Extension::Directed;
-    if directed && let Some(turns) = &mut turns {
-        turns.claim(options.effort)?;
+    if directed && let Some(replanner) = &mut replanner {
+        replanner.claim(options.effort)?;
     }
     // A claim found by a full search is already the best path in the finished zone. Only the
     // paper's policy promises that to the members whose search was cut short.
-    let unfinished = turns.as_ref().is_some_and(|turns| !turns.all_optimal())
+    let unfinished = replanner.as_ref().is_some_and(|replanner| !replanner.all_optimal())
         && (!directed || options.policy == Policy::Paper);
     let mut zones = None;
     if unfinished || options.keep_zones {
-        let zones = zones.insert(derive_zones(&input, options, turns.as_ref())?);
-        if unfinished && let Some(turns) = &mut turns {
-            turns.keep_to(zones)?;
+        let zones = zones.insert(derive_zones(&context, options, replanner.as_ref())?);
+        if unfinished && let Some(replanner) = &mut replanner {
+            replanner.keep_to(zones)?;
         }
     }
     let zones = zones.filter(|_| options.keep_zones);
-    let work = turns.as_ref().map_or(0, |turns| turns.work);
-    let refined = turns.map_or_else(|| plan.clone(), |turns| turns.traffic.into_plan());
-    let shortfalls = verify::refined_plan(&input, &refined)?;
+    let work = replanner.as_ref().map_or(0, |replanner| replanner.work);
+    let refined = replanner.map_or_else(|| plan.clone(), |replanner| replanner.table.into_plan());
+    let shortfalls = verify::refined_plan(&context, &refined)?;
     Ok(Refinement { plan: refined, shortfalls, zones, work })
 }
 
 fn derive_zones(
-    input: &Input,
+    context: &Context,
     options: &RefineOptions,
-    turns: Option<&Turns>,
+    replanner: Option<&Replanner>,
 ) -> Result<Zones, RefineError> {
-    let mut pieces = initial::spans(input)?;
+    let mut lists = initial::zones(context)?;
     if options.zones == Extension::Random {
-        pieces = random::extend(input, pieces, options.seed)?;
+        lists = random::extend(context, lists, options.seed)?;
     }
-    let claims: Vec<_> = (0..input.plan.paths().len())
-        .filter_map(|member| Some((member / input.k, turns?.traffic.claim_of(member)?)))
+    let claims: Vec<_> = (0..context.plan.paths().len())
+        .filter_map(|member| Some((member / context.k, replanner?.table.claim_of(member)?)))
         .collect();
-    Zones::new(input, &pieces, &claims)
+    Zones::new(context, &lists, &claims)
 }

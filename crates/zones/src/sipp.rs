@@ -1,4 +1,4 @@
-//! Safe-interval path planning (Phillips and Likhachev, 2011), for a path within a given cost.
+//! Safe-interval path planning (SIPP; Phillips and Likhachev, 2011) for a path within a given cost.
 //!
 //! The cost limits all the work. Distances to the goal are measured only where such a path could
 //! pass, and a vertex's safe intervals are built when it is first reached, and only for the steps
@@ -6,32 +6,29 @@
 
 use veilpath_core::Vertex;
 
-use crate::bounds::Bounds;
-use crate::open::Open;
-use crate::space::Space;
-use crate::{Interval, RefineError};
+use crate::bucket_queue::BucketQueue;
+use crate::error::RefineError;
+use crate::heuristic::LandmarkHeuristic;
+use crate::space::FreeSpace;
+use crate::timeline::Interval;
+use crate::tuning::{
+    FALLBACK_HEURISTIC_WEIGHT, SEARCH_BASE_WORK, SEARCH_WORK_PER_STEP, STATE_WORK,
+};
 
-/// The work of building a vertex's intervals or expanding a state, where measuring a vertex's
-/// distance is 1.
-const STATE_WORK: u64 = 8;
-/// After this much work, and more for each step of the cost, a search settles for any path. After
-/// as much again it gives up.
-const BASE_PATIENCE: u64 = 128_000;
-const PATIENCE_PER_STEP: u64 = 256;
 const NONE: u32 = u32::MAX;
 
 /// What to search for.
 #[derive(Clone, Copy)]
-pub(crate) struct Query {
+pub(crate) struct PathQuery {
     pub(crate) start: Vertex,
     pub(crate) goal: Vertex,
     /// The highest cost of interest.
-    pub(crate) limit: u32,
-    /// Multiplies the search's patience.
+    pub(crate) max_cost: u32,
+    /// Multiplies the work that the search may do.
     pub(crate) effort: u64,
 }
 
-pub(crate) struct Answer {
+pub(crate) struct SippResult {
     pub(crate) path: Option<Vec<Vertex>>,
     /// Whether it is proved that nothing better exists.
     pub(crate) exact: bool,
@@ -48,9 +45,9 @@ struct State {
 }
 
 /// The memory of a search, kept from one to the next.
-pub(crate) struct Search<'a> {
-    bounds: &'a Bounds,
-    /// The start, goal and limit that `distances` were measured for.
+pub(crate) struct Sipp<'a> {
+    heuristic: &'a LandmarkHeuristic,
+    /// The start, goal and highest cost that `distances` were measured for.
     measured_for: Option<(Vertex, Vertex, u32)>,
     /// Each vertex's distance to the goal plus one; 0 if it was not reached.
     distances: Vec<u32>,
@@ -59,23 +56,23 @@ pub(crate) struct Search<'a> {
     ranges: Vec<[u32; 2]>,
     built: Vec<Vertex>,
     states: Vec<State>,
-    open: Open,
+    open: BucketQueue,
     barred: Vec<Interval>,
     /// The work done since [`Self::reset`].
     pub(crate) work: u64,
 }
 
-impl<'a> Search<'a> {
-    pub(crate) fn new(bounds: &'a Bounds, vertices: usize) -> Self {
+impl<'a> Sipp<'a> {
+    pub(crate) fn new(heuristic: &'a LandmarkHeuristic, vertices: usize) -> Self {
         Self {
-            bounds,
+            heuristic,
             measured_for: None,
             distances: vec![0; vertices],
             measured: Vec::new(),
             ranges: vec![[0; 2]; vertices],
             built: Vec::new(),
             states: Vec::new(),
-            open: Open::default(),
+            open: BucketQueue::default(),
             barred: Vec::new(),
             work: 0,
         }
@@ -86,33 +83,40 @@ impl<'a> Search<'a> {
         (self.measured_for, self.work) = (None, 0);
     }
 
-    pub(crate) fn run(&mut self, space: &Space, query: Query) -> Result<Answer, RefineError> {
-        let Query { start, goal, limit, .. } = query;
+    /// The cheapest path by A* or, if that takes too much work, any path within `max_cost` by
+    /// weighted A*.
+    pub(crate) fn run(
+        &mut self,
+        space: &FreeSpace,
+        query: PathQuery,
+    ) -> Result<SippResult, RefineError> {
+        let PathQuery { start, goal, max_cost, .. } = query;
         self.barred.clear();
         space.barred(goal, Interval { from: 0, until: Interval::FOREVER }, &mut self.barred);
         let goal_free = self.barred.iter().map(|steps| steps.until + 1).max().unwrap_or(0);
-        if goal_free.max(self.bounds.between(start, goal)) > limit {
-            return Ok(Answer { path: None, exact: true });
+        if goal_free.max(self.heuristic.between(start, goal)) > max_cost {
+            return Ok(SippResult { path: None, exact: true });
         }
-        if self.measured_for.replace((start, goal, limit)) != self.measured_for {
+        if self.measured_for.replace((start, goal, max_cost)) != self.measured_for {
             self.measure(space, query);
         }
         self.built.drain(..).for_each(|v| self.ranges[v as usize] = [0; 2]);
         self.states.clear();
-        if self.distance(start) <= limit && !self.states_of(space, query, start).is_empty() {
+        if self.distance(start) <= max_cost && !self.states_of(space, query, start).is_empty() {
             self.states[0].arrival = 0;
         }
-        let answer = self.best_first(space, query, goal_free, 1)?;
-        if answer.exact {
-            return Ok(answer);
+        let result = self.best_first(space, query, goal_free, 1)?;
+        if result.exact {
+            return Ok(result);
         }
-        let hurried = self.best_first(space, query, goal_free, 2)?;
-        Ok(Answer { exact: hurried.exact && hurried.path.is_none(), ..hurried })
+        let weighted = self.best_first(space, query, goal_free, FALLBACK_HEURISTIC_WEIGHT)?;
+        Ok(SippResult { exact: weighted.exact && weighted.path.is_none(), ..weighted })
     }
 
-    /// Searches breadth first from the goal, but not past vertices too far from the start.
-    fn measure(&mut self, space: &Space, Query { start, goal, limit, .. }: Query) {
-        let graph = &**space.input.views.graph();
+    /// Measures distances by backward breadth-first search from the goal, but not past vertices
+    /// that no path within `max_cost` can visit.
+    fn measure(&mut self, space: &FreeSpace, PathQuery { start, goal, max_cost, .. }: PathQuery) {
+        let graph = &**space.context.views.graph();
         self.measured.drain(..).for_each(|v| self.distances[v as usize] = 0);
         self.distances[goal as usize] = 1;
         self.measured.push(goal);
@@ -120,7 +124,7 @@ impl<'a> Search<'a> {
         while let Some(&v) = self.measured.get(next) {
             next += 1;
             let distance = self.distances[v as usize];
-            if distance - 1 + self.bounds.between(start, v) > limit {
+            if distance - 1 + self.heuristic.between(start, v) > max_cost {
                 continue;
             }
             for &u in graph.predecessors(v) {
@@ -142,48 +146,48 @@ impl<'a> Search<'a> {
     /// A* from the states reached so far, with the distance to the goal multiplied by `weight`.
     fn best_first(
         &mut self,
-        space: &Space,
-        query: Query,
+        space: &FreeSpace,
+        query: PathQuery,
         goal_free: u32,
         weight: u32,
-    ) -> Result<Answer, RefineError> {
-        let Query { goal, limit, effort, .. } = query;
-        let graph = &**space.input.views.graph();
+    ) -> Result<SippResult, RefineError> {
+        let PathQuery { goal, max_cost, effort, .. } = query;
+        let graph = &**space.context.views.graph();
         // All that could arrive before the goal is free are equally good, and the nearest of them
         // comes first.
         let key = |arrival: u32, distance: u32| match arrival + weight * distance {
             estimate if estimate <= goal_free => distance,
             estimate => estimate,
         };
-        self.open.reset(2 * limit as usize + 1);
+        self.open.reset((FALLBACK_HEURISTIC_WEIGHT * max_cost) as usize + 1);
         for (index, state) in (0..).zip(&self.states) {
             if state.arrival != NONE && !state.expanded {
                 self.open.push(key(state.arrival, self.distance(state.vertex)), index);
             }
         }
-        let patience =
-            (BASE_PATIENCE + PATIENCE_PER_STEP * u64::from(limit)).saturating_mul(effort);
-        let (give_up, mut expansions) = (self.work.saturating_add(patience), 0u64);
+        let max_work =
+            (SEARCH_BASE_WORK + SEARCH_WORK_PER_STEP * u64::from(max_cost)).saturating_mul(effort);
+        let (last_work, mut expansions) = (self.work.saturating_add(max_work), 0u64);
         while let Some(index) = self.open.pop() {
             let state = self.states[index as usize];
             if state.expanded {
                 continue;
             }
-            if state.vertex == goal && state.safe.until == limit {
-                return Ok(Answer { path: Some(self.path_to(index)), exact: true });
+            if state.vertex == goal && state.safe.until == max_cost {
+                return Ok(SippResult { path: Some(self.path_to(index)), exact: true });
             }
-            if self.work > give_up {
-                return Ok(Answer { path: None, exact: false });
+            if self.work > last_work {
+                return Ok(SippResult { path: None, exact: false });
             }
             expansions += 1;
             if expansions % 256 == 0 {
-                space.input.clock.check()?;
+                space.context.clock.check()?;
             }
             self.work += STATE_WORK;
             self.states[index as usize].expanded = true;
             for &v in graph.successors(state.vertex) {
                 let distance = self.distance(v);
-                if distance.saturating_add(state.arrival) >= limit {
+                if distance.saturating_add(state.arrival) >= max_cost {
                     continue;
                 }
                 for successor in self.states_of(space, query, v) {
@@ -193,7 +197,7 @@ impl<'a> Search<'a> {
                         break;
                     }
                     // Whoever comes the other way ends this safe interval, so only a move at its
-                    // last step can be a swap.
+                    // last step can be an edge conflict.
                     if arrival > next.safe.until
                         || arrival >= next.arrival
                         || (arrival > state.safe.until && space.swaps(state.vertex, v, arrival - 1))
@@ -205,11 +209,16 @@ impl<'a> Search<'a> {
                 }
             }
         }
-        Ok(Answer { path: None, exact: true })
+        Ok(SippResult { path: None, exact: true })
     }
 
     #[inline(always)]
-    fn states_of(&mut self, space: &Space, query: Query, v: Vertex) -> std::ops::Range<u32> {
+    fn states_of(
+        &mut self,
+        space: &FreeSpace,
+        query: PathQuery,
+        v: Vertex,
+    ) -> std::ops::Range<u32> {
         if self.ranges[v as usize][0] == 0 {
             self.build_states(space, query, v);
         }
@@ -218,9 +227,9 @@ impl<'a> Search<'a> {
     }
 
     #[inline(never)]
-    fn build_states(&mut self, space: &Space, query: Query, vertex: Vertex) {
-        let mut from = self.bounds.between(query.start, vertex);
-        let last = query.limit - self.distance(vertex);
+    fn build_states(&mut self, space: &FreeSpace, query: PathQuery, vertex: Vertex) {
+        let mut from = self.heuristic.between(query.start, vertex);
+        let last = query.max_cost - self.distance(vertex);
         self.barred.clear();
         space.barred(vertex, Interval { from, until: last }, &mut self.barred);
         self.work += STATE_WORK + self.barred.len() as u64;

@@ -2,33 +2,33 @@
 
 use veilpath_core::Vertex;
 
-use crate::input::Input;
-use crate::timeline::{Span, stays};
-use crate::traffic::Traffic;
-use crate::{Interval, Zones};
+use crate::context::Context;
+use crate::reservations::ReservationTable;
+use crate::timeline::{Interval, Reservation, stays};
+use crate::zones::Zones;
 
 /// The inside of the group's zone or, while the zones are still growing, all that it could add.
 ///
-/// An initial zone is in contact with nothing that its members are not, so to be clear of the
-/// other groups' planned and claimed paths is to be clear of their zones.
+/// An initial zone is in contact with nothing that its members are not. So whatever is clear of the
+/// other groups' planned and claimed paths is clear of their zones.
 #[derive(Clone, Copy)]
-pub(crate) struct Space<'a> {
-    pub(crate) input: &'a Input<'a>,
-    pub(crate) traffic: &'a Traffic<'a>,
+pub(crate) struct FreeSpace<'a> {
+    pub(crate) context: &'a Context<'a>,
+    pub(crate) table: &'a ReservationTable<'a>,
     pub(crate) zones: Option<&'a Zones>,
     pub(crate) group: usize,
-    /// Whether to keep off the vertices of the group's other members.
-    pub(crate) apart: bool,
+    /// Whether to keep off the vertices of the member's siblings.
+    pub(crate) keeps_k: bool,
     /// The members whose present paths are being replaced.
-    pub(crate) lifted: &'a [usize],
+    pub(crate) replaced: &'a [usize],
     /// The stays of the replacements found so far, sorted.
     pub(crate) pending: &'a [(Vertex, Interval)],
 }
 
-impl Space<'_> {
+impl FreeSpace<'_> {
     #[inline]
     fn is_own(&self, member: u32) -> bool {
-        (member as usize).wrapping_sub(self.group * self.input.k) < self.input.k
+        (member as usize).wrapping_sub(self.group * self.context.k) < self.context.k
     }
 
     /// Appends, in any order, intervals that cover the steps of `window` at which `v` is barred.
@@ -37,12 +37,12 @@ impl Space<'_> {
         if let Some(zones) = self.zones {
             self.outside_zone(zones, v, window, out);
         }
-        if !self.traffic.is_quiet(v, window) {
+        if !self.table.is_surely_free(v, window) {
             if self.zones.is_none() {
                 self.near_others(v, window, out);
             }
-            if self.apart {
-                self.for_each_sibling(v, window, |span| out.push(span.steps));
+            if self.keeps_k {
+                self.for_each_sibling(v, window, |reservation| out.push(reservation.steps));
             }
         }
         if !self.pending.is_empty() {
@@ -54,12 +54,14 @@ impl Space<'_> {
 
     fn outside_zone(&self, zones: &Zones, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
         let mut from = window.from;
-        let spans = zones.timeline().during(v, window);
-        for span in spans.filter(|span| span.owner as usize == self.group) {
-            if span.steps.from > from {
-                out.push(Interval { from, until: span.steps.from - 1 });
+        let reservations = zones.timeline().during(v, window);
+        for reservation in
+            reservations.filter(|reservation| reservation.owner as usize == self.group)
+        {
+            if reservation.steps.from > from {
+                out.push(Interval { from, until: reservation.steps.from - 1 });
             }
-            from = span.steps.until + 1;
+            from = reservation.steps.until + 1;
         }
         if from <= window.until {
             out.push(Interval { from, until: window.until });
@@ -68,45 +70,45 @@ impl Space<'_> {
 
     #[inline]
     fn near_others(&self, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
-        let Input { views, k, all_near_conflict, .. } = *self.input;
+        let Context { views, k, all_near_conflict, .. } = *self.context;
         views.for_each_near(self.group, v, |u| {
-            self.traffic.for_each_stay(u, window, |span, _| {
-                if !self.is_own(span.owner)
+            self.table.for_each_stay(u, window, |reservation, _| {
+                if !self.is_own(reservation.owner)
                     && (all_near_conflict
-                        || views.conflict(self.group, v, span.owner as usize / k, u))
+                        || views.conflict(self.group, v, reservation.owner as usize / k, u))
                 {
-                    out.push(span.steps);
+                    out.push(reservation.steps);
                 }
             });
         });
     }
 
-    /// Visits the stays on `v` of the group's members that keep their present paths.
+    /// Visits the stays on `v` of the siblings that keep their present paths.
     #[inline]
     pub(crate) fn for_each_sibling(
         &self,
         v: Vertex,
         window: Interval,
-        mut visit: impl FnMut(Span),
+        mut visit: impl FnMut(Reservation),
     ) {
-        self.traffic.for_each_stay(v, window, |span, claimed| {
-            let member = span.owner as usize;
-            if self.is_own(span.owner)
-                && (claimed || self.traffic.claim_of(member).is_none())
-                && !self.lifted.contains(&member)
+        self.table.for_each_stay(v, window, |reservation, claimed| {
+            let member = reservation.owner as usize;
+            if self.is_own(reservation.owner)
+                && (claimed || self.table.claim_of(member).is_none())
+                && !self.replaced.contains(&member)
             {
-                visit(span);
+                visit(reservation);
             }
         });
     }
 
-    /// Whether leaving `from` at `step` for `to` could be a swap with another group.
+    /// Whether leaving `from` at `step` for `to` could be an edge conflict with another group.
     #[inline]
     pub(crate) fn swaps(&self, from: Vertex, to: Vertex, step: u32) -> bool {
-        self.input.can_swap
+        self.context.can_swap
             && match self.zones {
                 Some(zones) => zones.must_yield(from, to, step),
-                None => self.traffic.others_move(self.group, to, from, step),
+                None => self.table.others_move(self.group, to, from, step),
             }
     }
 

@@ -2,7 +2,7 @@
 
 use veilpath_core::{Clock, Vertex};
 
-use crate::RefineError;
+use crate::error::RefineError;
 
 /// The steps from `from` to `until`, both included.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -39,91 +39,96 @@ pub(crate) fn stays(path: &[Vertex]) -> impl Iterator<Item = (Vertex, Interval)>
 
 /// A time for which a member or a group holds a vertex.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Span {
+pub(crate) struct Reservation {
     pub(crate) steps: Interval,
     pub(crate) owner: u32,
 }
 
-/// Some spans, each with its vertex, in no particular order.
-pub(crate) type Piece = Vec<(Vertex, Span)>;
+/// Some reservations, each with its vertex, in no particular order.
+pub(crate) type ReservationList = Vec<(Vertex, Reservation)>;
 
-/// Each vertex's spans, disjoint and in order of time.
+/// Each vertex's reservations, disjoint and in order of time.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Timeline {
     offsets: Vec<u32>,
-    spans: Vec<Span>,
+    reservations: Vec<Reservation>,
 }
 
 impl Timeline {
-    /// Sorts spans by vertex and time, and joins those of one owner that touch. Spans of different
-    /// owners must not overlap. `batches` is called twice, and must yield the same both times.
-    pub(crate) fn new<Batches>(
+    /// Sorts reservations by vertex and time, and joins those of one owner that touch. Those of
+    /// different owners must not overlap. `lists` is called twice, and must yield the same both
+    /// times.
+    pub(crate) fn new<Lists>(
         vertices: usize,
         clock: &Clock,
-        batches: impl Fn() -> Batches,
+        lists: impl Fn() -> Lists,
     ) -> Result<Self, RefineError>
     where
-        Batches: Iterator<Item: Iterator<Item = (Vertex, Span)>>,
+        Lists: Iterator<Item: Iterator<Item = (Vertex, Reservation)>>,
     {
         let mut offsets = vec![0u32; vertices + 1];
-        for batch in batches() {
+        for list in lists() {
             clock.check()?;
-            batch.for_each(|(v, _)| offsets[v as usize] += 1);
+            list.for_each(|(v, _)| offsets[v as usize] += 1);
         }
         let mut total = 0;
         for offset in &mut offsets {
             total += std::mem::replace(offset, total);
         }
-        let mut spans = vec![Span::default(); total as usize];
-        for batch in batches() {
+        let mut reservations = vec![Reservation::default(); total as usize];
+        for list in lists() {
             clock.check()?;
-            batch.for_each(|(v, span)| {
-                spans[offsets[v as usize] as usize] = span;
+            list.for_each(|(v, reservation)| {
+                reservations[offsets[v as usize] as usize] = reservation;
                 offsets[v as usize] += 1;
             });
         }
-        // Each offset now marks the end of its vertex's spans.
+        // Each offset now marks the end of its vertex's reservations.
         let (mut begin, mut kept) = (0, 0);
         for (v, offset) in offsets.iter_mut().enumerate() {
             if v % 1024 == 0 {
                 clock.check()?;
             }
             let (end, first) = (std::mem::replace(offset, kept as u32) as usize, kept);
-            spans[begin..end].sort_unstable_by_key(|span| span.steps.from);
+            reservations[begin..end].sort_unstable_by_key(|reservation| reservation.steps.from);
             for index in begin..end {
-                let span = spans[index];
-                match spans[first..kept].last_mut() {
+                let reservation = reservations[index];
+                match reservations[first..kept].last_mut() {
                     Some(last)
-                        if last.owner == span.owner && span.steps.from <= last.steps.until + 1 =>
+                        if last.owner == reservation.owner
+                            && reservation.steps.from <= last.steps.until + 1 =>
                     {
-                        last.steps.until = last.steps.until.max(span.steps.until);
+                        last.steps.until = last.steps.until.max(reservation.steps.until);
                     }
                     _ => {
-                        spans[kept] = span;
+                        reservations[kept] = reservation;
                         kept += 1;
                     }
                 }
             }
             begin = end;
         }
-        spans.truncate(kept);
-        Ok(Self { offsets, spans })
+        reservations.truncate(kept);
+        Ok(Self { offsets, reservations })
     }
 
     #[inline]
-    pub(crate) fn of(&self, v: Vertex) -> &[Span] {
-        &self.spans[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
+    pub(crate) fn of(&self, v: Vertex) -> &[Reservation] {
+        &self.reservations[self.offsets[v as usize] as usize..self.offsets[v as usize + 1] as usize]
     }
 
-    /// The spans of `v` that overlap `window`.
+    /// The reservations of `v` that overlap `window`.
     #[inline]
-    pub(crate) fn during(&self, v: Vertex, window: Interval) -> impl Iterator<Item = &Span> {
-        let spans = self.of(v);
-        let first = spans.partition_point(|span| span.steps.until < window.from);
-        spans[first..].iter().take_while(move |span| span.steps.from <= window.until)
+    pub(crate) fn during(&self, v: Vertex, window: Interval) -> impl Iterator<Item = &Reservation> {
+        let reservations = self.of(v);
+        let first =
+            reservations.partition_point(|reservation| reservation.steps.until < window.from);
+        reservations[first..]
+            .iter()
+            .take_while(move |reservation| reservation.steps.from <= window.until)
     }
 
     pub(crate) fn owner(&self, v: Vertex, step: u32) -> Option<u32> {
-        self.during(v, Interval::at(step)).next().map(|span| span.owner)
+        self.during(v, Interval::at(step)).next().map(|reservation| reservation.owner)
     }
 }

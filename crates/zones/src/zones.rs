@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use veilpath_core::{Cell, Graph, Vertex};
 
-use crate::input::Input;
-use crate::timeline::{Piece, Span, Timeline, stays};
-use crate::{Interval, RefineError};
+use crate::context::Context;
+use crate::error::RefineError;
+use crate::timeline::{Interval, Reservation, ReservationList, Timeline, stays};
 
 /// For each group and step, the vertices that its agent may use without being seen.
 ///
@@ -23,26 +23,26 @@ pub struct Zones {
 }
 
 impl Zones {
-    /// The union of `pieces` and the `claims`, each of which is a group and a path.
+    /// The union of `lists` and the `claims`, each of which is a group and a path.
     pub(crate) fn new(
-        input: &Input,
-        pieces: &[Piece],
+        context: &Context,
+        lists: &[ReservationList],
         claims: &[(usize, &[Vertex])],
     ) -> Result<Self, RefineError> {
-        let graph = input.views.graph().clone();
-        let spans = |&(group, path)| {
-            stays(path).map(move |(v, steps)| (v, Span { steps, owner: group as u32 }))
+        let graph = context.views.graph().clone();
+        let reservations = |&(group, path)| {
+            stays(path).map(move |(v, steps)| (v, Reservation { steps, owner: group as u32 }))
         };
-        let claimed: Vec<_> = claims.iter().flat_map(spans).collect();
-        let timeline = Timeline::new(graph.vertex_count(), &input.clock, || {
-            pieces.iter().chain([&claimed]).map(|piece| piece.iter().copied())
+        let claimed: Vec<_> = claims.iter().flat_map(reservations).collect();
+        let timeline = Timeline::new(graph.vertex_count(), &context.clock, || {
+            lists.iter().chain([&claimed]).map(|list| list.iter().copied())
         })?;
-        let groups = input.views.agent_count();
+        let groups = context.views.agent_count();
         let mut zones = Self { graph, groups, timeline, rights_of_way: Vec::new() };
-        if input.can_swap {
-            let planned = input.plan.paths().iter().map(Vec::as_slice);
+        if context.can_swap {
+            let planned = context.plan.paths().iter().map(Vec::as_slice);
             for path in planned.chain(claims.iter().map(|&(_, path)| path)) {
-                input.clock.check()?;
+                context.clock.check()?;
                 for (step, pair) in (0..).zip(path.windows(2)) {
                     if zones.is_opposed(pair[0], pair[1], step) {
                         zones.rights_of_way.push((step, pair[0], pair[1]));
@@ -61,7 +61,10 @@ impl Zones {
 
     /// When `v` is in some zone, and in which group's, in order of time.
     pub fn holders(&self, v: Vertex) -> impl Iterator<Item = (usize, Interval)> {
-        self.timeline.of(v).iter().map(|span| (span.owner as usize, span.steps))
+        self.timeline
+            .of(v)
+            .iter()
+            .map(|reservation| (reservation.owner as usize, reservation.steps))
     }
 
     /// When `v` is in the zone of `group`, in order of time. No two intervals touch.

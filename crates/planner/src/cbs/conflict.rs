@@ -6,16 +6,14 @@ use veilpath_core::{Problem, UNREACHABLE, Vertex};
 
 use super::constraints::{Constraint, Step};
 use crate::search::Context;
-
-/// The vertices that are considered for each side of a region split.
-const MAX_REGION: usize = 128;
+use crate::tuning::CBS_MAX_REGION_VERTICES;
 
 /// The first step at which two members' paths conflict.
 #[derive(Clone, Copy)]
 pub(super) struct Conflict {
     pub(super) members: [usize; 2],
     pub(super) step: Step,
-    /// They exchange vertices, and do not conflict where they arrive.
+    /// An edge conflict: they exchange vertices, and do not conflict where they arrive.
     is_swap: bool,
 }
 
@@ -46,23 +44,25 @@ impl Conflict {
         })
     }
 
-    /// The side whose member has already finished when the conflict happens.
+    /// In a target conflict, the side whose member already rests on its goal.
     pub(super) fn parked_side(self, paths: [&[Vertex]; 2]) -> Option<usize> {
         paths.iter().position(|path| !self.is_swap && cost(path) <= self.step)
     }
 
-    /// Either the parked member finishes later, or the other keeps clear of its goal from now on.
-    pub(super) fn split_on_goal(self, context: &Context, parked: usize) -> Vec<Branch> {
+    /// Target reasoning: either the parked member finishes later, or the other keeps out of
+    /// conflict with that goal from this step on.
+    pub(super) fn split_on_target(self, context: &Context, parked: usize) -> Vec<Branch> {
         let goal = context.problem.members()[self.members[parked]].goal;
         let (mut later, mut clear) = (Branch::default(), Branch::default());
         later[parked].push(Constraint::CostAtLeast(self.step + 1));
         clear[parked].push(Constraint::CostAtMost(self.step));
         let around = self.in_contact(context.problem, parked, goal);
-        clear[1 - parked].extend(around.into_iter().map(|v| Constraint::OffFrom(v, self.step)));
+        clear[1 - parked].extend(around.into_iter().map(|v| Constraint::VertexFrom(v, self.step)));
         vec![later, clear]
     }
 
-    /// The two must cost `delay` more between them: one branch for each way to share it.
+    /// The two members must cost `delay` more between them. There is a branch for each way to share
+    /// the delay, as in the increasing cost tree.
     pub(super) fn split_on_costs(paths: [&[Vertex]; 2], delay: Step) -> Vec<Branch> {
         let [first, second] = paths.map(cost);
         let share = |own: Step| {
@@ -76,9 +76,11 @@ impl Conflict {
         (0..=delay).map(share).collect()
     }
 
-    /// One member keeps out of a region at this step, or the other out of another. Each vertex of
-    /// one region conflicts with each of the other. The regions grow by turns, first over
-    /// `likely`, where the members' cheapest paths are. A swap rules out the two moves instead.
+    /// One member keeps out of a region at this step, or the other keeps out of a second region.
+    ///
+    /// Each vertex of one region conflicts with each vertex of the other, which makes the split
+    /// sound. The regions grow in turn, first over `likely`, the members' MDDs at this step. An
+    /// edge conflict gets the usual two edge constraints instead.
     pub(super) fn split_on_regions(
         self,
         context: &Context,
@@ -95,7 +97,7 @@ impl Conflict {
         let mut branches = vec![Branch::default(), Branch::default()];
         if self.is_swap {
             for side in 0..2 {
-                branches[side][side].push(Constraint::NoMove(at[1 - side], at[side], self.step));
+                branches[side][side].push(Constraint::Edge(at[1 - side], at[side], self.step));
             }
             return branches;
         }
@@ -110,7 +112,8 @@ impl Conflict {
         });
         let mut regions = at.map(|v| vec![v]);
         for is_likely in [true, false] {
-            for (rank, side) in (0..MAX_REGION).flat_map(|rank| [(rank, 0), (rank, 1)]) {
+            for (rank, side) in (0..CBS_MAX_REGION_VERTICES).flat_map(|rank| [(rank, 0), (rank, 1)])
+            {
                 if let Some(&u) = candidates[side].get(rank)
                     && likely[side].contains(&u) == is_likely
                     && regions[1 - side].iter().all(|&v| conflict(side, u, v))
@@ -121,7 +124,7 @@ impl Conflict {
         }
         for side in 0..2 {
             branches[side][side]
-                .extend(regions[side].iter().map(|&v| Constraint::Off(v, self.step)));
+                .extend(regions[side].iter().map(|&v| Constraint::Vertex(v, self.step)));
         }
         branches
     }

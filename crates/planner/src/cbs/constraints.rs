@@ -1,4 +1,4 @@
-//! What a branch of the search forbids one member.
+//! The constraints that a branch of the constraint tree puts on one member.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use veilpath_core::Vertex;
@@ -9,22 +9,24 @@ pub(super) type Step = u32;
 #[derive(Clone, Copy)]
 pub(super) enum Constraint {
     /// Not on this vertex at this step. A region takes one for each of its vertices.
-    Off(Vertex, Step),
+    Vertex(Vertex, Step),
     /// Not on this vertex at this step or ever after.
-    OffFrom(Vertex, Step),
+    VertexFrom(Vertex, Step),
     /// Not along this edge so as to arrive at this step.
-    NoMove(Vertex, Vertex, Step),
+    Edge(Vertex, Vertex, Step),
+    /// The member reaches its goal for good no sooner than this.
     CostAtLeast(Step),
+    /// It does so no later than this.
     CostAtMost(Step),
 }
 
-/// All the constraints on one member, ready to be asked.
+/// The constraint table of one member.
 pub(super) struct Constraints {
-    off: FxHashSet<(Vertex, Step)>,
-    off_from: FxHashMap<Vertex, Step>,
-    no_move: FxHashSet<(Vertex, Vertex, Step)>,
-    pub(super) least_cost: Step,
-    pub(super) most_cost: Step,
+    vertices: FxHashSet<(Vertex, Step)>,
+    vertices_from: FxHashMap<Vertex, Step>,
+    edges: FxHashSet<(Vertex, Vertex, Step)>,
+    pub(super) min_cost: Step,
+    pub(super) max_cost: Step,
     /// Past this step, what is allowed no longer depends on the step.
     pub(super) horizon: Step,
 }
@@ -32,37 +34,37 @@ pub(super) struct Constraints {
 impl Constraints {
     pub(super) fn new(goal: Vertex, constraints: impl Iterator<Item = Constraint>) -> Self {
         let mut all = Self {
-            off: FxHashSet::default(),
-            off_from: FxHashMap::default(),
-            no_move: FxHashSet::default(),
-            least_cost: 0,
-            most_cost: Step::MAX,
+            vertices: FxHashSet::default(),
+            vertices_from: FxHashMap::default(),
+            edges: FxHashSet::default(),
+            min_cost: 0,
+            max_cost: Step::MAX,
             horizon: 0,
         };
         for constraint in constraints {
             let step = match constraint {
-                Constraint::Off(v, step) => {
-                    all.off.insert((v, step));
+                Constraint::Vertex(v, step) => {
+                    all.vertices.insert((v, step));
                     if v == goal {
-                        all.least_cost = all.least_cost.max(step + 1);
+                        all.min_cost = all.min_cost.max(step + 1);
                     }
                     step
                 }
-                Constraint::OffFrom(v, step) => {
-                    let since = all.off_from.entry(v).or_insert(step);
+                Constraint::VertexFrom(v, step) => {
+                    let since = all.vertices_from.entry(v).or_insert(step);
                     *since = step.min(*since);
                     step
                 }
-                Constraint::NoMove(from, to, step) => {
-                    all.no_move.insert((from, to, step));
+                Constraint::Edge(from, to, step) => {
+                    all.edges.insert((from, to, step));
                     step
                 }
                 Constraint::CostAtLeast(cost) => {
-                    all.least_cost = all.least_cost.max(cost);
+                    all.min_cost = all.min_cost.max(cost);
                     cost
                 }
                 Constraint::CostAtMost(cost) => {
-                    all.most_cost = all.most_cost.min(cost);
+                    all.max_cost = all.max_cost.min(cost);
                     0
                 }
             };
@@ -74,8 +76,8 @@ impl Constraints {
     /// Whether the member may go from `from` to `to`, or wait if they are equal, to arrive at `step`.
     #[inline]
     pub(super) fn allow(&self, from: Vertex, to: Vertex, step: Step) -> bool {
-        !self.off.contains(&(to, step))
-            && self.off_from.get(&to).is_none_or(|&since| step < since)
-            && !self.no_move.contains(&(from, to, step))
+        !self.vertices.contains(&(to, step))
+            && self.vertices_from.get(&to).is_none_or(|&since| step < since)
+            && !self.edges.contains(&(from, to, step))
     }
 }

@@ -2,12 +2,13 @@
 //!
 //! **Source.** Sharon, Stern, Felner and Sturtevant (AIJ 2015), with the bypass of Boyarski et al.
 //! (IJCAI 2015), and from Li et al. the constraints on sets of vertices for large agents (AAAI
-//! 2019), the pairwise heuristic (IJCAI 2019) and target reasoning (ICAPS 2020).
+//! 2019), the weighted dependency graph (WDG) heuristic (IJCAI 2019) and target reasoning
+//! (ICAPS 2020).
 //!
 //! **Objective.** The sum of costs.
 //!
 //! **Guarantees.** The only plan that it offers is an optimal one. It gives up when its memory
-//! allowance is full.
+//! budget is full.
 //!
 //! **Departures.** A view conflict splits on two regions that conflict vertex for vertex. A pair
 //! that cannot pass without delay splits on how the two share it, as the increasing cost tree does,
@@ -19,8 +20,8 @@ mod conflict;
 mod constraints;
 mod cover;
 mod delays;
-mod diagram;
-mod route;
+mod low_level;
+mod mdd;
 mod tree;
 
 use std::cmp::Reverse;
@@ -30,60 +31,58 @@ use veilpath_core::Plan;
 
 use self::conflict::{Branch, Conflict, cost};
 use self::constraints::{Constraint, Step};
-use self::delays::Delays;
-use self::route::{CutShort, route};
-use self::tree::{Handle, Node, Tree};
-use crate::lacam::{Joint, Verdict};
-use crate::search::{Context, Flow, Search};
-
-const ALLOWANCE: usize = 64 << 20;
-/// The nodes to take up before the joint searches begin, and the moves that those try for each node.
-const HEAD_START: usize = 200;
-const JOINT_WORK: usize = 4_000;
+use self::delays::PairDelays;
+use self::low_level::{CutShort, cheapest_path};
+use self::tree::{ConstraintTree, Node, NodeHandle};
+use crate::lacam::{JointResult, JointSearch};
+use crate::search::{Context, Search, SliceEnd};
+use crate::tuning::{CBS_MAX_BYTES, CBS_NODES_BEFORE_JOINT, JOINT_MOVES_PER_CBS_NODE};
 
 /// A node's lower bound, its number of conflicts, and the node, newest first.
-type Entry = (Reverse<u64>, Reverse<usize>, Handle);
+type Entry = (Reverse<u64>, Reverse<usize>, NodeHandle);
 
 pub(crate) struct Cbs<'a> {
     context: &'a Context<'a>,
-    tree: Tree,
-    /// The root, while its members are being routed.
+    tree: ConstraintTree,
+    /// The root, until each member has its first path.
     root: Option<Node>,
     open: BinaryHeap<Entry>,
-    delays: Delays,
-    taken_up: usize,
+    delays: PairDelays,
+    expanded: usize,
     /// The sets of members yet to be searched jointly, the last first, and the search under way.
-    suspects: Vec<Vec<usize>>,
-    joint: Option<Joint<'a>>,
+    subsets: Vec<Vec<usize>>,
+    joint: Option<JointSearch<'a>>,
 }
 
 impl<'a> Cbs<'a> {
     pub(crate) fn new(context: &'a Context<'a>) -> Self {
         Self {
             context,
-            tree: Tree::default(),
+            tree: ConstraintTree::default(),
             root: Some(Node::default()),
             open: BinaryHeap::new(),
-            delays: Delays::default(),
-            taken_up: 0,
-            suspects: Vec::new(),
+            delays: PairDelays::default(),
+            expanded: 0,
+            subsets: Vec::new(),
             joint: None,
         }
     }
 
-    fn grow_root(&mut self, mut root: Node) -> Result<Flow, CutShort> {
-        let (problem, member) = (self.context.problem, root.versions.len());
+    /// Plans the root's next member, or queues the root once it is complete.
+    fn extend_root(&mut self, mut root: Node) -> Result<SliceEnd, CutShort> {
+        let (problem, member) = (self.context.problem, root.constraint_sets.len());
         let Some(trip) = problem.members().get(member) else {
-            self.suspects.extend(root.conflicts.iter().map(|conflict| conflict.members.to_vec()));
-            self.suspects.push((0..member).collect());
+            self.subsets.extend(root.conflicts.iter().map(|conflict| conflict.members.to_vec()));
+            self.subsets.push((0..member).collect());
             self.enqueue(&root, 0);
-            return Ok(Flow::Continue);
+            return Ok(SliceEnd::Continue);
         };
         let free = self.tree.constraints(trip.goal, None, &[]);
-        let path = route(self.context, member, &free, &self.tree.paths(&root))?.ok_or(CutShort)?;
+        let path =
+            cheapest_path(self.context, member, &free, &self.tree.paths(&root))?.ok_or(CutShort)?;
         self.tree.revise(problem, &mut root, member, &[], &path);
         self.root = Some(root);
-        Ok(Flow::Continue)
+        Ok(SliceEnd::Continue)
     }
 
     fn enqueue(&mut self, node: &Node, bound: u64) {
@@ -91,20 +90,21 @@ impl<'a> Cbs<'a> {
         self.open.push((Reverse(bound), Reverse(node.conflicts.len()), self.tree.store(node)));
     }
 
-    /// Takes up the node with the lowest bound: raises the bound if it can, or else splits it.
-    fn expand(&mut self) -> Result<Flow, CutShort> {
+    /// Pops the node with the lowest bound. The WDG heuristic is evaluated lazily: if it raises the
+    /// bound the node goes back, and otherwise the node is split.
+    fn expand(&mut self) -> Result<SliceEnd, CutShort> {
         let context = self.context;
         let Some((Reverse(bound), count, handle)) = self.open.pop() else {
-            return Ok(Flow::Exhausted);
+            return Ok(SliceEnd::Exhausted);
         };
         if context.best_soc().is_some_and(|best| bound >= best) {
-            return Ok(Flow::Exhausted);
+            return Ok(SliceEnd::Exhausted);
         }
         let mut node = self.tree.load(&handle, context.problem.members().len());
         if node.conflicts.is_empty() {
             context
                 .offer(Plan::new(self.tree.paths(&node).into_iter().map(<[_]>::to_vec).collect()));
-            return Ok(Flow::Exhausted);
+            return Ok(SliceEnd::Exhausted);
         }
         let mut delays = Vec::new();
         for conflict in &node.conflicts {
@@ -114,19 +114,20 @@ impl<'a> Cbs<'a> {
             delays.push(self.delays.of_pair(context, &self.tree, &node, conflict.members));
         }
         let node_cost = self.tree.cost(&node);
-        let needs =
+        let dependencies =
             node.conflicts.iter().map(|conflict| conflict.members).zip(delays.iter().copied());
-        let informed = node_cost + u64::from(cover::least_total(needs.collect()));
-        if informed > bound {
-            self.open.push((Reverse(informed), count, handle));
-            return Ok(Flow::Continue);
+        let with_heuristic = node_cost + u64::from(cover::min_vertex_cover(dependencies.collect()));
+        if with_heuristic > bound {
+            self.open.push((Reverse(with_heuristic), count, handle));
+            return Ok(SliceEnd::Continue);
         }
         let (conflict, branches) = self.split(&node, &delays);
         let mut children = Vec::new();
         for branch in &branches {
             let Some(child) = self.child(&node, conflict.members, branch)? else { continue };
             if self.tree.cost(&child) == node_cost && child.conflicts.len() < node.conflicts.len() {
-                // The bypass: the paths are as cheap and conflict less, so the node takes them over.
+                // The bypass: the child's paths cost the same and conflict less, so the node takes
+                // them over and is not split.
                 for member in conflict.members {
                     let path = self.tree.path(&child, member).to_vec();
                     self.tree.revise(context.problem, &mut node, member, &[], &path);
@@ -137,31 +138,30 @@ impl<'a> Cbs<'a> {
             children.push(child);
         }
         children.iter().for_each(|child| self.enqueue(child, bound));
-        Ok(Flow::Continue)
+        Ok(SliceEnd::Continue)
     }
 
-    /// Picks the conflict that forces the longest delay, and the strongest split on it.
+    /// Picks the conflict that forces the longest delay, and the strongest split on it. Ties go to
+    /// target conflicts, and then to the earliest.
     fn split(&mut self, node: &Node, delays: &[Step]) -> (Conflict, Vec<Branch>) {
         let (context, tree) = (self.context, &self.tree);
         let paths_of = |conflict: Conflict| conflict.members.map(|member| tree.path(node, member));
-        let urgency = |&(conflict, delay): &(Conflict, Step)| {
-            let is_parked = conflict.parked_side(paths_of(conflict)).is_some();
-            (delay, is_parked, Reverse(conflict.step))
+        let priority = |&(conflict, delay): &(Conflict, Step)| {
+            let is_target_conflict = conflict.parked_side(paths_of(conflict)).is_some();
+            (delay, is_target_conflict, Reverse(conflict.step))
         };
         let weighed = node.conflicts.iter().copied().zip(delays.iter().copied());
         let (conflict, delay) =
-            weighed.max_by_key(urgency).expect("a node to split has a conflict");
+            weighed.max_by_key(priority).expect("a node to split has a conflict");
         let paths = paths_of(conflict);
         if let Some(side) = conflict.parked_side(paths) {
-            return (conflict, conflict.split_on_goal(context, side));
+            return (conflict, conflict.split_on_target(context, side));
         }
         if delay > 0 {
             return (conflict, Conflict::split_on_costs(paths, delay));
         }
-        let diagrams =
-            conflict.members.map(|member| self.delays.diagram(context, tree, node, member, 0));
-        let likely =
-            diagrams.each_ref().map(|d| d.as_ref().map_or(&[][..], |d| d.at(conflict.step)));
+        let mdds = conflict.members.map(|member| self.delays.mdd(context, tree, node, member, 0));
+        let likely = mdds.each_ref().map(|d| d.as_ref().map_or(&[][..], |d| d.at(conflict.step)));
         (conflict, conflict.split_on_regions(context, paths, likely))
     }
 
@@ -186,8 +186,8 @@ impl<'a> Cbs<'a> {
                 Some(old.to_vec())
             } else {
                 let goal = problem.members()[member].goal;
-                let constraints = self.tree.constraints(goal, node.versions[member], added);
-                route(self.context, member, &constraints, &self.tree.paths(&child))?
+                let constraints = self.tree.constraints(goal, node.constraint_sets[member], added);
+                cheapest_path(self.context, member, &constraints, &self.tree.paths(&child))?
             };
             let Some(path) = path else { return Ok(None) };
             self.tree.revise(problem, &mut child, member, added, &path);
@@ -195,19 +195,20 @@ impl<'a> Cbs<'a> {
         Ok(Some(child))
     }
 
-    /// Gives the joint searches a turn, and says whether they have settled the problem.
+    /// Gives the joint searches a slice, and says whether they have found the optimum or proved
+    /// that no better plan exists.
     fn is_settled_jointly(&mut self) -> bool {
         if self.joint.is_none() {
-            self.joint = self.suspects.pop().map(|members| Joint::new(self.context, members));
+            self.joint = self.subsets.pop().map(|members| JointSearch::new(self.context, members));
         }
         match self
             .joint
             .as_mut()
-            .and_then(|joint| joint.advance(JOINT_WORK, self.context.best_soc()))
+            .and_then(|joint| joint.advance(JOINT_MOVES_PER_CBS_NODE, self.context.best_soc()))
         {
             None => return false,
-            Some(Verdict::NoPlan) => return true,
-            Some(Verdict::Optimal(plan))
+            Some(JointResult::NoPlan) => return true,
+            Some(JointResult::Optimal(plan))
                 if plan.paths().len() == self.context.problem.members().len() =>
             {
                 self.context.offer(plan);
@@ -220,22 +221,22 @@ impl<'a> Cbs<'a> {
 }
 
 impl Search for Cbs<'_> {
-    fn advance(&mut self) -> Flow {
-        if self.taken_up >= HEAD_START && self.is_settled_jointly() {
-            return Flow::Exhausted;
+    fn advance(&mut self) -> SliceEnd {
+        if self.expanded >= CBS_NODES_BEFORE_JOINT && self.is_settled_jointly() {
+            return SliceEnd::Exhausted;
         }
-        if self.tree.bytes() + self.open.len() * size_of::<Entry>() > ALLOWANCE {
-            let has_more =
-                self.taken_up >= HEAD_START && (self.joint.is_some() || !self.suspects.is_empty());
-            return if has_more { Flow::Continue } else { Flow::GaveUp };
+        if self.tree.bytes() + self.open.len() * size_of::<Entry>() > CBS_MAX_BYTES {
+            let has_more = self.expanded >= CBS_NODES_BEFORE_JOINT
+                && (self.joint.is_some() || !self.subsets.is_empty());
+            return if has_more { SliceEnd::Continue } else { SliceEnd::GaveUp };
         }
         let flow = match self.root.take() {
-            Some(root) => self.grow_root(root),
+            Some(root) => self.extend_root(root),
             None => {
-                self.taken_up += 1;
+                self.expanded += 1;
                 self.expand()
             }
         };
-        flow.unwrap_or(Flow::GaveUp)
+        flow.unwrap_or(SliceEnd::GaveUp)
     }
 }

@@ -7,37 +7,38 @@ use veilpath_core::{Problem, Vertex};
 use super::conflict::{Conflict, cost};
 use super::constraints::{Constraint, Constraints};
 
-/// Names a member's set of constraints: the last revision that added to it, or `None` for no constraints.
-pub(super) type Version = Option<u32>;
+/// Names a member's set of constraints by the last revision that added to it. `None` is the empty
+/// set.
+pub(super) type ConstraintSet = Option<u32>;
 
 /// A new path for one member, with the constraints that called for it.
 struct Revision {
     parent: Option<u32>,
     member: u32,
-    /// The version that `constraints` adds to.
-    extends: Version,
+    /// The set that `constraints` adds to.
+    extends: ConstraintSet,
     constraints: Range<u32>,
     path: Range<u32>,
 }
 
-/// A node of the tree as it waits its turn: a chain of revisions, and the conflicts that are left.
+/// A node as the open list holds it: its last revision, and the range of its conflicts.
 #[derive(Clone, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) struct Handle {
+pub(super) struct NodeHandle {
     last: Option<u32>,
     conflicts: (u32, u32),
 }
 
-/// A node of the tree, spelled out.
+/// A node with each member's path and constraints looked up.
 #[derive(Clone, Default)]
 pub(super) struct Node {
     last: Option<u32>,
     paths: Vec<Range<u32>>,
-    pub(super) versions: Vec<Version>,
+    pub(super) constraint_sets: Vec<ConstraintSet>,
     pub(super) conflicts: Vec<Conflict>,
 }
 
 #[derive(Default)]
-pub(super) struct Tree {
+pub(super) struct ConstraintTree {
     revisions: Vec<Revision>,
     constraints: Vec<Constraint>,
     vertices: Vec<Vertex>,
@@ -53,7 +54,7 @@ fn slice<'a, T>(all: &'a [T], range: &Range<u32>) -> &'a [T] {
     &all[range.start as usize..range.end as usize]
 }
 
-impl Tree {
+impl ConstraintTree {
     pub(super) fn bytes(&self) -> usize {
         size_of_val(&self.revisions[..])
             + size_of_val(&self.constraints[..])
@@ -73,14 +74,14 @@ impl Tree {
         node.paths.iter().map(|path| u64::from(cost(slice(&self.vertices, path)))).sum()
     }
 
-    /// The constraints of `version` together with `added`, for a member with this `goal`.
+    /// The constraints of `set` together with `added`, for a member with this `goal`.
     pub(super) fn constraints(
         &self,
         goal: Vertex,
-        version: Version,
+        set: ConstraintSet,
         added: &[Constraint],
     ) -> Constraints {
-        let chain = std::iter::successors(version, |&at| self.revisions[at as usize].extends);
+        let chain = std::iter::successors(set, |&at| self.revisions[at as usize].extends);
         let known =
             chain.flat_map(|at| slice(&self.constraints, &self.revisions[at as usize].constraints));
         Constraints::new(goal, known.chain(added).copied())
@@ -97,19 +98,19 @@ impl Tree {
     ) {
         if member == node.paths.len() {
             node.paths.push(0..0);
-            node.versions.push(None);
+            node.constraint_sets.push(None);
         }
         node.paths[member] = append(&mut self.vertices, path);
         self.revisions.push(Revision {
             parent: node.last,
             member: member as u32,
-            extends: node.versions[member],
+            extends: node.constraint_sets[member],
             constraints: append(&mut self.constraints, added),
             path: node.paths[member].clone(),
         });
         node.last = Some(self.revisions.len() as u32 - 1);
         if !added.is_empty() {
-            node.versions[member] = node.last;
+            node.constraint_sets[member] = node.last;
         }
         node.conflicts.retain(|conflict| !conflict.members.contains(&member));
         for other in (0..node.paths.len()).filter(|&other| other != member) {
@@ -119,16 +120,16 @@ impl Tree {
         }
     }
 
-    pub(super) fn store(&mut self, node: &Node) -> Handle {
+    pub(super) fn store(&mut self, node: &Node) -> NodeHandle {
         let conflicts = append(&mut self.conflicts, &node.conflicts);
-        Handle { last: node.last, conflicts: (conflicts.start, conflicts.end) }
+        NodeHandle { last: node.last, conflicts: (conflicts.start, conflicts.end) }
     }
 
-    pub(super) fn load(&self, handle: &Handle, members: usize) -> Node {
+    pub(super) fn load(&self, handle: &NodeHandle, members: usize) -> Node {
         let mut node = Node {
             last: handle.last,
             paths: vec![0..0; members],
-            versions: vec![None; members],
+            constraint_sets: vec![None; members],
             conflicts: slice(&self.conflicts, &(handle.conflicts.0..handle.conflicts.1)).to_vec(),
         };
         for at in std::iter::successors(handle.last, |&at| self.revisions[at as usize].parent) {
@@ -136,7 +137,7 @@ impl Tree {
             let member = revision.member as usize;
             if node.paths[member].is_empty() {
                 node.paths[member] = revision.path.clone();
-                node.versions[member] =
+                node.constraint_sets[member] =
                     if revision.constraints.is_empty() { revision.extends } else { Some(at) };
             }
         }

@@ -1,27 +1,25 @@
-//! The exact search: best first over configurations with a "finished for good" flag per member.
+//! The joint search: A* over configurations, with a "finished for good" flag for each member.
 //!
 //! With the flags the true sum of costs is a sum over steps: each step costs one for every member
-//! that has not finished. Successors are made lazily, in order of how much they raise the estimate.
+//! that has not finished. The heuristic is the sum of distances. As in enhanced partial expansion
+//! A*, an expansion generates only the successors with one f-value, and queues the node again with
+//! the next.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use veilpath_core::{Plan, UNREACHABLE, Vertex};
 
-use super::store::Store;
+use super::configurations::Configurations;
 use crate::pibt::plan_through;
 use crate::search::Context;
+use crate::tuning::{JOINT_MAX_BYTES, JOINT_MAX_MEMBERS, JOINT_MAX_MOVES_PER_EXPANSION};
 
 /// Marks the vertex of a member that will never move again.
 const FINISHED: Vertex = 1 << 31;
-/// With more members a single expansion could take too long, and a proof is out of reach.
-const MAX_MEMBERS: usize = 12;
-/// The moves that one expansion may try.
-const MAX_EXPANSION: usize = 200_000;
-const ALLOWANCE: usize = 32 << 20;
 
 /// How the search ends.
-pub(crate) enum Verdict {
+pub(crate) enum JointResult {
     /// The cheapest plan for the chosen members, with their paths in the order given.
     Optimal(Plan),
     /// They have no plan below the bound.
@@ -35,28 +33,29 @@ struct Node {
     cost: u32,
 }
 
-/// A node to expand: the estimate of the successors to make next, the node's cost, and the node.
+/// A node to expand: the f-value of the successors to generate next, the node's g-value, and the
+/// node.
 type Entry = (Reverse<u32>, u32, u32);
 
 /// An optimal search for some of the members, as if the others were not there.
-pub(crate) struct Joint<'a> {
+pub(crate) struct JointSearch<'a> {
     context: &'a Context<'a>,
     members: Vec<usize>,
-    states: Store,
+    states: Configurations,
     nodes: Vec<Node>,
     open: BinaryHeap<Entry>,
     from: Vec<Vertex>,
     to: Vec<Vertex>,
-    /// The least amount by which a successor that was passed over exceeds the estimate asked for.
+    /// How far the next f-value of the node being expanded lies above the present one.
     excess: u32,
-    work: usize,
+    moves_tried: usize,
 }
 
-impl<'a> Joint<'a> {
+impl<'a> JointSearch<'a> {
     pub(crate) fn new(context: &'a Context<'a>, members: Vec<usize>) -> Self {
         let starts: Vec<Vertex> =
             members.iter().map(|&m| context.problem.members()[m].start).collect();
-        let mut states = Store::new(members.len());
+        let mut states = Configurations::new(members.len());
         states.insert(&starts);
         Self {
             context,
@@ -67,25 +66,25 @@ impl<'a> Joint<'a> {
             from: starts,
             to: Vec::new(),
             excess: 0,
-            work: 0,
+            moves_tried: 0,
         }
     }
 
-    /// Tries about `work` moves in search of a plan that costs less than `bound`.
-    pub(crate) fn advance(&mut self, work: usize, bound: Option<u64>) -> Option<Verdict> {
+    /// Tries about `max_moves` moves in search of a plan that costs less than `bound`.
+    pub(crate) fn advance(&mut self, max_moves: usize, bound: Option<u64>) -> Option<JointResult> {
         let bytes = self.states.bytes()
             + size_of_val(&self.nodes[..])
             + self.open.len() * size_of::<Entry>();
-        if self.members.len() > MAX_MEMBERS || bytes > ALLOWANCE {
-            return Some(Verdict::TooLarge);
+        if self.members.len() > JOINT_MAX_MEMBERS || bytes > JOINT_MAX_BYTES {
+            return Some(JointResult::TooLarge);
         }
-        self.work = 0;
-        while self.work < work {
+        self.moves_tried = 0;
+        while self.moves_tried < max_moves {
             let Some((Reverse(estimate), cost, at)) = self.open.pop() else {
-                return Some(Verdict::NoPlan);
+                return Some(JointResult::NoPlan);
             };
             if bound.is_some_and(|bound| u64::from(estimate) >= bound) {
-                return Some(Verdict::NoPlan);
+                return Some(JointResult::NoPlan);
             }
             if cost > self.nodes[at as usize].cost {
                 continue;
@@ -93,15 +92,15 @@ impl<'a> Joint<'a> {
             self.from.copy_from_slice(self.states.row(at));
             let left = self.remaining(&self.from);
             if left == 0 {
-                return Some(Verdict::Optimal(self.plan_to(at)));
+                return Some(JointResult::Optimal(self.plan_to(at)));
             }
             let estimate = estimate.max(cost + left);
             self.excess = u32::MAX;
-            let work_before = self.work;
+            let tried_before = self.moves_tried;
             self.extend(at, estimate, estimate - cost - left);
-            self.context.clock.charge((self.work - work_before) as u64);
-            if self.work > MAX_EXPANSION {
-                return Some(Verdict::TooLarge);
+            self.context.clock.charge((self.moves_tried - tried_before) as u64);
+            if self.moves_tried > JOINT_MAX_MOVES_PER_EXPANSION {
+                return Some(JointResult::TooLarge);
             }
             if self.excess != u32::MAX {
                 self.open.push((Reverse(estimate + self.excess), cost, at));
@@ -118,10 +117,11 @@ impl<'a> Joint<'a> {
             .sum()
     }
 
-    /// Completes `self.to` in every way that uses up exactly `slack`.
+    /// Completes `self.to` with moves of the remaining members, in every way that raises the
+    /// f-value by exactly `slack`.
     fn extend(&mut self, parent: u32, estimate: u32, slack: u32) {
         let (problem, index) = (self.context.problem, self.to.len());
-        if self.work > MAX_EXPANSION {
+        if self.moves_tried > JOINT_MAX_MOVES_PER_EXPANSION {
             return;
         }
         let Some(&member) = self.members.get(index) else {
@@ -138,7 +138,7 @@ impl<'a> Joint<'a> {
             .filter(|&v| is_free && table.get(v) != UNREACHABLE)
             .map(|v| (v, table.get(v) + 1 - left));
         for (to, delay) in (left == 0).then_some((here | FINISHED, 0)).into_iter().chain(moves) {
-            self.work += 1;
+            self.moves_tried += 1;
             if delay > slack {
                 self.excess = self.excess.min(delay - slack);
             } else if self.fits(to & !FINISHED) {

@@ -1,41 +1,38 @@
-//! Lowers the cost of a valid plan by rerouting a few members at a time.
+//! Lowers the cost of a valid plan by replanning a few members at a time.
 //!
-//! A move lifts a delayed member and some that block its way, and routes them again one by one.
-//! Moves are accepted by simulated annealing. The loss that a move may cause is drawn before it
-//! is made, so each search knows its bound and fails early.
+//! An iteration takes out a neighbourhood, which is a delayed member and some that block its way,
+//! and replans it by prioritised planning. The result is accepted by simulated annealing. The
+//! increase in cost that will be accepted is drawn beforehand, so each search knows its bound and
+//! fails early.
 
 use std::sync::Mutex;
 use std::time::Duration;
 
 use fastrand::Rng;
 
-use super::board::Board;
-use crate::route::{Path, Query, Router};
-use crate::search::{Context, Flow, Search, lock};
-
-/// How many members a move reroutes. Adapting this to recent gains does worse under annealing.
-const SIZES: [usize; 8] = [1, 2, 3, 3, 4, 4, 5, 7];
-
-/// The first temperature, as a multiple of the square root of the mean delay.
-const HEAT: f64 = 3.5;
-/// The moves for each member, over a whole run, that justify the full temperature.
-const AMPLE_MOVES: f64 = 50.0;
+use super::shared_plan::SharedPlan;
+use crate::route::{Path, PathQuery, Router};
+use crate::search::{Context, Search, SliceEnd, lock};
+use crate::tuning::{
+    FULL_SHUFFLE_ONE_IN, INITIAL_TEMPERATURE_FACTOR, ITERATIONS_PER_DELAY_TALLY,
+    ITERATIONS_PER_MEMBER_TO_ANNEAL, NEIGHBOURHOOD_SIZES, SPARE_BLOCKERS, UNIFORM_PICK_ONE_IN,
+};
 
 pub(crate) struct Improve<'a> {
     context: &'a Context<'a>,
-    board: &'a Mutex<Board>,
-    /// The board's paths at `version`.
+    shared_plan: &'a Mutex<SharedPlan>,
+    /// This thread's copy of the shared paths, as they were at `revision`.
     base: Vec<Path>,
-    version: u64,
+    revision: u64,
     router: Box<dyn Router + 'a>,
     rng: Rng,
-    /// Members taken out of the router by the move under way.
-    lifted: Vec<usize>,
+    /// The members that the present iteration has taken out of the router.
+    neighbourhood: Vec<usize>,
     /// Their new paths so far.
     changes: Vec<(usize, Path)>,
-    /// Running totals of the members' delays, a few moves out of date.
+    /// Prefix sums of the members' delays, a few iterations out of date.
     delays: Vec<u64>,
-    moves: usize,
+    iterations: usize,
     /// When the annealing of the present plan began.
     began: Duration,
 }
@@ -44,49 +41,51 @@ impl<'a> Improve<'a> {
     /// Needs a plan in `context`, and its distance tables.
     pub(crate) fn new(
         context: &'a Context<'a>,
-        board: &'a Mutex<Board>,
+        shared_plan: &'a Mutex<SharedPlan>,
         router: Box<dyn Router + 'a>,
         seed: u64,
     ) -> Self {
         Self {
             context,
-            board,
+            shared_plan,
             base: Vec::new(),
-            version: 0,
+            revision: 0,
             router,
             rng: Rng::with_seed(seed),
-            lifted: Vec::new(),
+            neighbourhood: Vec::new(),
             changes: Vec::new(),
             delays: Vec::new(),
-            moves: 0,
+            iterations: 0,
             began: Duration::ZERO,
         }
     }
 
-    /// Takes in what other threads have done. False if the clock stopped it half-way.
+    /// Brings `base` and the router up to date with the shared plan, which also undoes a rejected
+    /// iteration. False if the clock stopped it half-way.
     pub(super) fn catch_up(&mut self) -> bool {
-        let mut board = lock(self.board);
-        board.exchange(self.context);
-        self.began = board.adopted;
-        if board.version != self.version {
-            self.version = board.version;
-            self.base.resize_with(board.paths.len(), Path::default);
-            for (member, (ours, theirs)) in self.base.iter_mut().zip(&board.paths).enumerate() {
+        let mut shared_plan = lock(self.shared_plan);
+        shared_plan.exchange(self.context);
+        self.began = shared_plan.adopted;
+        if shared_plan.revision != self.revision {
+            self.revision = shared_plan.revision;
+            self.base.resize_with(shared_plan.paths.len(), Path::default);
+            for (member, (ours, theirs)) in self.base.iter_mut().zip(&shared_plan.paths).enumerate()
+            {
                 if !Path::ptr_eq(ours, theirs) {
                     *ours = theirs.clone();
-                    self.lifted.push(member);
+                    self.neighbourhood.push(member);
                 }
             }
         }
-        drop(board);
-        self.lifted.sort_unstable();
-        self.lifted.dedup();
+        drop(shared_plan);
+        self.neighbourhood.sort_unstable();
+        self.neighbourhood.dedup();
         // The router must never hold a conflict, so all stale paths go before any current one comes.
-        self.lifted.retain(|&member| {
+        self.neighbourhood.retain(|&member| {
             !self.router.path(member).is_some_and(|path| Path::ptr_eq(path, &self.base[member]))
         });
         for entering in [false, true] {
-            for (count, &member) in self.lifted.iter().enumerate() {
+            for (count, &member) in self.neighbourhood.iter().enumerate() {
                 if count % 16 == 15 && self.context.clock.should_stop() {
                     return false;
                 }
@@ -97,21 +96,22 @@ impl<'a> Improve<'a> {
                 }
             }
         }
-        self.lifted.clear();
+        self.neighbourhood.clear();
         self.changes.clear();
         true
     }
 
-    /// Leaves the router out of step with `base` until the next [`Self::catch_up`].
-    pub(super) fn try_a_move(&mut self) {
-        if self.moves.is_multiple_of(32) {
+    /// One iteration. It leaves the router out of step with `base` until the next
+    /// [`Self::catch_up`].
+    pub(super) fn iterate(&mut self) {
+        if self.iterations.is_multiple_of(ITERATIONS_PER_DELAY_TALLY) {
             self.tally_delays();
         }
-        self.moves += 1;
-        let allowance = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
-        let size = SIZES[self.rng.usize(..SIZES.len())];
-        self.choose(size);
-        if self.reroute(allowance).is_some() {
+        self.iterations += 1;
+        let max_increase = (-self.temperature() * (1.0 - self.rng.f64()).ln()) as u32;
+        let size = NEIGHBOURHOOD_SIZES[self.rng.usize(..NEIGHBOURHOOD_SIZES.len())];
+        self.choose_neighbourhood(size);
+        if self.replan(max_increase).is_some() {
             self.commit();
         }
     }
@@ -135,9 +135,9 @@ impl<'a> Improve<'a> {
         self.delays.last().copied().unwrap_or(0)
     }
 
-    /// Mostly in proportion to delay; now and then any member, so that it may get out of the way.
+    /// Draws the member that the neighbourhood grows from, mostly in proportion to its delay.
     fn pick_first(&mut self) -> usize {
-        if self.total_delay() == 0 || self.rng.u8(..10) == 0 {
+        if self.total_delay() == 0 || self.rng.u8(..UNIFORM_PICK_ONE_IN) == 0 {
             return self.rng.usize(..self.base.len());
         }
         let ticket = self.rng.u64(..self.total_delay());
@@ -160,35 +160,37 @@ impl<'a> Improve<'a> {
         self.router.in_the_way(member, &walk, from, wanted)
     }
 
-    fn choose(&mut self, size: usize) {
+    /// Fills the neighbourhood with up to `size` members, in the order in which to replan them.
+    fn choose_neighbourhood(&mut self, size: usize) {
         let mut walker = self.pick_first();
-        self.lifted.push(walker);
+        self.neighbourhood.push(walker);
         for _ in 0..size {
-            if self.lifted.len() >= size {
+            if self.neighbourhood.len() >= size {
                 break;
             }
-            let mut others = self.blockers(walker, size + 2);
-            others.retain(|other| !self.lifted.contains(other));
+            let mut others = self.blockers(walker, size + SPARE_BLOCKERS);
+            others.retain(|other| !self.neighbourhood.contains(other));
             self.rng.shuffle(&mut others);
-            self.lifted.extend(others.into_iter().take(size - self.lifted.len()));
-            walker = self.lifted[self.rng.usize(..self.lifted.len())];
+            self.neighbourhood.extend(others.into_iter().take(size - self.neighbourhood.len()));
+            walker = self.neighbourhood[self.rng.usize(..self.neighbourhood.len())];
         }
-        let leading = usize::from(self.rng.u8(..4) > 0);
-        self.rng.shuffle(&mut self.lifted[leading..]);
+        let leading = usize::from(self.rng.u8(..FULL_SHUFFLE_ONE_IN) > 0);
+        self.rng.shuffle(&mut self.neighbourhood[leading..]);
     }
 
-    /// Routes the lifted members at no more than `allowance` above their old cost.
-    fn reroute(&mut self, allowance: u32) -> Option<()> {
-        let mut slack = allowance;
-        for &member in &self.lifted {
+    /// Replans the neighbourhood at no more than `max_increase` above its old cost.
+    fn replan(&mut self, max_increase: u32) -> Option<()> {
+        let mut slack = max_increase;
+        for &member in &self.neighbourhood {
             self.router.remove(member);
             slack = slack.saturating_add(self.delay(member, &self.base[member]));
         }
-        for &member in &self.lifted {
+        for &member in &self.neighbourhood {
             let bound = self.context.shortest[member].saturating_add(slack);
-            let path = self
-                .router
-                .find(Query { member, price: None, bound, patience: None }, &mut self.rng)?;
+            let path = self.router.find(
+                PathQuery { member, price: None, bound, detour_steps: None },
+                &mut self.rng,
+            )?;
             slack -= self.delay(member, &path);
             self.router.insert(member, path.clone(), 1);
             self.changes.push((member, path));
@@ -197,38 +199,42 @@ impl<'a> Improve<'a> {
     }
 
     fn commit(&mut self) {
-        let mut board = lock(self.board);
-        let is_current = board.version == self.version;
-        if is_current || board.admits(self.context.problem, &self.base, &self.changes) {
-            board.apply(&self.changes);
-            self.version += u64::from(is_current);
+        let mut shared_plan = lock(self.shared_plan);
+        let is_current = shared_plan.revision == self.revision;
+        if is_current || shared_plan.admits(self.context.problem, &self.base, &self.changes) {
+            shared_plan.apply(&self.changes);
+            self.revision += u64::from(is_current);
             for (member, path) in self.changes.drain(..) {
                 self.base[member] = path;
             }
         }
     }
 
-    /// The mean loss that a move may cause. It falls to nothing as time runs out, and is low from
-    /// the start if the time allows too few moves to win the losses back.
+    /// The mean increase in cost that is accepted. It falls to nothing as time runs out, and is low
+    /// from the start if the time allows too few iterations to win the increases back.
     fn temperature(&self) -> f64 {
         let (used, members) =
             (self.context.clock.fraction_used_since(self.began), self.base.len() as f64);
-        let ample = (self.moves as f64 / (AMPLE_MOVES * members * used)).min(1.0);
-        HEAT * (self.total_delay() as f64 / members).sqrt() * ample * (1.0 - used).powi(2)
+        let time_factor =
+            (self.iterations as f64 / (ITERATIONS_PER_MEMBER_TO_ANNEAL * members * used)).min(1.0);
+        INITIAL_TEMPERATURE_FACTOR
+            * (self.total_delay() as f64 / members).sqrt()
+            * time_factor
+            * (1.0 - used).powi(2)
     }
 }
 
 impl Drop for Improve<'_> {
     fn drop(&mut self) {
-        lock(self.board).publish(self.context);
+        lock(self.shared_plan).publish(self.context);
     }
 }
 
 impl Search for Improve<'_> {
-    fn advance(&mut self) -> Flow {
+    fn advance(&mut self) -> SliceEnd {
         if self.catch_up() {
-            self.try_a_move();
+            self.iterate();
         }
-        Flow::Continue
+        SliceEnd::Continue
     }
 }

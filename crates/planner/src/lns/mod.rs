@@ -7,15 +7,15 @@
 //! **Guarantees.** Anytime. Incomplete: it proves nothing, except by reaching the lower bound.
 //!
 //! **Departures.** Repair ejects the members in the way and weighs those often ejected, where
-//! MAPF-LNS2 keeps conflicting paths and counts pairs. Improvement anneals, and its threads share
-//! one plan.
+//! MAPF-LNS2 keeps conflicting paths and counts colliding pairs. Improvement accepts worse plans by
+//! simulated annealing, and its threads share one plan.
 
-mod board;
 mod improve;
 mod repair;
+mod shared_plan;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use board::Board;
 pub(crate) use improve::Improve;
 pub(crate) use repair::Repair;
+pub(crate) use shared_plan::SharedPlan;

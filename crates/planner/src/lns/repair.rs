@@ -1,29 +1,30 @@
-//! Finds a first plan by routing members one at a time, each ejecting those in its way.
+//! Finds a first plan by prioritised planning, in which a member may eject those in its way.
 //!
 //! The paths held never conflict. A member that cannot avoid the others takes the path whose
-//! conflicts weigh least, and the members that it meets go back to wait. A member weighs more
-//! each time it is ejected, so the search learns who is hard to route.
+//! conflicts weigh least. The members that it conflicts with are *ejected*: they lose their paths
+//! and wait to be planned again. A member weighs more each time it is ejected, so the search learns
+//! who is hard to route.
 
 use std::collections::VecDeque;
 
 use fastrand::Rng;
 use veilpath_core::Plan;
 
-use crate::route::{Path, Query, Router, trimmed};
-use crate::search::{Context, Flow, Search};
-
-/// The steps that a member will lose to avoid one step of contact with a member of weight 1.
-const PRICE: u32 = 30;
-/// Weights stop growing here, well within the priced search's 16 bits.
-const MAX_WEIGHT: u32 = 1000;
+use crate::route::{Path, PathQuery, Router, path_of_walk};
+use crate::search::{Context, Search, SliceEnd};
+use crate::tuning::{
+    CROWDED_DETOUR_STEPS, DETOUR_MAX_EJECTIONS, DETOUR_STEPS_PER_EJECTION, MAX_PAUSE_STEPS,
+    MUTUAL_EJECTIONS_TO_PAUSE, REPAIR_MAX_WEIGHT, REPAIR_PRICE_STEPS,
+    REPAIR_STALL_ATTEMPTS_PER_MEMBER, REPAIR_STALL_BASE_ATTEMPTS, SPARSE_DETOUR_STEPS,
+};
 
 #[derive(Clone, Default)]
-struct Record {
+struct EjectionHistory {
     ejections: u32,
     /// Who ejected it last.
     ejector: Option<usize>,
     /// How often in a row it has ejected its own ejector.
-    bounces: u32,
+    mutual_ejections: u32,
 }
 
 pub(crate) struct Repair<'a> {
@@ -32,13 +33,13 @@ pub(crate) struct Repair<'a> {
     rng: Rng,
     /// Members without a path: at first all of them, shortest trip first.
     waiting: VecDeque<usize>,
-    records: Vec<Record>,
+    histories: Vec<EjectionHistory>,
     /// The member that has just failed to find a path without conflicts.
     stuck: Option<usize>,
-    has_stumbled: bool,
-    turns: usize,
-    /// The fewest members that have been waiting, and the turn on which that was reached.
-    closest: (usize, usize),
+    has_met_conflict: bool,
+    attempts: usize,
+    /// The fewest members that have been waiting, and the attempt at which that was reached.
+    fewest_waiting: (usize, usize),
 }
 
 impl<'a> Repair<'a> {
@@ -51,22 +52,24 @@ impl<'a> Repair<'a> {
             router,
             rng: Rng::with_seed(seed),
             waiting: order.into(),
-            records: vec![Record::default(); members],
+            histories: vec![EjectionHistory::default(); members],
             stuck: None,
-            has_stumbled: false,
-            turns: 0,
-            closest: (members, 0),
+            has_met_conflict: false,
+            attempts: 0,
+            fewest_waiting: (members, 0),
         }
     }
 
-    /// Whether some member has found no way round the others. Until then, no solver is faster.
-    pub(crate) fn has_stumbled(&self) -> bool {
-        self.has_stumbled
+    /// Whether some member has found no conflict-free path. Until then this is plain prioritised
+    /// planning, and no other solver is faster.
+    pub(crate) fn has_met_conflict(&self) -> bool {
+        self.has_met_conflict
     }
 
-    /// Whether it has long come no closer to a plan.
+    /// Whether the number of waiting members has reached no new low for a long time.
     pub(crate) fn has_stalled(&self) -> bool {
-        self.turns - self.closest.1 > 4 * self.records.len() + 200
+        self.attempts - self.fewest_waiting.1
+            > REPAIR_STALL_ATTEMPTS_PER_MEMBER * self.histories.len() + REPAIR_STALL_BASE_ATTEMPTS
     }
 
     /// See [`Router::work`].
@@ -74,80 +77,95 @@ impl<'a> Repair<'a> {
         self.router.work()
     }
 
-    /// Searches look further afield once the map has proved crowded, and with each ejection.
-    fn patience(&self, member: usize) -> u32 {
-        if self.has_stumbled { 100 + 10 * self.records[member].ejections.min(30) } else { 40 }
-    }
-
-    fn find(&mut self, member: usize, price: Option<u32>, patience: u32) -> Option<Path> {
-        self.router
-            .find(Query { member, price, bound: u32::MAX, patience: Some(patience) }, &mut self.rng)
-    }
-
-    fn place(&mut self, member: usize, path: Path) {
-        self.router.insert(member, path, (1 + self.records[member].ejections).min(MAX_WEIGHT));
-        if self.waiting.len() < self.closest.0 {
-            self.closest = (self.waiting.len(), self.turns);
+    /// The detour that searches consider. It grows once the map has proved crowded, and with each
+    /// ejection.
+    fn detour_steps(&self, member: usize) -> u32 {
+        if self.has_met_conflict {
+            CROWDED_DETOUR_STEPS
+                + DETOUR_STEPS_PER_EJECTION
+                    * self.histories[member].ejections.min(DETOUR_MAX_EJECTIONS)
+        } else {
+            SPARSE_DETOUR_STEPS
         }
     }
 
-    /// Places `member` over whoever is in the way.
-    fn force(&mut self, member: usize) {
-        // On a large map a patient search may run out of memory, and an impatient one will not.
-        let tries = [self.patience(member), 0];
-        let Some(mut path) =
-            tries.into_iter().find_map(|patience| self.find(member, Some(PRICE), patience))
+    fn find(&mut self, member: usize, price: Option<u32>, detour_steps: u32) -> Option<Path> {
+        self.router.find(
+            PathQuery { member, price, bound: u32::MAX, detour_steps: Some(detour_steps) },
+            &mut self.rng,
+        )
+    }
+
+    fn place(&mut self, member: usize, path: Path) {
+        self.router.insert(
+            member,
+            path,
+            (1 + self.histories[member].ejections).min(REPAIR_MAX_WEIGHT),
+        );
+        if self.waiting.len() < self.fewest_waiting.0 {
+            self.fewest_waiting = (self.waiting.len(), self.attempts);
+        }
+    }
+
+    /// Gives `member` the path of the priced search, and ejects whoever is in its way.
+    fn place_by_ejecting(&mut self, member: usize) {
+        // On a large map a wide search may run out of memory, so one without detours follows.
+        let tries = [self.detour_steps(member), 0];
+        let Some(mut path) = tries
+            .into_iter()
+            .find_map(|detour_steps| self.find(member, Some(REPAIR_PRICE_STEPS), detour_steps))
         else {
             self.waiting.push_back(member);
             return;
         };
         let mut others = self.router.in_the_way(member, &path, 0, usize::MAX);
-        let record = &mut self.records[member];
-        record.bounces = if record.ejector.is_some_and(|ejector| others.contains(&ejector)) {
-            record.bounces + 1
-        } else {
-            0
-        };
+        let history = &mut self.histories[member];
+        history.mutual_ejections =
+            if history.ejector.is_some_and(|ejector| others.contains(&ejector)) {
+                history.mutual_ejections + 1
+            } else {
+                0
+            };
         // Two members can eject each other for ever, each too quick for the other to step aside.
-        if record.bounces >= 3 && self.rng.bool() {
-            path = self.dawdle(&path);
+        if history.mutual_ejections >= MUTUAL_EJECTIONS_TO_PAUSE && self.rng.bool() {
+            path = self.with_random_pause(&path);
             others = self.router.in_the_way(member, &path, 0, usize::MAX);
         }
         for other in others {
             self.router.remove(other);
-            self.records[other].ejections += 1;
-            self.records[other].ejector = Some(member);
+            self.histories[other].ejections += 1;
+            self.histories[other].ejector = Some(member);
             self.waiting.push_back(other);
         }
         self.place(member, path);
     }
 
     /// The same path with a pause, at its start or anywhere.
-    fn dawdle(&mut self, path: &Path) -> Path {
+    fn with_random_pause(&mut self, path: &Path) -> Path {
         let step = if self.rng.bool() { 0 } else { self.rng.usize(..path.len()) };
-        let pause = vec![path[step]; self.rng.usize(1..=12)];
-        trimmed([&path[..step], &pause, &path[step..]].concat())
+        let pause = vec![path[step]; self.rng.usize(1..=MAX_PAUSE_STEPS)];
+        path_of_walk([&path[..step], &pause, &path[step..]].concat())
     }
 }
 
 impl Search for Repair<'_> {
-    fn advance(&mut self) -> Flow {
+    fn advance(&mut self) -> SliceEnd {
         if let Some(member) = self.stuck.take() {
-            self.force(member);
-            return Flow::Continue;
+            self.place_by_ejecting(member);
+            return SliceEnd::Continue;
         }
-        self.turns += 1;
-        let is_first_round = self.turns <= self.records.len();
+        self.attempts += 1;
+        let is_first_round = self.attempts <= self.histories.len();
         let next = if is_first_round { 0 } else { self.rng.usize(..self.waiting.len().max(1)) };
         let Some(member) = self.waiting.swap_remove_front(next) else {
-            let paths = (0..self.records.len()).filter_map(|member| self.router.path(member));
+            let paths = (0..self.histories.len()).filter_map(|member| self.router.path(member));
             self.context.offer(Plan::new(paths.map(|path| path.to_vec()).collect()));
-            return Flow::GaveUp;
+            return SliceEnd::GaveUp;
         };
-        match self.find(member, None, self.patience(member)) {
+        match self.find(member, None, self.detour_steps(member)) {
             Some(path) => self.place(member, path),
-            None => (self.stuck, self.has_stumbled) = (Some(member), true),
+            None => (self.stuck, self.has_met_conflict) = (Some(member), true),
         }
-        Flow::Continue
+        SliceEnd::Continue
     }
 }

@@ -1,32 +1,12 @@
-//! Repair and improvement, counted in turns so that no test depends on the machine's speed.
+//! Repair and improvement, counted in slices so that no test depends on the machine's speed.
 
 use std::sync::{Arc, Mutex};
-use std::time::Duration;
 
 use fastrand::Rng;
 use veilpath_core::{Cell, Graph, Member, Problem, Stage, Views, check};
 
-use super::{Board, Improve, Repair};
-use crate::SolverOptions;
-use crate::distances::Distances;
-use crate::route::{Gradient, Router, TileRouter, Tiling};
-use crate::search::Context;
-
-/// Hands `test` a context for `problem`, and a way to make routers.
-fn with_context(
-    problem: &Problem,
-    test: impl for<'a> FnOnce(&'a Context<'a>, &dyn Fn() -> Box<dyn Router + 'a>),
-) {
-    let options = SolverOptions { time_limit: Duration::MAX, ..SolverOptions::default() };
-    let (clock, distances) = (options.start_clock(), Distances::default());
-    assert!(distances.prepare(problem, 1, &clock));
-    let tiling = Tiling::new(problem).unwrap();
-    let gradients: Vec<_> =
-        problem.members().iter().map(|&m| Gradient::new(problem.graph(), &tiling, m)).collect();
-    let shortest = gradients.iter().map(|gradient| gradient.shortest).collect();
-    let context = Context::new(problem, &options, &clock, distances, shortest);
-    test(&context, &|| Box::new(TileRouter::new(&context, &tiling, &gradients)));
-}
+use super::{Improve, Repair, SharedPlan};
+use crate::route::tests::with_context;
 
 fn problem(drawing: &str, k: usize, trips: &[[(u32, u32); 2]]) -> Problem {
     let graph = Arc::new(Graph::from_ascii(drawing).unwrap());
@@ -46,14 +26,14 @@ fn two_members_do_not_eject_each_other_for_ever() {
     for seed in 0..20 {
         with_context(&problem, |context, router| {
             let mut repair = Repair::new(context, router(), seed);
-            assert!((0..2000).any(|_| !context.turn(&mut repair)), "seed {seed}");
+            assert!((0..2000).any(|_| !context.run_slice(&mut repair)), "seed {seed}");
             assert!(context.best_soc().is_some());
         });
     }
 }
 
 #[test]
-fn improvers_that_share_a_board_keep_its_plan_valid() {
+fn improvers_that_share_a_plan_keep_it_valid() {
     let mut rng = Rng::with_seed(3);
     let mut spots: Vec<(u32, u32)> = (0..64).map(|spot| (spot % 8 * 2, spot / 8 * 2)).collect();
     let [starts, goals] = [(); 2].map(|()| {
@@ -64,13 +44,17 @@ fn improvers_that_share_a_board_keep_its_plan_valid() {
     let problem = problem(&"................ ".repeat(16), 2, &trips);
     with_context(&problem, |context, router| {
         context.run(Repair::new(context, router(), 0));
-        let (first, board) = (context.best_soc().unwrap(), Mutex::new(Board::default()));
-        let mut improvers = [1, 2, 3].map(|seed| Improve::new(context, &board, router(), seed));
+        let (first, shared_plan) = (context.best_soc().unwrap(), Mutex::new(SharedPlan::default()));
+        let mut improvers =
+            [1, 2, 3].map(|seed| Improve::new(context, &shared_plan, router(), seed));
         for _ in 0..400 {
             // All start from one plan, so every commit but the first meets changes it has not seen.
             improvers.iter_mut().for_each(|improve| assert!(improve.catch_up()));
-            improvers.iter_mut().for_each(Improve::try_a_move);
-            assert_eq!(check(&problem, &board.lock().unwrap().plan(), Stage::Planned), Ok(()));
+            improvers.iter_mut().for_each(Improve::iterate);
+            assert_eq!(
+                check(&problem, &shared_plan.lock().unwrap().plan(), Stage::Planned),
+                Ok(())
+            );
         }
         drop(improvers);
         assert!(context.best_soc().unwrap() < first);

@@ -1,20 +1,22 @@
-//! The ground that members have claimed for their routes, and that others must keep off.
+//! The vertices that the swap for views has claimed for routes, and that others must keep off.
 
 use veilpath_core::Vertex;
 
-use super::floor::Floor;
+use super::occupancy::Occupancy;
 
-/// Who may stand on a vertex: anybody, nobody, or only the fleet of this number less one.
-type Claim = u16;
-const ANYBODY: Claim = 0;
-const NOBODY: Claim = Claim::MAX;
+/// Who may stand on a vertex: [`ANYBODY`], [`NOBODY`], or else only one fleet, whose number is this
+/// less one.
+type Access = u16;
+const ANYBODY: Access = 0;
+const NOBODY: Access = Access::MAX;
 
-/// Claims are made tentatively, can be taken back, and are then settled for the rest of the step.
+/// The claims for one leader are tentative and can be undone. They are then settled for the rest of
+/// the step.
 pub(super) struct Claims {
-    /// For each vertex, all claims and the settled ones.
-    marks: Vec<[Claim; 2]>,
+    /// For each vertex, the effect of all claims, and of the settled ones alone.
+    marks: Vec<[Access; 2]>,
     /// The vertices whose claim changed, with what it was.
-    trail: Vec<(Vertex, Claim)>,
+    trail: Vec<(Vertex, Access)>,
     settled: usize,
 }
 
@@ -30,26 +32,27 @@ impl Claims {
         self.settled = 0;
     }
 
-    /// Claims `at` for `member`, and its surroundings against other fleets. Reports who is there.
+    /// Claims `at` for `member`, and its view against other fleets. Calls `found` with each member
+    /// that stands in conflict with `at`.
     #[inline]
     pub(super) fn claim(
         &mut self,
-        floor: &Floor,
+        occupancy: &Occupancy,
         member: usize,
         at: Vertex,
         mut found: impl FnMut(usize),
     ) {
-        let own = floor.fleets[member] + 1;
-        floor.views.for_each_near(floor.groups[member], at, |v| {
+        let own = occupancy.fleets[member] + 1;
+        occupancy.views.for_each_near(occupancy.groups[member], at, |v| {
             let old = self.marks[v as usize][0];
             let new = if v != at && (old == ANYBODY || old == own) { own } else { NOBODY };
             if new != old {
                 self.marks[v as usize][0] = new;
                 self.trail.push((v, old));
             }
-            if let Some(other) = floor.occupant(v)
+            if let Some(other) = occupancy.occupant(v)
                 && other != member
-                && floor.conflict_near(member, at, other, v)
+                && occupancy.conflict_near(member, at, other, v)
             {
                 found(other);
             }
@@ -64,7 +67,7 @@ impl Claims {
 
     /// Whether a settled claim keeps `fleet` off `v`.
     #[inline]
-    pub(super) fn bars_firmly(&self, fleet: u16, v: Vertex) -> bool {
+    pub(super) fn bars_settled(&self, fleet: u16, v: Vertex) -> bool {
         ![ANYBODY, fleet + 1].contains(&self.marks[v as usize][1])
     }
 

@@ -1,4 +1,4 @@
-//! The bounded search for a place where a member is out of the way.
+//! The bounded search for a refuge: a vertex where a blocker is out of a leader's way.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -6,20 +6,18 @@ use std::collections::BinaryHeap;
 use veilpath_core::{UNREACHABLE, Vertex};
 
 use super::claims::Claims;
-use super::floor::Floor;
-
-/// The vertices that one search may expand.
-const MAX_VERTICES: usize = 300;
-/// The price of a move, and what is added if it brings the goal no closer and for each member that
-/// it disturbs.
-const MOVE: u32 = 256;
-const DETOUR: u32 = 128;
-const DISTURBANCE: u32 = 256;
+use super::occupancy::Occupancy;
+use crate::tuning::{
+    MAX_VERTICES_PER_REFUGE, REFUGE_BLOCKER_COST, REFUGE_DETOUR_COST, REFUGE_MOVE_COST,
+};
 
 /// What a vertex is to the search.
-pub(super) enum Spot {
+pub(super) enum VertexRole {
+    /// The search ends here.
     Refuge,
+    /// The member may pass, but not stay.
     Passage,
+    /// The search goes no further this way.
     Closed,
 }
 
@@ -39,14 +37,14 @@ pub(super) struct RefugeSearch {
     open: BinaryHeap<Reverse<u64>>,
     /// The way last found, backwards.
     way: Vec<Vertex>,
-    /// Vertices expanded, for the caller to budget.
-    pub(super) work: usize,
+    /// The vertices expanded, which the caller limits and resets.
+    pub(super) expanded: usize,
 }
 
-/// A fixed pseudo-random number below 64 for each vertex and salt.
+/// A fixed pseudo-random number below 64 for each vertex and seed, to break ties.
 #[inline]
-pub(super) fn scatter(v: Vertex, salt: u32) -> u32 {
-    let mixed = (v ^ salt).wrapping_mul(0x9e37_79b1);
+pub(super) fn tie_break(v: Vertex, tie_seed: u32) -> u32 {
+    let mixed = (v ^ tie_seed).wrapping_mul(0x9e37_79b1);
     (mixed ^ mixed >> 15).wrapping_mul(0x85eb_ca6b) >> 26
 }
 
@@ -57,7 +55,7 @@ impl RefugeSearch {
             search: 0,
             open: BinaryHeap::new(),
             way: Vec::new(),
-            work: 0,
+            expanded: 0,
         }
     }
 
@@ -67,34 +65,34 @@ impl RefugeSearch {
     }
 
     /// Dijkstra's algorithm from where `member` stands to a refuge, clear of the settled claims and
-    /// out of view of the `fixed` members. `salt` varies the choice among equally good ways.
+    /// out of view of the `fixed` members. `tie_seed` varies the choice among equally good ways.
     pub(super) fn find(
         &mut self,
-        floor: &Floor,
+        occupancy: &Occupancy,
         member: usize,
         claims: &Claims,
         fixed: &[bool],
-        salt: u32,
-        judge: impl Fn(Vertex) -> Spot,
+        tie_seed: u32,
+        role_of: impl Fn(Vertex) -> VertexRole,
     ) -> Result<(), Stuck> {
         self.search = self.search.checked_add(1).unwrap_or_else(|| {
             self.reached.fill([0; 2]);
             1
         });
-        let start = floor.now[member];
+        let start = occupancy.now[member];
         self.reached[start as usize][0] = self.search;
         self.open.clear();
         self.open.push(Reverse(start.into()));
         let mut stuck = Stuck::Cornered;
-        for _ in 0..MAX_VERTICES {
+        for _ in 0..MAX_VERTICES_PER_REFUGE {
             let Reverse(entry) = self.open.pop().ok_or(stuck)?;
             let (cost, at) = (entry >> 32, entry as Vertex);
-            self.work += 1;
-            floor.clock.charge(4);
-            match if at == start { Spot::Passage } else { judge(at) } {
-                Spot::Passage => {}
-                Spot::Closed => continue,
-                Spot::Refuge => {
+            self.expanded += 1;
+            occupancy.clock.charge(4);
+            match if at == start { VertexRole::Passage } else { role_of(at) } {
+                VertexRole::Passage => {}
+                VertexRole::Closed => continue,
+                VertexRole::Refuge => {
                     let back =
                         std::iter::successors(Some(at), |&v| Some(self.reached[v as usize][1]));
                     self.way.clear();
@@ -102,25 +100,27 @@ impl RefugeSearch {
                     return Ok(());
                 }
             }
-            let left = floor.distance(member, at);
-            for &v in floor.graph.successors(at) {
+            let left = occupancy.distance(member, at);
+            for &v in occupancy.graph.successors(at) {
                 if self.reached[v as usize][0] == self.search {
                     continue;
                 }
                 self.reached[v as usize] = [self.search, at];
-                if claims.bars_firmly(floor.fleets[member], v) {
+                if claims.bars_settled(occupancy.fleets[member], v) {
                     stuck = Stuck::ForNow;
                     continue;
                 }
-                let distance = floor.distance(member, v);
-                let mut price = MOVE + DETOUR * u32::from(distance >= left) + scatter(v, salt);
+                let distance = occupancy.distance(member, v);
+                let mut move_cost = REFUGE_MOVE_COST
+                    + REFUGE_DETOUR_COST * u32::from(distance >= left)
+                    + tie_break(v, tie_seed);
                 let mut is_open = distance != UNREACHABLE;
-                floor.for_each_in_the_way(member, v, |other| {
-                    price += DISTURBANCE;
+                occupancy.for_each_in_the_way(member, v, |other| {
+                    move_cost += REFUGE_BLOCKER_COST;
                     is_open &= !fixed[other];
                 });
                 if is_open {
-                    self.open.push(Reverse((cost + u64::from(price)) << 32 | u64::from(v)));
+                    self.open.push(Reverse((cost + u64::from(move_cost)) << 32 | u64::from(v)));
                 }
             }
         }

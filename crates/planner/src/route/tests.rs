@@ -3,12 +3,34 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use veilpath_core::{AgentProfile, Graph, Member, Place, Problem, Sensor, Vertex, Views};
+use veilpath_core::{AgentProfile, Cell, Graph, Member, Place, Problem, Sensor, Vertex, Views};
 
-use super::{Gradient, IntervalRouter, Path, Query, Router, TileRouter, Tiling, clash};
+use super::{
+    IntervalRouter, Path, PathQuery, Router, TileHeuristic, TileRouter, Tiling, paths_conflict,
+};
 use crate::SolverOptions;
 use crate::distances::Distances;
 use crate::search::Context;
+
+/// Hands `test` a context for `problem`, and a way to make tile routers.
+pub(crate) fn with_context(
+    problem: &Problem,
+    test: impl for<'a> FnOnce(&'a Context<'a>, &dyn Fn() -> Box<dyn Router + 'a>),
+) {
+    let options =
+        SolverOptions { time_limit: std::time::Duration::MAX, ..SolverOptions::default() };
+    let (clock, distances) = (options.start_clock(), Distances::default());
+    assert!(distances.prepare(problem, 1, &clock));
+    let tiling = Tiling::new(problem).unwrap();
+    let heuristics: Vec<_> = problem
+        .members()
+        .iter()
+        .map(|&m| TileHeuristic::new(problem.graph(), &tiling, m))
+        .collect();
+    let shortest = heuristics.iter().map(|heuristic| heuristic.shortest).collect();
+    let context = Context::new(problem, &options, &clock, distances, shortest);
+    test(&context, &|| Box::new(TileRouter::new(&context, &tiling, &heuristics)));
+}
 
 /// A grid of up to three tiles a side, or a one-way roadmap, with as many members as fit.
 fn random_problem(rng: &mut Rng, is_general: bool) -> Option<Problem> {
@@ -95,33 +117,34 @@ fn exercise(context: &Context, router: &mut dyn Router, rng: &mut Rng) -> (usize
         let others: Vec<_> = (0..problem.members().len())
             .filter_map(|m| Some((m, router.path(m)?.clone())))
             .collect();
-        let clashing = |path: &Path| -> Vec<usize> {
+        let conflicting = |path: &Path| -> Vec<usize> {
             others
                 .iter()
-                .filter(|(other, theirs)| clash(problem, (member, path), (*other, theirs)))
+                .filter(|(other, theirs)| paths_conflict(problem, (member, path), (*other, theirs)))
                 .map(|o| o.0)
                 .collect()
         };
         let expected = earliest_arrival(problem, &others, member);
-        let exact = Query { member, price: None, bound: 400, patience: None };
+        let exact = PathQuery { member, price: None, bound: 400, detour_steps: None };
         let found = router.find(exact, rng);
         assert_eq!(found.as_ref().map(|path| path.len() - 1), expected);
         if let Some(arrival @ 1..) = expected {
-            assert!(router.find(Query { bound: arrival as u32, ..exact }, rng).is_some());
-            assert!(router.find(Query { bound: arrival as u32 - 1, ..exact }, rng).is_none());
+            assert!(router.find(PathQuery { bound: arrival as u32, ..exact }, rng).is_some());
+            assert!(router.find(PathQuery { bound: arrival as u32 - 1, ..exact }, rng).is_none());
         }
-        let hurried = router.find(Query { patience: Some(10), ..exact }, rng);
+        let quick = router.find(PathQuery { detour_steps: Some(10), ..exact }, rng);
         let priced = router
-            .find(Query { price: Some(1000), bound: u32::MAX, ..exact }, rng)
+            .find(PathQuery { price: Some(1000), bound: u32::MAX, ..exact }, rng)
             .expect("some path exists");
-        for path in [&found, &hurried].into_iter().flatten() {
-            assert_eq!(clashing(path), []);
+        for path in [&found, &quick].into_iter().flatten() {
+            assert_eq!(conflicting(path), []);
         }
         assert!(
-            expected
-                .is_none_or(|arrival| priced.len() - 1 == arrival && clashing(&priced).is_empty())
+            expected.is_none_or(
+                |arrival| priced.len() - 1 == arrival && conflicting(&priced).is_empty()
+            )
         );
-        for path in [&found, &hurried].into_iter().flatten().chain([&priced]) {
+        for path in [&found, &quick].into_iter().flatten().chain([&priced]) {
             assert_eq!(
                 Member { start: path[0], goal: path[path.len() - 1] },
                 problem.members()[member]
@@ -132,11 +155,11 @@ fn exercise(context: &Context, router: &mut dyn Router, rng: &mut Rng) -> (usize
             );
         }
         let forced = router
-            .find(Query { price: Some(rng.u32(1..9)), bound: u32::MAX, ..exact }, rng)
+            .find(PathQuery { price: Some(rng.u32(1..9)), bound: u32::MAX, ..exact }, rng)
             .expect("some path exists");
         let mut met = router.in_the_way(member, &forced, 0, usize::MAX);
         met.sort_unstable();
-        assert_eq!(met, clashing(&forced));
+        assert_eq!(met, conflicting(&forced));
         met.into_iter().for_each(|other| router.remove(other));
         router.insert(member, forced, rng.u32(1..4));
         delayed += usize::from(
@@ -165,15 +188,15 @@ fn routers_agree_with_a_time_expanded_search() {
         let context = Context::new(&problem, &options, &clock, distances, shortest);
         let mut counts = vec![exercise(&context, &mut IntervalRouter::new(&context), &mut rng)];
         if let Some(tiling) = Tiling::new(&problem) {
-            let gradients: Vec<_> =
-                problem.members().iter().map(|&m| Gradient::new(graph, &tiling, m)).collect();
+            let heuristics: Vec<_> =
+                problem.members().iter().map(|&m| TileHeuristic::new(graph, &tiling, m)).collect();
             assert!(
-                gradients.iter().map(|gradient| &gradient.shortest).eq(&context.shortest),
+                heuristics.iter().map(|heuristic| &heuristic.shortest).eq(&context.shortest),
                 "seed {seed}"
             );
             counts.push(exercise(
                 &context,
-                &mut TileRouter::exact(&context, &tiling, &gradients),
+                &mut TileRouter::exact(&context, &tiling, &heuristics),
                 &mut rng,
             ));
         }
@@ -184,6 +207,30 @@ fn routers_agree_with_a_time_expanded_search() {
         delayed > 500 && blocked > 100,
         "the cases are too easy: {delayed} delayed, {blocked} blocked"
     );
+}
+
+/// The example drawn in `tiles/priced.rs`.
+#[test]
+fn a_low_price_leads_through_another_member_and_a_high_price_round_it() {
+    let graph = Arc::new(Graph::from_ascii("..... .###. .....").unwrap());
+    let [start, parked, goal] = [0, 2, 4].map(|x| graph.vertex_at(Cell::new(x, 0)).unwrap());
+    let members = vec![Member { start, goal }, Member { start: parked, goal: parked }];
+    let problem = Problem::new(Views::square(graph, 2, 0).unwrap(), 1, members).unwrap();
+    with_context(&problem, |context, tile_router| {
+        for mut router in [tile_router(), Box::new(IntervalRouter::new(context))] {
+            router.insert(1, [parked].into(), 2);
+            for (price, arrival) in [(1, 4), (30, 8)] {
+                let query = PathQuery {
+                    member: 0,
+                    price: Some(price),
+                    bound: u32::MAX,
+                    detour_steps: None,
+                };
+                let path = router.find(query, &mut Rng::with_seed(0)).unwrap();
+                assert_eq!(path.len() - 1, arrival, "price {price}");
+            }
+        }
+    });
 }
 
 #[test]

@@ -6,6 +6,7 @@ mod guard;
 mod known;
 mod problems;
 mod properties;
+mod refinement;
 mod swap;
 
 use std::time::Duration;

@@ -39,6 +39,16 @@ fn two_with_views_change_places_in_a_dead_end() {
     needs_the_swap(&drawn(map, 1, 1, &[[8, 3, 11, 3], [11, 4, 8, 4]]));
 }
 
+/// The example drawn in `src/pibt/view_swap.rs`.
+#[test]
+fn a_cornered_blocker_is_drawn_out_to_a_refuge() {
+    let map = "
+        .........
+        ###.#####
+        ###.#####";
+    needs_the_swap(&drawn(map, 1, 1, &[[6, 0, 8, 0], [8, 0, 6, 0]]));
+}
+
 #[test]
 fn a_parked_member_steps_into_a_bay_until_the_other_has_passed() {
     let map = "

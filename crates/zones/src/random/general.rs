@@ -2,17 +2,17 @@
 
 use veilpath_core::{Graph, Vertex, Views};
 
-use super::{NOBODY, SEVERAL, Tag, Territory, is_open};
+use super::growth::{GrowingZones, NOBODY, OwnerId, SEVERAL, is_open};
 
-/// Its places are vertices.
+/// Its slots are vertices.
 pub(super) struct AnyViews<'a> {
     views: &'a Views,
-    owners: Vec<Tag>,
-    previous_owners: Vec<Tag>,
+    owners: Vec<OwnerId>,
+    previous_owners: Vec<OwnerId>,
     /// For each kind of sensor and vertex, the fleet whose zone is in contact with it.
-    contacts: Vec<Vec<Tag>>,
+    contacts: Vec<Vec<OwnerId>>,
     /// The group in whose frontier each vertex was last put.
-    listed: Vec<Tag>,
+    listed: Vec<OwnerId>,
 }
 
 impl<'a> AnyViews<'a> {
@@ -28,22 +28,22 @@ impl<'a> AnyViews<'a> {
     }
 }
 
-impl Territory for AnyViews<'_> {
-    fn begin_step(&mut self, previous: &[Tag]) {
+impl GrowingZones for AnyViews<'_> {
+    fn begin_step(&mut self, previous: &[OwnerId]) {
         self.previous_owners.copy_from_slice(previous);
         for marks in self.contacts.iter_mut().chain([&mut self.owners, &mut self.listed]) {
             marks.fill(NOBODY);
         }
     }
 
-    fn place(&self, v: Vertex) -> u32 {
+    fn slot(&self, v: Vertex) -> u32 {
         v
     }
 
     #[inline]
     fn add(&mut self, group: usize, v: Vertex, frontier: &mut Vec<u32>) {
-        let (graph, tag) = (&**self.views.graph(), group as Tag + 1);
-        let fleet = self.views.fleet(group) as Tag + 1;
+        let (graph, id) = (&**self.views.graph(), group as OwnerId + 1);
+        let fleet = self.views.fleet(group) as OwnerId + 1;
         for (sensor, contacts) in self.contacts.iter_mut().enumerate() {
             self.views.for_each_in_contact(group, v, sensor, |contact| {
                 let mark = &mut contacts[contact as usize];
@@ -53,26 +53,27 @@ impl Territory for AnyViews<'_> {
         for next in neighbours(graph, v) {
             let listed = self.listed[next as usize];
             // Another group's mark may have overwritten this one's.
-            let is_new = || neighbours(graph, next).all(|u| self.owners[u as usize] != tag);
-            if listed != tag
-                && is_open(self.previous_owners[next as usize], tag)
+            let is_new = || neighbours(graph, next).all(|u| self.owners[u as usize] != id);
+            if listed != id
+                && is_open(self.previous_owners[next as usize], id)
                 && self.is_allowed(group, next)
                 && (listed == NOBODY || is_new())
             {
-                self.listed[next as usize] = tag;
+                self.listed[next as usize] = id;
                 frontier.push(next);
             }
         }
-        self.owners[v as usize] = tag;
+        self.owners[v as usize] = id;
     }
 
     #[inline]
     fn is_allowed(&self, group: usize, v: Vertex) -> bool {
         let contact = self.contacts[self.views.sensor_index(group)][v as usize];
-        self.owners[v as usize] == NOBODY && is_open(contact, self.views.fleet(group) as Tag + 1)
+        self.owners[v as usize] == NOBODY
+            && is_open(contact, self.views.fleet(group) as OwnerId + 1)
     }
 
-    fn owner(&self, v: Vertex) -> Tag {
+    fn owner(&self, v: Vertex) -> OwnerId {
         self.owners[v as usize]
     }
 }

@@ -5,103 +5,79 @@
 //! with the other fleets' zones. The zones of the plan's last step then hold for ever.
 
 mod general;
+mod growth;
 mod square;
 
 use veilpath_core::Vertex;
 use veilpath_core::limits::within;
 
 use self::general::AnyViews;
+use self::growth::{GrowingZones, NOBODY, OwnerId};
 use self::square::SquareViews;
-use crate::input::Input;
-use crate::timeline::{Piece, Span};
-use crate::{Interval, RefineError};
-
-/// The most intervals that the zones may have, which keeps them under 3 GB.
-const MAX_INTERVALS: usize = 100_000_000;
-
-/// A group or a fleet plus one. `MAX_MEMBERS` leaves the two values below free.
-type Tag = u16;
-const NOBODY: Tag = 0;
-const SEVERAL: Tag = Tag::MAX;
-
-#[inline]
-fn is_open(mark: Tag, own: Tag) -> bool {
-    (mark == NOBODY) | (mark == own)
-}
-
-/// The zones of one step while they grow. Both kinds list the same vertices in the same order.
-trait Territory {
-    /// Empties the zones. `previous` has the owner of each vertex at the step before.
-    fn begin_step(&mut self, previous: &[Tag]);
-    /// The number by which the other methods know `v`.
-    fn place(&self, v: Vertex) -> u32;
-    /// Adds `place` to a zone, and to its `frontier` the allowed neighbours not yet there.
-    fn add(&mut self, group: usize, place: u32, frontier: &mut Vec<u32>);
-    /// Whether a place in the group's frontier is still allowed.
-    fn is_allowed(&self, group: usize, place: u32) -> bool;
-    fn owner(&self, v: Vertex) -> Tag;
-}
+use crate::context::Context;
+use crate::error::RefineError;
+use crate::timeline::{Interval, Reservation, ReservationList};
+use crate::tuning::MAX_RANDOM_INTERVALS;
 
 /// Extends the `initial` zones.
 pub(crate) fn extend(
-    input: &Input,
-    initial: Vec<Piece>,
+    context: &Context,
+    initial: Vec<ReservationList>,
     seed: u64,
-) -> Result<Vec<Piece>, RefineError> {
-    let graph = input.views.graph();
-    match (graph.grid_size(), input.views.square_radius()) {
-        (Some(size), Some(1)) if input.all_near_conflict => {
-            grow(input, initial, seed, SquareViews::<1>::new(graph, size))
+) -> Result<Vec<ReservationList>, RefineError> {
+    let graph = context.views.graph();
+    match (graph.grid_size(), context.views.square_radius()) {
+        (Some(size), Some(1)) if context.all_near_conflict => {
+            grow(context, initial, seed, SquareViews::<1>::new(graph, size))
         }
-        (Some(size), Some(2)) if input.all_near_conflict => {
-            grow(input, initial, seed, SquareViews::<2>::new(graph, size))
+        (Some(size), Some(2)) if context.all_near_conflict => {
+            grow(context, initial, seed, SquareViews::<2>::new(graph, size))
         }
-        _ => grow(input, initial, seed, AnyViews::new(input.views)),
+        _ => grow(context, initial, seed, AnyViews::new(context.views)),
     }
 }
 
 fn grow(
-    input: &Input,
-    initial: Vec<Piece>,
+    context: &Context,
+    initial: Vec<ReservationList>,
     seed: u64,
-    mut territory: impl Territory,
-) -> Result<Vec<Piece>, RefineError> {
-    let mut waiting: Piece = initial.into_iter().flatten().collect();
-    waiting.sort_unstable_by_key(|(_, span)| std::cmp::Reverse(span.steps.from));
-    let mut current = Piece::new();
-    let mut generator = Generator(seed);
-    let mut frontiers = vec![Vec::new(); input.views.agent_count()];
-    let mut history = History::new(input.views.graph().vertex_count());
-    for step in 0..=input.plan.makespan() as u32 {
-        input.clock.check()?;
-        current.retain(|(_, span)| span.steps.until >= step);
-        current.extend(std::iter::from_fn(|| waiting.pop_if(|(_, span)| span.steps.from == step)));
+    mut zones: impl GrowingZones,
+) -> Result<Vec<ReservationList>, RefineError> {
+    let mut waiting: ReservationList = initial.into_iter().flatten().collect();
+    waiting.sort_unstable_by_key(|(_, reservation)| std::cmp::Reverse(reservation.steps.from));
+    let mut current = ReservationList::new();
+    let mut rng = SplitMix64(seed);
+    let mut frontiers = vec![Vec::new(); context.views.agent_count()];
+    let mut recorder = ZoneRecorder::new(context.views.graph().vertex_count());
+    for step in 0..=context.plan.makespan() as u32 {
+        context.clock.check()?;
+        current.retain(|(_, reservation)| reservation.steps.until >= step);
+        current.extend(std::iter::from_fn(|| {
+            waiting.pop_if(|(_, reservation)| reservation.steps.from == step)
+        }));
         current.sort_unstable_by_key(|&(v, _)| v);
-        territory.begin_step(&history.owners);
-        for &(v, span) in &current {
-            let group = span.owner as usize;
-            territory.add(group, territory.place(v), &mut frontiers[group]);
+        zones.begin_step(&recorder.owners);
+        for &(v, reservation) in &current {
+            let group = reservation.owner as usize;
+            zones.add(group, zones.slot(v), &mut frontiers[group]);
         }
-        take_turns(&mut territory, &mut frontiers, &mut generator);
-        history.record(step, |v| territory.owner(v))?;
+        take_turns(&mut zones, &mut frontiers, &mut rng);
+        recorder.record(step, |v| zones.owner(v))?;
     }
-    history.record(Interval::FOREVER + 1, |_| NOBODY)?;
-    Ok(history.pieces)
+    recorder.record(Interval::FOREVER + 1, |_| NOBODY)?;
+    Ok(recorder.lists)
 }
 
-/// A vertex once refused stays so for the step, so drawing again keeps the choice uniform.
-fn take_turns(
-    territory: &mut impl Territory,
-    frontiers: &mut [Vec<u32>],
-    generator: &mut Generator,
-) {
+/// Grows the zones of one step until none can. A vertex once refused stays so for the step, so
+/// drawing again keeps the choice uniform.
+fn take_turns(zones: &mut impl GrowingZones, frontiers: &mut [Vec<u32>], rng: &mut SplitMix64) {
     let mut growing: Vec<_> = frontiers.iter_mut().enumerate().collect();
     while !growing.is_empty() {
         growing.retain_mut(|(group, frontier)| {
             while !frontier.is_empty() {
-                let place = frontier.swap_remove(generator.below(frontier.len()));
-                if territory.is_allowed(*group, place) {
-                    territory.add(*group, place, frontier);
+                let slot = frontier.swap_remove(rng.below(frontier.len()));
+                if zones.is_allowed(*group, slot) {
+                    zones.add(*group, slot, frontier);
                     return true;
                 }
             }
@@ -110,10 +86,10 @@ fn take_turns(
     }
 }
 
-/// SplitMix64. It is spelled out here because the zones must be the same in every release.
-struct Generator(u64);
+/// The generator is spelled out here because the zones must be the same in every release.
+struct SplitMix64(u64);
 
-impl Generator {
+impl SplitMix64 {
     #[inline]
     fn below(&mut self, count: usize) -> usize {
         self.0 = self.0.wrapping_add(0x9e37_79b9_7f4a_7c15);
@@ -123,35 +99,35 @@ impl Generator {
     }
 }
 
-/// Turns each step's owners into spans.
-struct History {
-    owners: Vec<Tag>,
+/// Turns each step's owners into reservations.
+struct ZoneRecorder {
+    owners: Vec<OwnerId>,
     since: Vec<u32>,
-    pieces: Vec<Piece>,
+    lists: Vec<ReservationList>,
     total: usize,
 }
 
-impl History {
+impl ZoneRecorder {
     fn new(vertices: usize) -> Self {
         let (owners, since) = (vec![NOBODY; vertices], vec![0; vertices]);
-        Self { owners, since, pieces: Vec::new(), total: 0 }
+        Self { owners, since, lists: Vec::new(), total: 0 }
     }
 
-    fn record(&mut self, step: u32, owner: impl Fn(Vertex) -> Tag) -> Result<(), RefineError> {
-        let mut ended = Piece::new();
+    fn record(&mut self, step: u32, owner: impl Fn(Vertex) -> OwnerId) -> Result<(), RefineError> {
+        let mut ended = ReservationList::new();
         for (v, (before, since)) in (0..).zip(self.owners.iter_mut().zip(&mut self.since)) {
             let now = owner(v);
             if now != *before {
                 if *before != NOBODY {
                     let steps = Interval { from: *since, until: step - 1 };
-                    ended.push((v, Span { steps, owner: u32::from(*before) - 1 }));
+                    ended.push((v, Reservation { steps, owner: u32::from(*before) - 1 }));
                 }
                 (*before, *since) = (now, step);
             }
         }
         ended.shrink_to_fit();
         self.total += ended.len();
-        self.pieces.push(ended);
-        Ok(within("intervals in the random zones", self.total, MAX_INTERVALS)?)
+        self.lists.push(ended);
+        Ok(within("intervals in the random zones", self.total, MAX_RANDOM_INTERVALS)?)
     }
 }

@@ -4,58 +4,58 @@ use std::hint::select_unpredictable;
 
 use veilpath_core::{Graph, Vertex};
 
-use super::{NOBODY, SEVERAL, Tag, Territory, is_open};
+use super::growth::{GrowingZones, NOBODY, OwnerId, SEVERAL, is_open};
 
-/// The holder of a cell that is in a frontier. Views cover neighbours, so only one group can use it.
-const LISTED: Tag = SEVERAL;
+/// Marks a cell as in a frontier. Views cover neighbours, so at most one group can add that cell.
+const LISTED: OwnerId = SEVERAL;
 
-/// Its places are the cells of the grid with its margin. `RADIUS` is at least 1.
+/// Its slots are the cells of the grid with its margin. `RADIUS` is at least 1.
 pub(super) struct SquareViews<const RADIUS: usize> {
     stride: usize,
-    places: Vec<u32>,
+    slots: Vec<u32>,
     /// The one group that may add each cell; `NOBODY` if any may, and `SEVERAL` if none.
-    gates: Vec<Tag>,
-    holders: Vec<Tag>,
+    open_to: Vec<OwnerId>,
+    holders: Vec<OwnerId>,
 }
 
 impl<const RADIUS: usize> SquareViews<RADIUS> {
     pub(super) fn new(graph: &Graph, (width, height): (u32, u32)) -> Self {
         let stride = width as usize + 2 * RADIUS;
         let area = stride * (height as usize + 2 * RADIUS);
-        let places = (graph.vertices().map(|v| graph.cell(v)))
+        let slots = (graph.vertices().map(|v| graph.cell(v)))
             .map(|cell| ((cell.y as usize + RADIUS) * stride + cell.x as usize + RADIUS) as u32)
             .collect();
-        Self { stride, places, gates: vec![SEVERAL; area], holders: vec![NOBODY; area] }
+        Self { stride, slots, open_to: vec![SEVERAL; area], holders: vec![NOBODY; area] }
     }
 }
 
-impl<const RADIUS: usize> Territory for SquareViews<RADIUS> {
-    fn begin_step(&mut self, previous: &[Tag]) {
-        for (&place, &owner) in self.places.iter().zip(previous) {
-            (self.gates[place as usize], self.holders[place as usize]) = (owner, NOBODY);
+impl<const RADIUS: usize> GrowingZones for SquareViews<RADIUS> {
+    fn begin_step(&mut self, previous: &[OwnerId]) {
+        for (&slot, &owner) in self.slots.iter().zip(previous) {
+            (self.open_to[slot as usize], self.holders[slot as usize]) = (owner, NOBODY);
         }
     }
 
-    fn place(&self, v: Vertex) -> u32 {
-        self.places[v as usize]
+    fn slot(&self, v: Vertex) -> u32 {
+        self.slots[v as usize]
     }
 
     #[inline(always)]
-    fn add(&mut self, group: usize, place: u32, frontier: &mut Vec<u32>) {
-        let (place, tag, stride) = (place as usize, group as Tag + 1, self.stride);
-        let (gates, holders) = (&mut self.gates[..], &mut self.holders[..]);
-        holders[place] = tag;
-        let corner = place - RADIUS * stride - RADIUS;
+    fn add(&mut self, group: usize, slot: u32, frontier: &mut Vec<u32>) {
+        let (slot, id, stride) = (slot as usize, group as OwnerId + 1, self.stride);
+        let (open_to, holders) = (&mut self.open_to[..], &mut self.holders[..]);
+        holders[slot] = id;
+        let corner = slot - RADIUS * stride - RADIUS;
         for row in 0..2 * RADIUS + 1 {
-            for gate in &mut gates[corner + row * stride..][..2 * RADIUS + 1] {
-                *gate = select_unpredictable(is_open(*gate, tag), tag, SEVERAL);
+            for allowed in &mut open_to[corner + row * stride..][..2 * RADIUS + 1] {
+                *allowed = select_unpredictable(is_open(*allowed, id), id, SEVERAL);
             }
         }
         let mut length = frontier.len();
         frontier.extend_from_slice(&[0; 4]);
-        for next in [place - stride, place - 1, place + 1, place + stride] {
-            let is_new = (gates[next] == tag) & (holders[next] == NOBODY);
-            holders[next] |= LISTED * Tag::from(is_new);
+        for next in [slot - stride, slot - 1, slot + 1, slot + stride] {
+            let is_new = (open_to[next] == id) & (holders[next] == NOBODY);
+            holders[next] |= LISTED * OwnerId::from(is_new);
             frontier[length] = next as u32;
             length += usize::from(is_new);
         }
@@ -63,13 +63,14 @@ impl<const RADIUS: usize> Territory for SquareViews<RADIUS> {
     }
 
     #[inline]
-    fn is_allowed(&self, group: usize, place: u32) -> bool {
-        (self.gates[place as usize] == group as Tag + 1) & (self.holders[place as usize] == LISTED)
+    fn is_allowed(&self, group: usize, slot: u32) -> bool {
+        (self.open_to[slot as usize] == group as OwnerId + 1)
+            & (self.holders[slot as usize] == LISTED)
     }
 
     #[inline]
-    fn owner(&self, v: Vertex) -> Tag {
-        let holder = self.holders[self.places[v as usize] as usize];
+    fn owner(&self, v: Vertex) -> OwnerId {
+        let holder = self.holders[self.slots[v as usize] as usize];
         select_unpredictable(holder == LISTED, NOBODY, holder)
     }
 }

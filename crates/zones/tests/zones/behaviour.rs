@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
 use std::time::Duration;
 
-use veilpath_core::{AgentProfile, Graph, Place, Plan, Sensor, Views, Violation};
+use veilpath_core::{AgentProfile, Cell, Graph, Place, Plan, Sensor, Views, Violation};
 use veilpath_zones::{Extension, Policy, RefineError, RefineOptions, Zones, refine};
 
 use crate::cases::{Case, wander};
@@ -128,6 +128,39 @@ fn a_shortfall_says_where_the_members_meet() {
     let [shortfall] = &refined.shortfalls[..] else { panic!("{:?}", refined.shortfalls) };
     assert_eq!((shortfall.group, shortfall.step, shortfall.vertex), (0, 1, 2));
     assert_eq!(case.refine(&options(Extension::Directed, Policy::KeepK)).0.plan, case.plan);
+}
+
+/// The paper's Figure 1, with its plan. Each pair of digits is a column and a row.
+#[test]
+fn in_the_papers_example_its_policy_lets_members_meet_and_keep_k_does_not() {
+    let map = "
+        .#...
+        .....
+        ..##.
+        ...#.
+        .....";
+    let walks = [
+        "00 01 01 11 21 20",
+        "12 11 21 20 30 40 41",
+        "30 31 41 42 43 44 34 24 23 13 03 02 01",
+        "04 14 24 24 24 24 24 14 24",
+    ];
+    let graph = Graph::from_ascii(map).unwrap();
+    let walk = |walk: &str| -> Vec<u32> {
+        let cells = walk.split(' ').map(|digits| digits.parse::<u32>().unwrap());
+        cells.map(|xy| graph.vertex_at(Cell::new(xy / 10, xy % 10)).unwrap()).collect()
+    };
+    let case = drawn(map, 2, 1, &walks.map(walk).each_ref().map(Vec::as_slice));
+    assert_eq!(case.plan.soc(), 31);
+
+    // The first member need not wait, and the last stays on its goal while its sibling passes.
+    let (refined, zones) = case.refine(&options(Extension::Initial, Policy::Paper));
+    assert_eq!(case.zone(&zones, 0, 0), walk("00 01 02 12"));
+    assert_eq!([0, 1, 2, 3].map(|member| refined.plan.cost(member)), [4, 6, 12, 2]);
+    assert!(refined.shortfalls.iter().any(|shortfall| (shortfall.group, shortfall.step) == (1, 7)));
+
+    let kept = case.refine(&options(Extension::Initial, Policy::KeepK)).0;
+    assert!(kept.shortfalls.is_empty() && kept.plan.soc() < 31);
 }
 
 #[test]

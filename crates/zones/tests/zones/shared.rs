@@ -1,4 +1,4 @@
-//! The authors' example and plans, if the folder `shared` lies beside the workspace.
+//! The authors' example and plans, from the folder `shared` beside the workspace.
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -10,9 +10,10 @@ use veilpath_zones::{Extension, Policy, refine};
 use crate::cases::Case;
 use crate::options;
 
-fn folder(name: &str) -> Option<PathBuf> {
+fn folder(name: &str) -> PathBuf {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(name);
-    folder.is_dir().then_some(folder)
+    assert!(folder.is_dir(), "this test needs the folder {}", folder.display());
+    folder
 }
 
 fn read(map: PathBuf, plan: PathBuf, k: usize) -> Case {
@@ -22,8 +23,9 @@ fn read(map: PathBuf, plan: PathBuf, k: usize) -> Case {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn the_papers_example_gives_the_authors_initial_zones_and_their_leak() {
-    let Some(folder) = folder("samples/paper-example") else { return };
+    let folder = folder("samples/paper-example");
     let case = read(folder.join("paper.map"), folder.join("fpp.result"), 2);
     let (refined, zones) = case.refine(&options(Extension::Initial, Policy::Paper));
     let mut written = Vec::new();
@@ -38,8 +40,9 @@ fn the_papers_example_gives_the_authors_initial_zones_and_their_leak() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn directed_zones_save_twice_what_the_authors_do() {
-    let Some(folder) = folder("benchmark") else { return };
+    let folder = folder("benchmark");
     let baseline = std::fs::read_to_string(folder.join("baseline-refine.csv")).unwrap();
     let (mut theirs, mut ours) = (0, 0);
     for row in baseline.lines().filter(|row| row.ends_with(",ok")) {

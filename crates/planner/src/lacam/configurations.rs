@@ -1,4 +1,4 @@
-//! A set of equally long rows of vertices, kept in one allocation so that it is dropped at once.
+//! The explored set: configurations kept in one allocation, so that it is dropped at once.
 
 use std::hash::BuildHasher;
 
@@ -6,15 +6,15 @@ use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use veilpath_core::Vertex;
 
-/// Numbers each different row in the order of its arrival.
-pub(super) struct Store {
+/// Numbers each different configuration, or row, in the order of insertion.
+pub(super) struct Configurations {
     width: usize,
     rows: Vec<Vertex>,
     /// Each row's number and hash.
     index: HashTable<(u32, u32)>,
 }
 
-impl Store {
+impl Configurations {
     pub(super) fn new(width: usize) -> Self {
         Self { width, rows: Vec::new(), index: HashTable::new() }
     }

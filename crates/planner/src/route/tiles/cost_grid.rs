@@ -1,4 +1,4 @@
-//! A 16-bit number for each cell of a grid. A row of a tile is eight lanes, which every 64-bit
+//! A 16-bit cost for each cell of a grid. A row of a tile is eight lanes, which every 64-bit
 //! processor handles in one vector.
 
 use veilpath_core::Cell;
@@ -6,15 +6,16 @@ use wide::i16x8;
 
 use super::tiling::Tiling;
 
-/// The numbers of one tile, row by row.
-pub(super) type Block = [[i16; 8]; 8];
+/// The costs of one tile, row by row.
+pub(super) type TileCosts = [[i16; 8]; 8];
 
 /// The cost of a wall, and of a cell not reached. Sums saturate at it.
-pub(super) const NEVER: i16 = i16::MAX;
+pub(super) const INFINITE: i16 = i16::MAX;
 
-/// The numbers of a whole grid, row by row, inside a border that spares the edges any test.
+/// The costs of a whole grid, row by row, inside a border so that cells on the edge need no special
+/// case.
 #[derive(Clone)]
-pub(super) struct Sheet {
+pub(super) struct CostGrid {
     cells: Vec<i16>,
     stride: usize,
     size: (u32, u32),
@@ -25,32 +26,32 @@ fn lanes(numbers: &[i16]) -> i16x8 {
     i16x8::from_array(numbers.try_into().unwrap_or_default())
 }
 
-/// The smallest number in a block.
+/// The smallest cost in a tile.
 #[inline]
-pub(super) fn least(block: &Block) -> i16 {
-    block
+pub(super) fn least(costs: &TileCosts) -> i16 {
+    costs
         .iter()
-        .fold(i16x8::splat(NEVER), |least, &row| least.min(i16x8::from_array(row)))
+        .fold(i16x8::splat(INFINITE), |least, &row| least.min(i16x8::from_array(row)))
         .reduce_min()
 }
 
-impl Sheet {
-    /// [`NEVER`] everywhere.
+impl CostGrid {
+    /// [`INFINITE`] everywhere.
     pub(super) fn new(tiling: &Tiling) -> Self {
         let size = (8 * tiling.columns, 8 * tiling.rows);
         let stride = size.0 as usize + 16;
-        Self { cells: vec![NEVER; stride * (size.1 as usize + 2)], stride, size }
+        Self { cells: vec![INFINITE; stride * (size.1 as usize + 2)], stride, size }
     }
 
-    /// 0 on the free cells, and [`NEVER`] on the walls.
+    /// 0 on the free cells, and [`INFINITE`] on the walls.
     pub(super) fn of_walls(tiling: &Tiling) -> Self {
-        let mut sheet = Self::new(tiling);
+        let mut grid = Self::new(tiling);
         for tile in &tiling.tiles[1..] {
             let cost =
-                |x: usize, y: usize| if tile.free >> (8 * y + x) & 1 == 1 { 0 } else { NEVER };
-            sheet.write(tile.corner, &std::array::from_fn(|y| std::array::from_fn(|x| cost(x, y))));
+                |x: usize, y: usize| if tile.free >> (8 * y + x) & 1 == 1 { 0 } else { INFINITE };
+            grid.write(tile.corner, &std::array::from_fn(|y| std::array::from_fn(|x| cost(x, y))));
         }
-        sheet
+        grid
     }
 
     pub(super) fn copy(&mut self, other: &Self) {
@@ -74,28 +75,28 @@ impl Sheet {
     }
 
     #[inline]
-    pub(super) fn write(&mut self, corner: (u32, u32), block: &Block) {
+    pub(super) fn write(&mut self, corner: (u32, u32), costs: &TileCosts) {
         let (first, stride) = (self.index(corner), self.stride);
-        for (y, row) in block.iter().enumerate() {
+        for (y, row) in costs.iter().enumerate() {
             self.cells[first + y * stride..first + y * stride + 8].copy_from_slice(row);
         }
     }
 
     #[inline]
-    pub(super) fn read(&self, corner: (u32, u32)) -> Block {
-        let (first, mut block) = (self.index(corner), Block::default());
-        for (y, row) in block.iter_mut().enumerate() {
+    pub(super) fn read(&self, corner: (u32, u32)) -> TileCosts {
+        let (first, mut costs) = (self.index(corner), TileCosts::default());
+        for (y, row) in costs.iter_mut().enumerate() {
             *row = self.row(first + y * self.stride).to_array();
         }
-        block
+        costs
     }
 
-    /// For each cell of a tile, the least of its own and its neighbours' numbers, plus its toll.
+    /// For each cell of a tile, the least of its own and its neighbours' costs, plus its penalty.
     #[inline]
-    pub(super) fn relaxed(&self, corner: (u32, u32), tolls: &Self) -> Block {
-        let (first, mut block) = (self.index(corner), Block::default());
+    pub(super) fn relaxed(&self, corner: (u32, u32), penalties: &Self) -> TileCosts {
+        let (first, mut costs) = (self.index(corner), TileCosts::default());
         let (mut above, mut here) = (self.row(first - self.stride), self.row(first));
-        for (y, next) in block.iter_mut().enumerate() {
+        for (y, next) in costs.iter_mut().enumerate() {
             let index = first + y * self.stride;
             let (wider, below) = (&self.cells[index - 1..index + 9], self.row(index + self.stride));
             let sideways = lanes(&wider[..8]).min(lanes(&wider[2..]));
@@ -103,16 +104,16 @@ impl Sheet {
                 .min(below)
                 .min(here)
                 .min(sideways)
-                .saturating_add(tolls.row(index))
+                .saturating_add(penalties.row(index))
                 .to_array();
             (above, here) = (here, below);
         }
-        block
+        costs
     }
 
     /// Adds `weight` to the square of `radius` about `centre`.
     #[inline]
-    pub(super) fn raise(&mut self, centre: Cell, radius: u32, weight: i16) {
+    pub(super) fn add_to_square(&mut self, centre: Cell, radius: u32, weight: i16) {
         const WINDOW: [i16; 16] = [1, 1, 1, 1, 1, 1, 1, 1, 0, 0, 0, 0, 0, 0, 0, 0];
         let (mut x, right) =
             (centre.x.saturating_sub(radius), (centre.x + radius + 1).min(self.size.0));

@@ -2,11 +2,10 @@
 
 use veilpath_core::{Cell, Problem};
 
+use crate::tuning::MAX_RESERVATION_TILE_STEPS;
+
 /// The sides of a cell or tile, in the order of [`Tile::around`]. Opposite sides differ in bit 0.
 pub(super) const SIDES: [(i32, i32); 4] = [(1, 0), (-1, 0), (0, 1), (0, -1)];
-
-/// The index of paths takes half a byte for each tile and step.
-const MAX_TILE_STEPS: usize = 1 << 30;
 
 const LEFT_COLUMN: u64 = 0x0101_0101_0101_0101;
 const RIGHT_COLUMN: u64 = LEFT_COLUMN << 7;
@@ -29,7 +28,8 @@ pub(crate) struct Tiling {
     pub(super) rows: u32,
     /// The radius of the square that everyone sees.
     pub(super) radius: u32,
-    /// The columns and the rows of a tile that a view covers, by where the view ends in it.
+    /// The columns and the rows of a tile that a view covers, as masks. The index is the offset of
+    /// the view's last column or row from the tile's first.
     bands: Vec<(u64, u64)>,
 }
 
@@ -45,9 +45,9 @@ pub(super) fn beside(cell: Cell, side: usize) -> Cell {
     Cell::new(cell.x.wrapping_add_signed(SIDES[side].0), cell.y.wrapping_add_signed(SIDES[side].1))
 }
 
-/// The radius of the smallest square about one cell that holds the other.
+/// The Chebyshev distance: the radius of the smallest square about one cell that holds the other.
 #[inline]
-pub(super) fn gap(a: Cell, b: Cell) -> u32 {
+pub(super) fn chebyshev(a: Cell, b: Cell) -> u32 {
     a.x.abs_diff(b.x).max(a.y.abs_diff(b.y))
 }
 
@@ -87,9 +87,11 @@ impl Tiling {
         Some(tiling)
     }
 
-    /// Whether trips this long can be indexed by tile and step in reasonable memory.
+    /// Whether the reservation table fits its memory budget for trips of these lengths.
     pub(crate) fn suits(&self, distances: &[u32]) -> bool {
-        distances.iter().all(|&steps| steps as usize * self.tiles.len() <= MAX_TILE_STEPS)
+        distances
+            .iter()
+            .all(|&steps| steps as usize * self.tiles.len() <= MAX_RESERVATION_TILE_STEPS)
     }
 
     #[inline]
@@ -115,11 +117,11 @@ impl Tiling {
     /// Visits each tile in view from `centre`, with its cells in view.
     #[inline]
     pub(super) fn for_each_in_view(&self, centre: Cell, mut visit: impl FnMut(usize, u64)) {
-        let span = |centre: u32, count: u32| {
+        let covered = |centre: u32, count: u32| {
             centre.saturating_sub(self.radius) / 8..((centre + self.radius) / 8 + 1).min(count)
         };
-        for row in span(centre.y, self.rows) {
-            for column in span(centre.x, self.columns) {
+        for row in covered(centre.y, self.rows) {
+            for column in covered(centre.x, self.columns) {
                 let tile = self.ids[(row * self.columns + column) as usize] as usize;
                 if tile != 0 {
                     visit(tile, self.view_in((8 * column, 8 * row), centre));
@@ -130,13 +132,13 @@ impl Tiling {
 }
 
 /// A set of cells, with a list of the tiles that hold any.
-pub(super) struct Wave {
+pub(super) struct CellSet {
     cells: Vec<u64>,
     listed: Vec<u32>,
     count: usize,
 }
 
-impl Wave {
+impl CellSet {
     pub(super) fn new(tiling: &Tiling) -> Self {
         Self {
             cells: vec![0; tiling.tiles.len()],

@@ -1,93 +1,96 @@
-//! A conflict-free set of paths, indexed by vertex and time.
+//! The reservation table for any graph: conflict-free paths, indexed by vertex and time.
+//!
+//! A member reserves the vertex that it occupies, and *watches* the vertices where another would
+//! see it or be seen. A watched vertex is closed to other fleets only.
 
 use veilpath_core::{Problem, Vertex};
 
-use super::Path;
+use crate::route::router::Path;
 
 /// The end of a time range that has none.
 pub(super) const FOREVER: u32 = u32::MAX;
 
-/// The low bits of [`Span::mix`], which name the member standing on the vertex.
-const BODY: u64 = 0xffff;
+/// The low bits of [`Segment::tag_sum`], which name the member that occupies the vertex.
+const OCCUPANT_BITS: u64 = 0xffff;
 
-/// Who watches a vertex, and who stands on it, from one step until the next span begins.
+/// Who watches a vertex, and who occupies it, from one step until the next segment begins.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Span {
+pub(super) struct Segment {
     pub(super) from: u32,
-    /// The summed weight of the members in contact with the vertex.
+    /// The summed weight of the members that watch the vertex.
     pub(super) weight: u32,
     /// The sum of weight × fleet tag over those members, plus 1 + the member on the vertex.
-    pub(super) mix: u64,
+    pub(super) tag_sum: u64,
 }
 
-impl Span {
+impl Segment {
     /// Whether the vertex is empty and watched by no fleet but the one with this tag.
     ///
     /// One multiplication decides it, however many members watch. Tags have 48 random bits, so
     /// a wrong answer has a chance of about 2^-48, and the checker would withhold the plan.
     #[inline]
     pub(super) fn is_free_for(self, tag: u64) -> bool {
-        self.mix == tag.wrapping_mul(u64::from(self.weight))
+        self.tag_sum == tag.wrapping_mul(u64::from(self.weight))
     }
 
     /// The member standing on the vertex.
     #[inline]
-    pub(super) fn body(self) -> Option<usize> {
-        ((self.mix & BODY) as usize).checked_sub(1)
+    pub(super) fn occupant(self) -> Option<usize> {
+        ((self.tag_sum & OCCUPANT_BITS) as usize).checked_sub(1)
     }
 
     fn is_like(self, other: Self) -> bool {
-        self.weight == other.weight && self.mix == other.mix
+        self.weight == other.weight && self.tag_sum == other.tag_sum
     }
 }
 
-/// One vertex's spans in order of time. It is free before the first, and the last never ends.
+/// One vertex's segments in order of time. It is free before the first, and the last never ends.
 #[derive(Clone, Default)]
-pub(super) struct Line(Vec<Span>);
+pub(super) struct Timeline(Vec<Segment>);
 
-impl Line {
+impl Timeline {
     #[inline]
-    pub(super) fn spans(&self) -> &[Span] {
+    pub(super) fn segments(&self) -> &[Segment] {
         &self.0
     }
 
-    /// The index of the first span that begins after `step`.
+    /// The index of the first segment that begins after `step`.
     #[inline]
     pub(super) fn after(&self, step: u32) -> usize {
-        self.0.partition_point(|span| span.from <= step)
+        self.0.partition_point(|segment| segment.from <= step)
     }
 
-    /// The span that ends where the one at `index` begins.
+    /// The segment that ends where the one at `index` begins.
     #[inline]
-    pub(super) fn before(&self, index: usize) -> Span {
+    pub(super) fn before(&self, index: usize) -> Segment {
         self.0.get(index.wrapping_sub(1)).copied().unwrap_or_default()
     }
 
-    fn during(&self, stay: Stay) -> impl Iterator<Item = &Span> {
+    fn during(&self, stay: Stay) -> impl Iterator<Item = &Segment> {
         self.0[self.after(stay.from).saturating_sub(1)..]
             .iter()
-            .take_while(move |span| span.from < stay.until)
+            .take_while(move |segment| segment.from < stay.until)
     }
 
     /// Adds to a range of time, wrapping, so that adding the negatives takes it away again.
-    fn add(&mut self, from: u32, until: u32, weight: u32, mix: u64) {
+    fn add(&mut self, from: u32, until: u32, weight: u32, tag_sum: u64) {
         let mut first = self.after(from);
         let mut outside = self.before(first);
         if first > 0 && outside.from == from {
             first -= 1;
         } else {
-            self.0.insert(first, Span { from, ..outside });
+            self.0.insert(first, Segment { from, ..outside });
         }
         let mut end = first;
-        while let Some(span) = self.0.get_mut(end).filter(|span| span.from < until) {
-            outside = *span;
-            span.weight = span.weight.wrapping_add(weight);
-            span.mix = span.mix.wrapping_add(mix);
+        while let Some(segment) = self.0.get_mut(end).filter(|segment| segment.from < until) {
+            outside = *segment;
+            segment.weight = segment.weight.wrapping_add(weight);
+            segment.tag_sum = segment.tag_sum.wrapping_add(tag_sum);
             end += 1;
         }
         match self.0.get(end).filter(|next| next.from == until) {
             Some(next) if next.is_like(self.0[end - 1]) => drop(self.0.remove(end)),
-            None if until != FOREVER => self.0.insert(end, Span { from: until, ..outside }),
+            None if until != FOREVER => self.0.insert(end, Segment { from: until, ..outside }),
             _ => {}
         }
         if self.0[first].is_like(self.before(first)) {
@@ -117,10 +120,10 @@ fn stays(path: &[Vertex]) -> impl Iterator<Item = Stay> {
 }
 
 /// The paths of some of the members. The caller keeps them free of conflicts.
-pub(super) struct Timetable<'a> {
+pub(super) struct ReservationTable<'a> {
     problem: &'a Problem,
-    /// A line for each vertex, for each kind of sensor that the member asking may carry.
-    layers: Vec<Vec<Line>>,
+    /// A timeline for each vertex, for each kind of sensor that the member asking may carry.
+    layers: Vec<Vec<Timeline>>,
     placed: Vec<Option<(Path, u32)>>,
     /// Scratch: the ranges of time for which one path watches each vertex.
     watched: Vec<Stay>,
@@ -128,13 +131,13 @@ pub(super) struct Timetable<'a> {
     latest: Vec<u32>,
 }
 
-impl<'a> Timetable<'a> {
+impl<'a> ReservationTable<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
         let vertices = problem.graph().vertex_count();
         Self {
             problem,
             layers: (0..problem.views().sensor_count())
-                .map(|_| vec![Line::default(); vertices])
+                .map(|_| vec![Timeline::default(); vertices])
                 .collect(),
             placed: vec![None; problem.members().len()],
             watched: Vec::new(),
@@ -142,15 +145,15 @@ impl<'a> Timetable<'a> {
         }
     }
 
-    /// The lines as `member` meets them, by vertex.
-    pub(super) fn lines(&self, member: usize) -> &[Line] {
+    /// The timelines as `member` meets them, by vertex.
+    pub(super) fn timelines(&self, member: usize) -> &[Timeline] {
         &self.layers[self.problem.views().sensor_index(self.problem.group_of(member))]
     }
 
-    /// The tag of `member`'s fleet: a hash in the bits above [`BODY`].
+    /// The tag of `member`'s fleet: a hash in the bits above [`OCCUPANT_BITS`].
     pub(super) fn tag(&self, member: usize) -> u64 {
         let fleet = self.problem.views().fleet(self.problem.group_of(member));
-        fastrand::Rng::with_seed(fleet as u64).u64(..) & !BODY
+        fastrand::Rng::with_seed(fleet as u64).u64(..) & !OCCUPANT_BITS
     }
 
     pub(super) fn path(&self, member: usize) -> Option<&Path> {
@@ -170,25 +173,26 @@ impl<'a> Timetable<'a> {
         }
     }
 
+    /// Adds a path's reservations, or with a negative `weight` takes them away.
     fn stamp(&mut self, member: usize, path: &[Vertex], weight: i64) {
         let (views, group) = (self.problem.views(), self.problem.group_of(member));
-        let mix = self.tag(member).wrapping_mul(weight as u64);
-        let body = ((member as i64 + 1) * weight.signum()) as u64;
-        for (sensor, lines) in self.layers.iter_mut().enumerate() {
+        let tag_sum = self.tag(member).wrapping_mul(weight as u64);
+        let occupant = ((member as i64 + 1) * weight.signum()) as u64;
+        for (sensor, timelines) in self.layers.iter_mut().enumerate() {
             if views.square_radius() == Some(0) {
                 for stay in stays(path) {
-                    lines[stay.vertex as usize].add(
+                    timelines[stay.vertex as usize].add(
                         stay.from,
                         stay.until,
                         weight as u32,
-                        mix.wrapping_add(body),
+                        tag_sum.wrapping_add(occupant),
                     );
                 }
                 continue;
             }
             self.watched.clear();
             for stay in stays(path) {
-                lines[stay.vertex as usize].add(stay.from, stay.until, 0, body);
+                timelines[stay.vertex as usize].add(stay.from, stay.until, 0, occupant);
                 views.for_each_in_contact(group, stay.vertex, sensor, |vertex| {
                     let latest = &mut self.latest[vertex as usize];
                     match self.watched.get_mut(*latest as usize) {
@@ -203,7 +207,7 @@ impl<'a> Timetable<'a> {
                 });
             }
             for stay in &self.watched {
-                lines[stay.vertex as usize].add(stay.from, stay.until, weight as u32, mix);
+                timelines[stay.vertex as usize].add(stay.from, stay.until, weight as u32, tag_sum);
             }
         }
     }
@@ -216,10 +220,11 @@ impl<'a> Timetable<'a> {
         first_step: usize,
         enough: usize,
     ) -> Vec<usize> {
-        let (problem, lines, tag) = (self.problem, self.lines(member), self.tag(member));
+        let (problem, timelines, tag) = (self.problem, self.timelines(member), self.tag(member));
         let (views, group) = (problem.views(), problem.group_of(member));
-        let body_at =
-            |v: Vertex, step: u32| lines[v as usize].before(lines[v as usize].after(step)).body();
+        let occupant_at = |v: Vertex, step: u32| {
+            timelines[v as usize].before(timelines[v as usize].after(step)).occupant()
+        };
         let mut met = Vec::new();
         for stay in stays(path).filter(|stay| stay.until as usize > first_step) {
             if met.len() >= enough {
@@ -231,16 +236,19 @@ impl<'a> Timetable<'a> {
                 }
             };
             if let Some(step) = stay.from.checked_sub(1)
-                && let Some(other) = body_at(stay.vertex, step)
-                && body_at(path[step as usize], stay.from) == Some(other)
+                && let Some(other) = occupant_at(stay.vertex, step)
+                && occupant_at(path[step as usize], stay.from) == Some(other)
             {
                 meet(other);
             }
-            if lines[stay.vertex as usize].during(stay).all(|span| span.is_free_for(tag)) {
+            if timelines[stay.vertex as usize].during(stay).all(|segment| segment.is_free_for(tag))
+            {
                 continue;
             }
             views.for_each_near(group, stay.vertex, |v| {
-                for other in lines[v as usize].during(stay).filter_map(|span| span.body()) {
+                for other in
+                    timelines[v as usize].during(stay).filter_map(|segment| segment.occupant())
+                {
                     if views.conflict(group, stay.vertex, problem.group_of(other), v) {
                         meet(other);
                     }

@@ -9,9 +9,7 @@ use veilpath_core::{UNREACHABLE, Vertex};
 use super::conflict::position;
 use super::constraints::{Constraints, Step};
 use crate::search::Context;
-
-/// The states that one search may make.
-const MAX_STATES: usize = 1 << 21;
+use crate::tuning::CBS_MAX_LOW_LEVEL_STATES;
 
 /// The search ran out of time or memory, so nothing may be concluded from it.
 pub(super) struct CutShort;
@@ -20,12 +18,12 @@ struct State {
     at: Vertex,
     parent: u32,
     /// It has waited on its goal, so it did not arrive at this step.
-    lingers: bool,
+    waits_on_goal: bool,
 }
 
-/// A* in space and time. Among the cheapest paths it prefers one that meets the fewest of `paths`,
-/// which holds a path for each member that has one. `None` if the constraints leave no path.
-pub(super) fn route(
+/// Space-time A*. Ties go to the path with the fewest conflicts with `paths`, which serves as the
+/// conflict avoidance table. `None` if the constraints leave no path.
+pub(super) fn cheapest_path(
     context: &Context,
     member: usize,
     constraints: &Constraints,
@@ -37,46 +35,50 @@ pub(super) fn route(
         .filter(|&m| m != member)
         .map(|m| (problem.group_of(m), paths[m]))
         .collect();
-    let meetings = |from: Vertex, to: Vertex, step: Step| {
-        let meets = |&&(other, path): &&(usize, &[Vertex])| {
+    let conflicts = |from: Vertex, to: Vertex, step: Step| {
+        let is_conflict = |&&(other, path): &&(usize, &[Vertex])| {
             let there = position(path, step);
             problem.views().conflict(group, to, other, there)
                 || (there == from && position(path, step - 1) == to)
         };
-        others.iter().filter(meets).count() as u32
+        others.iter().filter(is_conflict).count() as u32
     };
-    let key = |state: &State, step: Step| (state.at, step.min(constraints.horizon), state.lingers);
-    let mut states = vec![State { at: trip.start, parent: 0, lingers: false }];
+    let key =
+        |state: &State, step: Step| (state.at, step.min(constraints.horizon), state.waits_on_goal);
+    let mut states = vec![State { at: trip.start, parent: 0, waits_on_goal: false }];
     let mut open = BinaryHeap::from([(Reverse((0, 0, 0)), 0, 0)]);
     let mut closed = FxHashSet::default();
-    while let Some((Reverse((_, met, _)), step, index)) = open.pop() {
+    while let Some((Reverse((_, conflicts_so_far, _)), step, index)) = open.pop() {
         let state = &states[index as usize];
         let from = state.at;
         if !closed.insert(key(state, step)) {
             continue;
         }
-        if from == trip.goal && !state.lingers && step >= constraints.least_cost {
+        if from == trip.goal && !state.waits_on_goal && step >= constraints.min_cost {
             let back =
                 std::iter::successors(Some(state), |state| Some(&states[state.parent as usize]));
             let mut path: Vec<_> = back.take(step as usize + 1).map(|state| state.at).collect();
             path.reverse();
             return Ok(Some(path));
         }
-        if states.len() > MAX_STATES || (closed.len() % 256 == 0 && context.clock.should_stop()) {
+        if states.len() > CBS_MAX_LOW_LEVEL_STATES
+            || (closed.len() % 256 == 0 && context.clock.should_stop())
+        {
             return Err(CutShort);
         }
         context.clock.charge(8 + others.len() as u64);
         let step = step + 1;
         for &to in problem.graph().successors(from).iter().chain([&from]) {
-            let next = State { at: to, parent: index, lingers: to == from && to == trip.goal };
+            let next =
+                State { at: to, parent: index, waits_on_goal: to == from && to == trip.goal };
             let left = table.get(to);
-            let estimate = left.saturating_add(step).max(constraints.least_cost);
+            let estimate = left.saturating_add(step).max(constraints.min_cost);
             if left != UNREACHABLE
-                && estimate <= constraints.most_cost
+                && estimate <= constraints.max_cost
                 && constraints.allow(from, to, step)
                 && !closed.contains(&key(&next, step))
             {
-                let rank = (estimate, met + meetings(from, to, step), left);
+                let rank = (estimate, conflicts_so_far + conflicts(from, to, step), left);
                 open.push((Reverse(rank), step, states.len() as u32));
                 states.push(next);
             }

@@ -1,22 +1,39 @@
-//! The path on a grid whose conflicts weigh least, by dynamic programming over steps.
+//! The priced search: the best path on a grid when conflicts are allowed at a price.
 //!
-//! Each cell holds the least weight met on the way to it, a member's weight counting at every step
-//! of contact. The search minimises arrival time + price × weight, and drops whole tiles that
-//! cannot beat the best arrival so far or that lag too far behind.
+//! It minimises arrival + price × weight, where another member's weight counts at every step of
+//! conflict with it. By dynamic programming over steps, each cell holds the least weight on any way
+//! to it: the least of its own and its neighbours' at the step before, plus the weight of the
+//! members that conflict with it at this step.
+//!
+//! Here `S` is bound for `G`, nobody senses anything, and `P`, of weight 2, rests on its goal. A
+//! dot is a cell that has not been reached.
+//!
+//! ```text
+//!   the map       step 2        step 4        step 8
+//!
+//!   S . P . G     0 0 2 . .     0 0 2 2 2     0 0 2 2 0
+//!   . # # # .     0 # # # .     0 # # # .     0 # # # 0
+//!   . . . . .     0 . . . .     0 0 0 . .     0 0 0 0 0
+//! ```
+//!
+//! Going through `P` costs 4 + 2 × price, and going round costs 8. So at price 1 the member goes
+//! through, and repair ejects `P`. At price 30 it goes round.
+//!
+//! Whole tiles are dropped if they cannot beat the best arrival so far, or lag more than the
+//! query's `detour_steps` behind a shortest path.
 
 use std::cmp::Reverse;
 
 use fastrand::Rng;
 use veilpath_core::{Cell, Clock, Vertex};
 
-use super::sheet::{Block, NEVER, Sheet, least};
-use super::style::{Style, WAIT};
-use super::tiling::{Tiling, Wave, beside, gap};
-use super::traffic::Traffic;
-use super::{Gradient, Path, Query, trimmed};
-
-/// The most tile-steps that one search keeps.
-const MAX_HISTORY: usize = 1 << 18;
+use super::cost_grid::{CostGrid, INFINITE, TileCosts, least};
+use super::heuristic::TileHeuristic;
+use super::reservations::ReservationTable;
+use super::tie_break::{TieBreaker, WAIT};
+use super::tiling::{CellSet, Tiling, beside, chebyshev};
+use crate::route::router::{Path, PathQuery, path_of_walk};
+use crate::tuning::{PRICED_MAX_TILE_STEPS, PRICED_OBSTACLES_PER_WORK, PRICED_TILE_WORK};
 
 /// Another member, as the one being routed meets it.
 struct Obstacle<'a> {
@@ -29,20 +46,20 @@ struct Obstacle<'a> {
 /// A tile reached at some step.
 struct Reached {
     tile: usize,
-    costs: Block,
+    costs: TileCosts,
 }
 
 /// The memory of a search, kept from one to the next.
-pub(super) struct Priced {
-    walls: Sheet,
-    /// Walls and parked members.
-    standing: Sheet,
+pub(super) struct PricedSearch {
+    walls: CostGrid,
+    /// The penalties that no longer change: walls, and members that rest on their goals.
+    standing: CostGrid,
     /// What being on each cell adds at the next step; only the tiles in play are meaningful.
-    tolls: Sheet,
-    /// The costs at the present step; [`NEVER`] outside the tiles kept.
-    costs: Sheet,
+    penalties: CostGrid,
+    /// The costs at the present step; [`INFINITE`] outside the tiles kept.
+    costs: CostGrid,
     /// The tiles in play at the next step, each with 1 + its place in `next`.
-    in_play: Wave,
+    in_play: CellSet,
     next: Vec<Reached>,
     history: Vec<Reached>,
     /// Where each step begins in `history`.
@@ -50,14 +67,14 @@ pub(super) struct Priced {
     pub(super) work: u64,
 }
 
-impl Priced {
+impl PricedSearch {
     pub(super) fn new(tiling: &Tiling) -> Self {
         Self {
-            walls: Sheet::of_walls(tiling),
-            standing: Sheet::new(tiling),
-            tolls: Sheet::new(tiling),
-            costs: Sheet::new(tiling),
-            in_play: Wave::new(tiling),
+            walls: CostGrid::of_walls(tiling),
+            standing: CostGrid::new(tiling),
+            penalties: CostGrid::new(tiling),
+            costs: CostGrid::new(tiling),
+            in_play: CellSet::new(tiling),
             next: Vec::new(),
             history: Vec::new(),
             steps: Vec::new(),
@@ -67,81 +84,84 @@ impl Priced {
 
     pub(super) fn find(
         &mut self,
-        traffic: &Traffic,
-        query: Query,
-        gradient: &Gradient,
+        reservations: &ReservationTable,
+        query: PathQuery,
+        heuristic: &TileHeuristic,
         clock: &Clock,
         rng: &mut Rng,
     ) -> Option<Path> {
-        let (graph, tiling, price) = (traffic.problem.graph(), traffic.tiling, query.price?);
-        let ends = traffic.problem.members()[query.member];
+        let (graph, tiling, price) =
+            (reservations.problem.graph(), reservations.tiling, query.price?);
+        let ends = reservations.problem.members()[query.member];
         let (start, goal) = (graph.cell(ends.start), graph.cell(ends.goal));
-        let nearest = &gradient.slopes(graph, tiling).nearest;
-        let obstacles = obstacles(traffic, query.member);
-        let finish = Finish::new(traffic, &obstacles, goal, price);
-        let mut costs = [[NEVER; 8]; 8];
+        let nearest = &heuristic.distances(graph, tiling).nearest;
+        let obstacles = obstacles(reservations, query.member);
+        let arrival_costs = ArrivalCosts::new(reservations, &obstacles, goal, price);
+        let mut costs = [[INFINITE; 8]; 8];
         costs[start.y as usize % 8][start.x as usize % 8] = 0;
         self.history.clear();
         self.history.push(Reached { tile: tiling.tile_of(start), costs });
         self.steps = vec![0];
         self.standing.copy(&self.walls);
-        let (mut moving, mut arrival, mut limit) = (&obstacles[..], None, query.bound);
+        let (mut moving, mut arrival, mut max_total) = (&obstacles[..], None, query.bound);
         for step in 0u32.. {
             let present = self.steps[step as usize]..self.history.len();
             self.steps.push(present.end);
             for reached in &self.history[present.clone()] {
                 self.costs.write(tiling.tiles[reached.tile].corner, &reached.costs);
             }
-            if let Some(total) =
-                total(self.costs.get(goal), price, finish.at(step)).filter(|&total| total <= limit)
+            if let Some(total) = total(self.costs.get(goal), price, arrival_costs.at(step))
+                .filter(|&total| total <= max_total)
             {
-                (arrival, limit) = (Some(step), total.saturating_sub(1));
+                (arrival, max_total) = (Some(step), total.saturating_sub(1));
             }
             let was_moving = !moving.is_empty();
             while let [rest @ .., last] = moving
                 && last.path.len() <= step as usize + 1
             {
-                self.standing.raise(
+                self.standing.add_to_square(
                     graph.cell(last.path[last.path.len() - 1]),
                     last.radius,
                     last.weight,
                 );
                 moving = rest;
             }
-            self.advance(traffic, moving, step as usize);
-            let work = (2 * self.next.len() + moving.len() / 2) as u64;
+            self.advance(reservations, moving, step as usize);
+            let work = (PRICED_TILE_WORK * self.next.len()
+                + moving.len() / PRICED_OBSTACLES_PER_WORK) as u64;
             self.work += work;
             clock.charge(work);
-            let furthest = gradient
+            let furthest = heuristic
                 .shortest
                 .saturating_sub(step + 1)
-                .saturating_add(query.patience.unwrap_or(u32::MAX));
-            let mut is_settled = !was_moving;
+                .saturating_add(query.detour_steps.unwrap_or(u32::MAX));
+            let mut has_converged = !was_moving;
             for reached in self.next.drain(..).filter(|reached| nearest[reached.tile] <= furthest) {
-                let rest = finish.from(step + 1 + nearest[reached.tile]);
+                let rest = arrival_costs.from(step + 1 + nearest[reached.tile]);
                 if total(least(&reached.costs), price, rest)
-                    .is_some_and(|estimate| estimate <= limit)
+                    .is_some_and(|estimate| estimate <= max_total)
                 {
-                    is_settled = is_settled
+                    has_converged = has_converged
                         && reached.costs == self.costs.read(tiling.tiles[reached.tile].corner);
                     self.history.push(reached);
                 }
             }
             for reached in &self.history[present.clone()] {
-                self.costs.write(tiling.tiles[reached.tile].corner, &[[NEVER; 8]; 8]);
+                self.costs.write(tiling.tiles[reached.tile].corner, &[[INFINITE; 8]; 8]);
             }
-            let is_spent =
-                self.history.len() > MAX_HISTORY || (step % 32 == 31 && clock.should_stop());
-            if self.history.len() == present.end || is_settled || is_spent {
+            let must_stop = self.history.len() > PRICED_MAX_TILE_STEPS
+                || (step % 32 == 31 && clock.should_stop());
+            if self.history.len() == present.end || has_converged || must_stop {
                 break;
             }
         }
-        self.trace(traffic, &obstacles, goal, arrival?, rng)
+        self.trace(reservations, &obstacles, goal, arrival?, rng)
     }
 
     /// Fills `next` with the costs at `step + 1` of the tiles reached at `step` and their neighbours.
-    fn advance(&mut self, traffic: &Traffic, moving: &[Obstacle], step: usize) {
-        let (graph, tiling, costs) = (traffic.problem.graph(), traffic.tiling, &self.costs);
+    fn advance(&mut self, reservations: &ReservationTable, moving: &[Obstacle], step: usize) {
+        let (graph, tiling, costs) =
+            (reservations.problem.graph(), reservations.tiling, &self.costs);
         for reached in &self.history[self.steps[step]..] {
             for tile in tiling.tiles[reached.tile]
                 .around
@@ -150,9 +170,9 @@ impl Priced {
                 .chain([reached.tile])
             {
                 if tile != 0 && self.in_play.get(tile) == 0 {
-                    self.next.push(Reached { tile, costs: Block::default() });
+                    self.next.push(Reached { tile, costs: TileCosts::default() });
                     self.in_play.add(tile, self.next.len() as u64);
-                    self.tolls.write(
+                    self.penalties.write(
                         tiling.tiles[tile].corner,
                         &self.standing.read(tiling.tiles[tile].corner),
                     );
@@ -160,12 +180,17 @@ impl Priced {
             }
         }
         for obstacle in moving {
-            self.tolls.raise(graph.cell(obstacle.path[step + 1]), obstacle.radius, obstacle.weight);
+            self.penalties.add_to_square(
+                graph.cell(obstacle.path[step + 1]),
+                obstacle.radius,
+                obstacle.weight,
+            );
         }
         for reached in &mut self.next {
-            reached.costs = costs.relaxed(tiling.tiles[reached.tile].corner, &self.tolls);
+            reached.costs = costs.relaxed(tiling.tiles[reached.tile].corner, &self.penalties);
         }
-        // A swap with a member that has a view is in view too, and has been paid for.
+        // An edge conflict with a member that has a view is a view conflict too, and has been paid
+        // for.
         for obstacle in moving.iter().filter(|obstacle| obstacle.radius == 0) {
             let (left, entered) =
                 (graph.cell(obstacle.path[step]), graph.cell(obstacle.path[step + 1]));
@@ -182,7 +207,7 @@ impl Priced {
                 let cheapest =
                     (0..4).map(|side| cost(beside(left, side))).fold(cost(left), i16::min);
                 self.next[place as usize].costs[left.y as usize % 8][left.x as usize % 8] =
-                    cheapest.saturating_add(self.tolls.get(left));
+                    cheapest.saturating_add(self.penalties.get(left));
             }
         }
         self.in_play.drain(|_, _| {});
@@ -191,57 +216,61 @@ impl Priced {
     /// A random one of the cheapest paths that end on `goal` at `arrival`.
     fn trace(
         &self,
-        traffic: &Traffic,
+        reservations: &ReservationTable,
         obstacles: &[Obstacle],
         goal: Cell,
         arrival: u32,
         rng: &mut Rng,
     ) -> Option<Path> {
-        let (graph, tiling) = (traffic.problem.graph(), traffic.tiling);
+        let (graph, tiling) = (reservations.problem.graph(), reservations.tiling);
         let mut walk = vec![graph.vertex_at(goal)?; arrival as usize + 1];
-        let (mut cell, mut style) = (goal, Style::new(rng));
-        let blind: Vec<&Obstacle> =
+        let (mut cell, mut tie_breaker) = (goal, TieBreaker::new(rng));
+        let viewless: Vec<&Obstacle> =
             obstacles.iter().filter(|obstacle| obstacle.radius == 0).collect();
         for step in (0..arrival as usize).rev() {
             let reached = &self.history[self.steps[step]..self.steps[step + 1]];
             let find = |tile: usize| reached.iter().find(|reached| reached.tile == tile);
-            let home = (tiling.tile_of(cell), find(tiling.tile_of(cell)));
-            let leaving = blind.iter().find(|other| {
+            let own_tile = (tiling.tile_of(cell), find(tiling.tile_of(cell)));
+            let leaving = viewless.iter().find(|other| {
                 other.path.get(step..step + 2).is_some_and(|pair| pair[0] == walk[step + 1])
             });
             let cost = |from: Cell| {
                 let swap = leaving
                     .filter(|other| from != cell && graph.cell(other.path[step + 1]) == from);
-                let tile = if tiling.tile_of(from) == home.0 {
-                    home.1
+                let tile = if tiling.tile_of(from) == own_tile.0 {
+                    own_tile.1
                 } else {
                     find(tiling.tile_of(from))
                 };
-                let cost =
-                    tile.map_or(NEVER, |tile| tile.costs[from.y as usize % 8][from.x as usize % 8]);
+                let cost = tile
+                    .map_or(INFINITE, |tile| tile.costs[from.y as usize % 8][from.x as usize % 8]);
                 cost.saturating_add(swap.map_or(0, |other| other.weight))
             };
-            let ways =
-                style.order(rng).map(|side| if side == WAIT { cell } else { beside(cell, side) });
+            let ways = tie_breaker
+                .order(rng)
+                .map(|side| if side == WAIT { cell } else { beside(cell, side) });
             cell = ways.into_iter().min_by_key(|&from| cost(from))?;
             walk[step] = graph.vertex_at(cell)?;
         }
-        Some(trimmed(walk))
+        Some(path_of_walk(walk))
     }
 }
 
 /// The members that have paths, the last to arrive first.
-fn obstacles<'a>(traffic: &'a Traffic, member: usize) -> Vec<Obstacle<'a>> {
+fn obstacles<'a>(reservations: &'a ReservationTable, member: usize) -> Vec<Obstacle<'a>> {
     let obstacle = |other: usize| {
-        let radius =
-            if traffic.fleet(other) == traffic.fleet(member) { 0 } else { traffic.tiling.radius };
+        let radius = if reservations.fleet(other) == reservations.fleet(member) {
+            0
+        } else {
+            reservations.tiling.radius
+        };
         Some(Obstacle {
-            path: traffic.paths[other].as_ref()?,
+            path: reservations.paths[other].as_ref()?,
             radius,
-            weight: traffic.weights[other] as i16,
+            weight: reservations.weights[other] as i16,
         })
     };
-    let mut obstacles: Vec<Obstacle> = (0..traffic.paths.len()).filter_map(obstacle).collect();
+    let mut obstacles: Vec<Obstacle> = (0..reservations.paths.len()).filter_map(obstacle).collect();
     obstacles.sort_by_key(|obstacle| Reverse(obstacle.path.len()));
     obstacles
 }
@@ -249,23 +278,29 @@ fn obstacles<'a>(traffic: &'a Traffic, member: usize) -> Vec<Obstacle<'a>> {
 /// `price` × `weight` + `rest`, unless the weight is that of a cell not reached.
 #[inline]
 fn total(weight: i16, price: u32, rest: u32) -> Option<u32> {
-    (weight != NEVER).then(|| (weight as u32).saturating_mul(price).saturating_add(rest))
+    (weight != INFINITE).then(|| (weight as u32).saturating_mul(price).saturating_add(rest))
 }
 
-/// What arriving costs: the step, and the price of those who pass the goal later.
-struct Finish {
+/// The cost of arriving at each step: the step itself, and the price of the conflicts with those
+/// who pass the goal later.
+struct ArrivalCosts {
     at: Vec<u32>,
     from: Vec<u32>,
 }
 
-impl Finish {
-    fn new(traffic: &Traffic, obstacles: &[Obstacle], goal: Cell, price: u32) -> Self {
+impl ArrivalCosts {
+    fn new(
+        reservations: &ReservationTable,
+        obstacles: &[Obstacle],
+        goal: Cell,
+        price: u32,
+    ) -> Self {
         let mut at = vec![0u32; obstacles.first().map_or(0, |longest| longest.path.len())];
         for obstacle in obstacles {
             let mut step = 1;
             while let Some(&v) = obstacle.path.get(step) {
-                let clearance =
-                    gap(traffic.problem.graph().cell(v), goal).saturating_sub(obstacle.radius);
+                let clearance = chebyshev(reservations.problem.graph().cell(v), goal)
+                    .saturating_sub(obstacle.radius);
                 at[step - 1] += if clearance == 0 { obstacle.weight as u32 } else { 0 };
                 step += clearance.max(1) as usize;
             }

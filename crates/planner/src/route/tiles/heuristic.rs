@@ -1,76 +1,76 @@
-//! Which way a member's goal lies, by tile.
+//! The heuristic of the searches on tiles: the distance from each tile to a member's goal.
 
 use std::sync::OnceLock;
 
 use rustc_hash::FxHashSet;
 use veilpath_core::{Cell, Graph, Member};
 
-use super::tiling::{Tiling, Wave, beside, bit};
-
-/// How far past a member's start its distances are worked out.
-const MARGIN: u32 = 24;
+use super::tiling::{CellSet, Tiling, beside, bit};
+use crate::tuning::{DEAD_ENDS_PER_STEP, HEURISTIC_MARGIN_STEPS};
 
 /// The distances to one goal from each tile.
-pub(super) struct Slopes {
-    /// From its nearest cell; less for tiles well beyond the start.
+pub(super) struct TileDistances {
+    /// From its nearest cell. For a tile well beyond the start, it is only a lower bound.
     pub(super) nearest: Vec<u32>,
     /// From its farthest cell, which may lie behind a wall.
     pub(super) farthest: Vec<u32>,
 }
 
 /// The part of a path that lies in one tile.
-pub(super) struct Leg {
+pub(super) struct PathTile {
     pub(super) tile: usize,
     /// The steps left on entering and on leaving.
     pub(super) steps_left: (u32, u32),
 }
 
-/// One member's way to its goal.
-pub(crate) struct Gradient {
+/// One member's shortest path, by tile, and its distances once they are needed.
+pub(crate) struct TileHeuristic {
     member: Member,
     /// The distance from its start.
     pub(crate) shortest: u32,
     /// The tiles along one shortest path.
-    pub(super) corridor: Vec<Leg>,
-    slopes: OnceLock<Slopes>,
+    pub(super) path_tiles: Vec<PathTile>,
+    distances: OnceLock<TileDistances>,
 }
 
-impl Gradient {
-    /// On open ground a shortest path is found without searching the map, which is then put off
-    /// until the slopes are needed.
+impl TileHeuristic {
+    /// On open ground a shortest path is found without searching the map. That search is then put
+    /// off until [`Self::distances`] is called.
     pub(crate) fn new(graph: &Graph, tiling: &Tiling, member: Member) -> Self {
         let (start, goal) = (graph.cell(member.start), graph.cell(member.goal));
-        let (path, slopes) = straight_path(graph, start, goal).map_or_else(
+        let (path, distances) = straight_path(graph, start, goal).map_or_else(
             || {
-                let search = Rings::search(tiling, start, goal);
-                (search.path_from(tiling, start), OnceLock::from(search.slopes))
+                let search = BackwardBfs::search(tiling, start, goal);
+                (search.path_from(tiling, start), OnceLock::from(search.distances))
             },
             |path| (path, OnceLock::new()),
         );
-        let (shortest, mut corridor) = (path.len() as u32 - 1, Vec::<Leg>::new());
+        let (shortest, mut path_tiles) = (path.len() as u32 - 1, Vec::<PathTile>::new());
         for (tile, left) in
             path.into_iter().map(|cell| tiling.tile_of(cell)).zip((0..=shortest).rev())
         {
-            match corridor.last_mut() {
-                Some(leg) if leg.tile == tile => leg.steps_left.1 = left,
-                _ => corridor.push(Leg { tile, steps_left: (left, left) }),
+            match path_tiles.last_mut() {
+                Some(part) if part.tile == tile => part.steps_left.1 = left,
+                _ => path_tiles.push(PathTile { tile, steps_left: (left, left) }),
             }
         }
-        Self { member, shortest, corridor, slopes }
+        Self { member, shortest, path_tiles, distances }
     }
 
-    pub(super) fn slopes(&self, graph: &Graph, tiling: &Tiling) -> &Slopes {
+    pub(super) fn distances(&self, graph: &Graph, tiling: &Tiling) -> &TileDistances {
         let Member { start, goal } = self.member;
-        self.slopes
-            .get_or_init(|| Rings::search(tiling, graph.cell(start), graph.cell(goal)).slopes)
+        self.distances.get_or_init(|| {
+            BackwardBfs::search(tiling, graph.cell(start), graph.cell(goal)).distances
+        })
     }
 }
 
 /// A path whose every move is towards the goal, if a short depth-first search finds one.
 fn straight_path(graph: &Graph, start: Cell, goal: Cell) -> Option<Vec<Cell>> {
-    let budget = 2 * (start.x.abs_diff(goal.x) + start.y.abs_diff(goal.y)) as usize;
+    let max_dead_ends =
+        DEAD_ENDS_PER_STEP * (start.x.abs_diff(goal.x) + start.y.abs_diff(goal.y)) as usize;
     let (mut path, mut dead_ends) = (vec![start], FxHashSet::default());
-    while dead_ends.len() <= budget {
+    while dead_ends.len() <= max_dead_ends {
         let &at = path.last()?;
         if at == goal {
             return Some(path);
@@ -93,9 +93,9 @@ fn straight_path(graph: &Graph, start: Cell, goal: Cell) -> Option<Vec<Cell>> {
     None
 }
 
-/// A breadth-first search from a goal, a tile at a time.
-struct Rings {
-    slopes: Slopes,
+/// A backward breadth-first search from a goal, on bit sets.
+struct BackwardBfs {
+    distances: TileDistances,
     /// For each tile, the cells whose distance has bit 1 set. Neighbours on a grid differ in
     /// distance by exactly one, so this tells which of them are nearer.
     second_bit: Vec<u64>,
@@ -103,19 +103,19 @@ struct Rings {
     shortest: u32,
 }
 
-impl Rings {
+impl BackwardBfs {
     fn search(tiling: &Tiling, start: Cell, goal: Cell) -> Self {
         let count = tiling.tiles.len();
         let mut unseen: Vec<u64> = tiling.tiles.iter().map(|tile| tile.free).collect();
         let (mut nearest, mut farthest, mut second_bit) =
             (vec![u32::MAX; count], vec![0; count], vec![0; count]);
-        let (mut ring, mut next) = (&mut Wave::new(tiling), &mut Wave::new(tiling));
-        ring.add(tiling.tile_of(goal), bit(goal));
+        let (mut layer, mut next) = (&mut CellSet::new(tiling), &mut CellSet::new(tiling));
+        layer.add(tiling.tile_of(goal), bit(goal));
         let (start_tile, mut shortest, mut distance) = (tiling.tile_of(start), u32::MAX, 0);
-        while !ring.is_empty() && distance <= shortest.saturating_add(MARGIN) {
+        while !layer.is_empty() && distance <= shortest.saturating_add(HEURISTIC_MARGIN_STEPS) {
             let marked = if distance & 2 == 0 { 0 } else { u64::MAX };
-            // No cell is next to one of its own ring, so none that is listed has been seen.
-            ring.drain(|id, cells| {
+            // No cell is next to one of its own layer, so none that is listed has been seen.
+            layer.drain(|id, cells| {
                 unseen[id] ^= cells;
                 second_bit[id] |= cells & marked;
                 (nearest[id], farthest[id]) = (nearest[id].min(distance), distance);
@@ -124,13 +124,13 @@ impl Rings {
             if unseen[start_tile] & bit(start) == 0 {
                 shortest = shortest.min(distance);
             }
-            std::mem::swap(&mut ring, &mut next);
+            std::mem::swap(&mut layer, &mut next);
             distance += 1;
         }
         for id in (0..count).filter(|&id| unseen[id] != 0) {
             (nearest[id], farthest[id]) = (nearest[id].min(distance), distance);
         }
-        Self { slopes: Slopes { nearest, farthest }, second_bit, unseen, shortest }
+        Self { distances: TileDistances { nearest, farthest }, second_bit, unseen, shortest }
     }
 
     fn path_from(&self, tiling: &Tiling, start: Cell) -> Vec<Cell> {

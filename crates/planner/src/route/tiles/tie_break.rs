@@ -1,29 +1,31 @@
-//! How a path that is traced back from its goal chooses among equally good steps.
+//! Tie-breaking among equally good steps, while a path is traced back from its goal.
 
 use fastrand::Rng;
+
+use crate::tuning::TURN_CHANCES_IN_256;
 
 /// The fifth way to reach a cell, after its four sides.
 pub(super) const WAIT: usize = 4;
 
-/// One path's habits. All paths wait as late as they can; they differ in the sides that they
-/// prefer and in how often they change their minds, so that they spread over open ground.
-pub(super) struct Style {
+/// One path's preferences. All paths wait as late as they can. They differ in the directions that
+/// they prefer and in how often those change, so that they spread over open ground.
+pub(super) struct TieBreaker {
     order: [usize; 5],
-    turning: u8,
+    turn_chance: u8,
 }
 
-impl Style {
+impl TieBreaker {
     pub(super) fn new(rng: &mut Rng) -> Self {
         let mut order = [WAIT, 0, 1, 2, 3];
         rng.shuffle(&mut order[1..]);
-        Self { order, turning: [0, 16, 64, 255][rng.usize(..4)] }
+        Self { order, turn_chance: TURN_CHANCES_IN_256[rng.usize(..TURN_CHANCES_IN_256.len())] }
     }
 
     /// The ways to reach a cell, the preferred first.
     #[inline]
     pub(super) fn order(&mut self, rng: &mut Rng) -> [usize; 5] {
         let [chance, a, b, ..] = rng.u64(..).to_le_bytes();
-        if chance < self.turning {
+        if chance < self.turn_chance {
             self.order.swap(1 + usize::from(a % 4), 1 + usize::from(b % 4));
         }
         self.order

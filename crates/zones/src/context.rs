@@ -1,16 +1,15 @@
-//! The plan to refine, checked, with what every stage needs to know about it.
+//! The plan to refine, with what every stage needs to know about it.
 
 use std::time::Duration;
 
 use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
 use veilpath_core::{Clock, Plan, Views, threads};
 
-use crate::{Policy, RefineError, RefineOptions};
+use crate::error::RefineError;
+use crate::options::{Policy, RefineOptions};
+use crate::tuning::MIN_SOC_FOR_THREADS;
 
-/// Below this sum of costs, starting threads takes longer than they save.
-const THREADED_SOC: u64 = 4_000;
-
-pub(crate) struct Input<'a> {
+pub(crate) struct Context<'a> {
     pub(crate) views: &'a Views,
     pub(crate) k: usize,
     pub(crate) plan: &'a Plan,
@@ -18,16 +17,16 @@ pub(crate) struct Input<'a> {
     pub(crate) clock: Clock,
     pub(crate) threads: usize,
     /// Whether the members of a group must stay on different vertices.
-    pub(crate) apart: bool,
+    pub(crate) keeps_k: bool,
     /// Whether each group shares its fleet with another.
-    pub(crate) has_mate: Vec<bool>,
+    pub(crate) has_fleet_mate: Vec<bool>,
     /// Whether [`Views::for_each_near`] visits only conflicts, whoever the other group is.
     pub(crate) all_near_conflict: bool,
     /// Whether two groups might stand on neighbouring vertices.
     pub(crate) can_swap: bool,
 }
 
-impl<'a> Input<'a> {
+impl<'a> Context<'a> {
     pub(crate) fn new(
         views: &'a Views,
         k: usize,
@@ -39,20 +38,21 @@ impl<'a> Input<'a> {
         within("members", plan.paths().len(), MAX_MEMBERS)?;
         within("steps", plan.makespan(), MAX_STEPS)?;
         within("positions", usize::try_from(plan.soc()).unwrap_or(usize::MAX), MAX_POSITIONS)?;
-        let mut has_mate = vec![false; views.agent_count()];
+        let mut has_fleet_mate = vec![false; views.agent_count()];
         for group in (0..views.agent_count()).filter(|&group| views.fleet(group) != group) {
-            (has_mate[group], has_mate[views.fleet(group)]) = (true, true);
+            (has_fleet_mate[group], has_fleet_mate[views.fleet(group)]) = (true, true);
         }
-        let all_near_conflict = views.is_uniform() && !has_mate.contains(&true);
-        let threads = if plan.soc() < THREADED_SOC { 1 } else { threads::count(options.threads) };
+        let all_near_conflict = views.is_uniform() && !has_fleet_mate.contains(&true);
+        let threads =
+            if plan.soc() < MIN_SOC_FOR_THREADS { 1 } else { threads::count(options.threads) };
         Ok(Self {
             views,
             k,
             plan,
             clock,
             threads,
-            apart: options.policy == Policy::KeepK && k > 1,
-            has_mate,
+            keeps_k: options.policy == Policy::KeepK && k > 1,
+            has_fleet_mate,
             all_near_conflict,
             can_swap: !(all_near_conflict && views.square_radius().is_some_and(|r| r > 0)),
         })

@@ -1,16 +1,19 @@
-//! A conflict-free set of paths on a grid, as bit planes for each tile and step.
+//! The reservation table for a grid: conflict-free paths, as bit planes for each tile and step.
+//!
+//! A member occupies one cell and *watches* those in its view. A cell that one fleet watches is
+//! closed to all other fleets, so a cell that two watch is closed to everyone.
 
 use veilpath_core::{Cell, Problem, Vertex};
 
-use super::Path;
-use super::tiling::{Tiling, beside, bit, gap};
+use super::tiling::{Tiling, beside, bit, chebyshev};
+use crate::route::router::Path;
 
-/// Steps in a [`Page`].
-const PAGE: usize = 8;
+/// The steps in a [`Page`]. Pages exist only where and when some path passes.
+const PAGE_STEPS: usize = 8;
 
 /// One tile at one step. Members that arrived before this step are [`Parked`] instead.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Planes {
+pub(super) struct BitPlanes {
     /// Cells that a member stands on. It also serves as the third bit of `watchers`: a cell is
     /// seen by at most four fleets, one from each corner, and then nobody stands on it.
     taken: u64,
@@ -20,7 +23,7 @@ pub(super) struct Planes {
     watchers: [u64; 2],
 }
 
-impl Planes {
+impl BitPlanes {
     /// Cells closed to everyone.
     #[inline]
     pub(super) fn closed(&self) -> u64 {
@@ -33,8 +36,9 @@ impl Planes {
         self.watchers[0]
     }
 
-    /// For each side, the cells from which a move to that side in the step before is a swap.
-    /// A member that waited counts as from side 0, harmlessly: nobody else was on its cell.
+    /// For each side, the cells from which a move to that side, arriving at this step, is an edge
+    /// conflict. A member that waited counts as from side 0, harmlessly: nobody else was on its
+    /// cell.
     #[inline]
     pub(super) fn swaps(&self) -> [u64; 4] {
         let [low, high] = self.came_from;
@@ -55,24 +59,25 @@ impl Planes {
     }
 }
 
-/// One tile for [`PAGE`] steps.
+/// One tile for [`PAGE_STEPS`] steps.
 #[derive(Clone, Default)]
 struct Page {
-    steps: [Planes; PAGE],
-    /// The marks that it holds. Without any, it is given up for reuse.
+    steps: [BitPlanes; PAGE_STEPS],
+    /// The entries that paths have made in it. A page without any is freed for reuse.
     marks: u32,
 }
 
-/// A member on its goal, as one tile knows it.
+/// A member that rests on its goal from the step `from` on, with the cells of one tile that it
+/// occupies and sees.
 struct Parked {
     member: usize,
     fleet: usize,
     from: u32,
-    body: u64,
+    occupied: u64,
     view: u64,
 }
 
-pub(super) struct Traffic<'a> {
+pub(super) struct ReservationTable<'a> {
     pub(super) problem: &'a Problem,
     pub(super) tiling: &'a Tiling,
     pub(super) paths: Vec<Option<Path>>,
@@ -86,7 +91,7 @@ pub(super) struct Traffic<'a> {
     parked: Vec<Vec<Parked>>,
 }
 
-impl<'a> Traffic<'a> {
+impl<'a> ReservationTable<'a> {
     pub(super) fn new(problem: &'a Problem, tiling: &'a Tiling) -> Self {
         let members = problem.members().len();
         let mut fleets = vec![Vec::new(); problem.views().agent_count()];
@@ -111,7 +116,7 @@ impl<'a> Traffic<'a> {
     }
 
     /// The paths of the others in `member`'s fleet, whose views it may enter.
-    pub(super) fn mates(&self, member: usize) -> impl Iterator<Item = &Path> {
+    pub(super) fn fleet_mates(&self, member: usize) -> impl Iterator<Item = &Path> {
         self.fleets[self.fleet(member)]
             .iter()
             .filter(move |&&mate| mate != member)
@@ -120,25 +125,25 @@ impl<'a> Traffic<'a> {
 
     /// A step from which nobody moves.
     pub(super) fn horizon(&self) -> u32 {
-        (self.directory.len() / self.tiling.tiles.len() * PAGE) as u32
+        (self.directory.len() / self.tiling.tiles.len() * PAGE_STEPS) as u32
     }
 
     #[inline]
     fn slot(&self, tile: usize, step: u32) -> usize {
-        step as usize / PAGE * self.tiling.tiles.len() + tile
+        step as usize / PAGE_STEPS * self.tiling.tiles.len() + tile
     }
 
     #[inline]
-    pub(super) fn at(&self, tile: usize, step: u32) -> &Planes {
+    pub(super) fn at(&self, tile: usize, step: u32) -> &BitPlanes {
         let page = self.directory.get(self.slot(tile, step)).copied().unwrap_or(0);
-        &self.pages[page as usize].steps[step as usize % PAGE]
+        &self.pages[page as usize].steps[step as usize % PAGE_STEPS]
     }
 
     /// The cells of `tile` that parked members close to `fleet` at `step`, and when that changes.
     pub(super) fn parked_at(&self, tile: usize, step: u32, fleet: usize) -> (u64, u32) {
         self.parked[tile].iter().fold((0, u32::MAX), |(closed, change), parked| {
             if parked.from <= step {
-                (closed | if parked.fleet == fleet { parked.body } else { parked.view }, change)
+                (closed | if parked.fleet == fleet { parked.occupied } else { parked.view }, change)
             } else {
                 (closed, change.min(parked.from))
             }
@@ -150,35 +155,43 @@ impl<'a> Traffic<'a> {
     fn is_crossed(&self, member: usize, cell: Cell, step: u32) -> bool {
         let (tile, graph) = (self.tiling.tile_of(cell), self.problem.graph());
         let planes = self.at(tile, step);
-        let sees_it = |&v: &Vertex| gap(graph.cell(v), cell) <= self.tiling.radius;
+        let sees_it = |&v: &Vertex| chebyshev(graph.cell(v), cell) <= self.tiling.radius;
         planes.closed() & bit(cell) != 0
             || (planes.watched() & bit(cell) != 0
-                && !self.mates(member).any(|path| path.get(step as usize).is_some_and(sees_it)))
+                && !self
+                    .fleet_mates(member)
+                    .any(|path| path.get(step as usize).is_some_and(sees_it)))
     }
 
     /// The first step from which `member` may stay on its goal, or `soonest` if that is later.
     pub(super) fn goal_free_from(&self, member: usize, soonest: u32) -> u32 {
         let goal = self.problem.graph().cell(self.problem.members()[member].goal);
         let tile = self.tiling.tile_of(goal);
-        let periods = (soonest / PAGE as u32..self.horizon() / PAGE as u32)
+        let periods = (soonest / PAGE_STEPS as u32..self.horizon() / PAGE_STEPS as u32)
             .rev()
-            .map(|period| period * PAGE as u32);
+            .map(|period| period * PAGE_STEPS as u32);
         let used = periods.filter(|&step| self.directory[self.slot(tile, step)] != 0);
         let last = used
-            .flat_map(|step| (step..step + PAGE as u32).rev())
+            .flat_map(|step| (step..step + PAGE_STEPS as u32).rev())
             .find(|&step| self.is_crossed(member, goal, step));
         last.map_or(soonest, |step| soonest.max(step + 1))
     }
 
     pub(super) fn insert(&mut self, member: usize, path: Path, weight: u32) {
         self.weights[member] = weight;
-        let slots = path.len().div_ceil(PAGE) * self.tiling.tiles.len();
+        let slots = path.len().div_ceil(PAGE_STEPS) * self.tiling.tiles.len();
         self.directory.resize(slots.max(self.directory.len()), 0);
         self.mark(member, &path, true);
         let (goal, fleet) = (self.problem.graph().cell(path[path.len() - 1]), self.fleet(member));
         self.tiling.for_each_in_view(goal, |tile, view| {
-            let body = if tile == self.tiling.tile_of(goal) { bit(goal) } else { 0 };
-            self.parked[tile].push(Parked { member, fleet, from: path.len() as u32, body, view });
+            let occupied = if tile == self.tiling.tile_of(goal) { bit(goal) } else { 0 };
+            self.parked[tile].push(Parked {
+                member,
+                fleet,
+                from: path.len() as u32,
+                occupied,
+                view,
+            });
         });
         self.paths[member] = Some(path);
     }
@@ -192,9 +205,10 @@ impl<'a> Traffic<'a> {
         });
     }
 
+    /// Enters a path in the bit planes, or takes it out.
     fn mark(&mut self, member: usize, path: &[Vertex], adding: bool) {
         let (graph, tiling) = (self.problem.graph(), self.tiling);
-        let mates: Vec<Path> = self.mates(member).cloned().collect();
+        let fleet_mates: Vec<Path> = self.fleet_mates(member).cloned().collect();
         let (mut close, mut before) = (Vec::new(), graph.cell(path[0]));
         for (step, cell) in path.iter().map(|&v| graph.cell(v)).enumerate() {
             let side = usize::from(before.x < cell.x || before.y < cell.y)
@@ -208,11 +222,11 @@ impl<'a> Traffic<'a> {
             if tiling.radius == 0 {
                 continue;
             }
-            if step % PAGE == 0 {
-                let reach = 2 * (tiling.radius + PAGE as u32);
+            if step % PAGE_STEPS == 0 {
+                let max_apart = 2 * (tiling.radius + PAGE_STEPS as u32);
                 close.clear();
-                close.extend(mates.iter().filter(|mate| {
-                    mate.get(step).is_some_and(|&v| gap(graph.cell(v), cell) <= reach)
+                close.extend(fleet_mates.iter().filter(|mate| {
+                    mate.get(step).is_some_and(|&v| chebyshev(graph.cell(v), cell) <= max_apart)
                 }));
             }
             // Fleets are counted, not members, so leave out what a mate sees too.
@@ -227,7 +241,7 @@ impl<'a> Traffic<'a> {
     }
 
     #[inline]
-    fn edit(&mut self, tile: usize, step: u32, adding: bool, change: impl FnOnce(&mut Planes)) {
+    fn edit(&mut self, tile: usize, step: u32, adding: bool, change: impl FnOnce(&mut BitPlanes)) {
         let slot = self.slot(tile, step);
         if self.directory[slot] == 0 {
             self.directory[slot] = self.spare.pop().unwrap_or_else(|| {
@@ -236,14 +250,15 @@ impl<'a> Traffic<'a> {
             });
         }
         let page = &mut self.pages[self.directory[slot] as usize];
-        change(&mut page.steps[step as usize % PAGE]);
+        change(&mut page.steps[step as usize % PAGE_STEPS]);
         page.marks = if adding { page.marks + 1 } else { page.marks - 1 };
         if page.marks == 0 {
             self.spare.push(std::mem::take(&mut self.directory[slot]));
         }
     }
 
-    /// The planes say at which steps there is trouble; only then are the paths looked at.
+    /// See `Router::in_the_way`. The bit planes say at which steps there is a conflict, and only
+    /// for those are the other paths read.
     pub(super) fn in_the_way(
         &self,
         member: usize,
@@ -270,7 +285,7 @@ impl<'a> Traffic<'a> {
             for (other, theirs) in self.paths.iter().enumerate() {
                 let Some(theirs) = theirs else { continue };
                 let there = at(theirs, step);
-                let apart = gap(graph.cell(there), cell);
+                let apart = chebyshev(graph.cell(there), cell);
                 if apart <= self.tiling.radius.max(1)
                     && (apart == 0
                         || (there == from && at(theirs, step.saturating_sub(1)) == to)

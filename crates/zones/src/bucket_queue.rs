@@ -1,8 +1,8 @@
-//! The open list of a search whose keys are small numbers.
+//! A bucket queue: the open list of a search whose keys are small numbers.
 
 /// A stack of items for each key, as linked lists. Links are indices plus one.
 #[derive(Default)]
-pub(crate) struct Open {
+pub(crate) struct BucketQueue {
     tops: Vec<u32>,
     /// Each item, with a link to the one below it.
     entries: Vec<(u32, u32)>,
@@ -10,7 +10,7 @@ pub(crate) struct Open {
     lowest: usize,
 }
 
-impl Open {
+impl BucketQueue {
     /// Empties the list, and makes room for keys below `keys`.
     pub(crate) fn reset(&mut self, keys: usize) {
         self.tops.clear();

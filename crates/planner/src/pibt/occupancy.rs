@@ -1,38 +1,39 @@
-//! Who stands where now, and who has reserved which vertex for the next step.
+//! Occupancy: who stands on each vertex now, and who has reserved it for the next step.
 
 use veilpath_core::{Clock, Graph, Vertex, Views};
 
-use crate::distances::Table;
+use crate::distances::DistanceTable;
 use crate::search::Context;
 
 /// The next vertex of a member that has not chosen one.
 pub(super) const UNDECIDED: Vertex = Vertex::MAX;
 
-/// Member numbers plus one, so that an empty floor is zeroed memory.
-type Slot = [u16; 2];
+/// A vertex's members at [`NOW`] and [`NEXT`], each plus one, so that an empty map is zeroed
+/// memory.
+type Occupants = [u16; 2];
 const NOW: usize = 0;
 const NEXT: usize = 1;
 
 /// A configuration, and the part of the next one that is decided.
-pub(super) struct Floor<'a> {
+pub(super) struct Occupancy<'a> {
     /// Watched where a step with very many members or very wide views could run long.
     pub(super) clock: &'a Clock,
     pub(super) graph: &'a Graph,
     pub(super) views: &'a Views,
-    pub(super) distances: &'a [Table],
+    pub(super) distances: &'a [DistanceTable],
     pub(super) goals: Vec<Vertex>,
     pub(super) groups: Vec<usize>,
     pub(super) fleets: Vec<u16>,
-    /// Whether members conflict only by sharing a vertex or swapping.
-    pub(super) blind: bool,
+    /// Whether this is classic MAPF, where members conflict only by sharing a vertex or an edge.
+    pub(super) is_classic: bool,
     pub(super) now: Vec<Vertex>,
     pub(super) next: Vec<Vertex>,
-    slots: Vec<Slot>,
+    occupants: Vec<Occupants>,
     /// The decided members, in the order of their decisions.
     trail: Vec<u16>,
 }
 
-impl<'a> Floor<'a> {
+impl<'a> Occupancy<'a> {
     pub(super) fn new(context: &'a Context<'a>) -> Self {
         let problem = context.problem;
         let (views, members) = (problem.views(), problem.members());
@@ -44,12 +45,12 @@ impl<'a> Floor<'a> {
             views,
             distances: context.distances.tables(),
             goals: members.iter().map(|member| member.goal).collect(),
-            blind: views.square_radius() == Some(0) || fleets.iter().all(|&fleet| fleet == 0),
+            is_classic: views.square_radius() == Some(0) || fleets.iter().all(|&fleet| fleet == 0),
             groups,
             fleets,
             now: Vec::new(),
             next: vec![UNDECIDED; members.len()],
-            slots: vec![[0; 2]; problem.graph().vertex_count()],
+            occupants: vec![[0; 2]; problem.graph().vertex_count()],
             trail: Vec::new(),
         }
     }
@@ -58,12 +59,12 @@ impl<'a> Floor<'a> {
     pub(super) fn place(&mut self, configuration: &[Vertex]) {
         self.undo(0);
         for &v in &self.now {
-            self.slots[v as usize][NOW] = 0;
+            self.occupants[v as usize][NOW] = 0;
         }
         self.now.clear();
         self.now.extend_from_slice(configuration);
         for (member, &v) in configuration.iter().enumerate() {
-            self.slots[v as usize][NOW] = member as u16 + 1;
+            self.occupants[v as usize][NOW] = member as u16 + 1;
         }
     }
 
@@ -73,7 +74,7 @@ impl<'a> Floor<'a> {
     }
 
     #[inline]
-    pub(super) fn is_home(&self, member: usize) -> bool {
+    pub(super) fn is_at_goal(&self, member: usize) -> bool {
         self.now[member] == self.goals[member]
     }
 
@@ -84,7 +85,7 @@ impl<'a> Floor<'a> {
 
     #[inline]
     pub(super) fn occupant(&self, v: Vertex) -> Option<usize> {
-        usize::from(self.slots[v as usize][NOW]).checked_sub(1)
+        usize::from(self.occupants[v as usize][NOW]).checked_sub(1)
     }
 
     /// Whether `member` at `u` conflicts with `other` at `v`.
@@ -126,22 +127,22 @@ impl<'a> Floor<'a> {
     #[inline]
     pub(super) fn admits(&self, member: usize, to: Vertex, blockers: &mut Vec<u16>) -> bool {
         let occupant = self.occupant(to).filter(|&other| other != member);
-        if self.slots[to as usize][NEXT] != 0
+        if self.occupants[to as usize][NEXT] != 0
             || occupant.is_some_and(|other| self.next[other] == self.now[member])
         {
             return false;
         }
-        if self.blind {
+        if self.is_classic {
             blockers.extend(occupant.filter(|&other| !self.is_decided(other)).map(|m| m as u16));
             return true;
         }
         let mut free = true;
         self.views.for_each_near(self.groups[member], to, |v| {
-            let slot = self.slots[v as usize];
-            if slot == [0; 2] {
+            let occupants = self.occupants[v as usize];
+            if occupants == [0; 2] {
                 return;
             }
-            let [standing, coming] = slot.map(|entry| usize::from(entry).checked_sub(1));
+            let [standing, coming] = occupants.map(|entry| usize::from(entry).checked_sub(1));
             free &= !coming.is_some_and(|other| self.conflict_near(member, to, other, v));
             if let Some(other) = standing
                 && other != member
@@ -157,7 +158,7 @@ impl<'a> Floor<'a> {
     #[inline]
     pub(super) fn reserve(&mut self, member: usize, to: Vertex) {
         self.next[member] = to;
-        self.slots[to as usize][NEXT] = member as u16 + 1;
+        self.occupants[to as usize][NEXT] = member as u16 + 1;
         self.trail.push(member as u16);
     }
 
@@ -172,7 +173,7 @@ impl<'a> Floor<'a> {
     pub(super) fn undo(&mut self, decisions: usize) {
         for member in self.trail.drain(decisions..) {
             let to = std::mem::replace(&mut self.next[usize::from(member)], UNDECIDED);
-            self.slots[to as usize][NEXT] = 0;
+            self.occupants[to as usize][NEXT] = 0;
         }
     }
 }

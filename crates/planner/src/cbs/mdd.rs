@@ -1,18 +1,16 @@
-//! All of a member's paths of one cost, as a multi-valued decision diagram.
+//! The multi-valued decision diagram (MDD): all of a member's paths of one cost.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use veilpath_core::Vertex;
 
 use super::constraints::{Constraints, Step};
 use crate::search::Context;
-
-/// The nodes that a diagram may have before it is pruned.
-const MAX_NODES: usize = 100_000;
+use crate::tuning::MDD_MAX_NODES;
 
 /// Nodes are numbered step by step. The first is the start, and the last is the goal, which leads
-/// to itself. A diagram with no nodes says that no path has the cost.
+/// to itself. An MDD with no nodes says that no path has the cost.
 #[derive(Default)]
-pub(super) struct Diagram {
+pub(super) struct Mdd {
     vertices: Vec<Vertex>,
     /// Where each step's nodes begin, and where each node's `targets` begin.
     steps: Vec<u32>,
@@ -20,7 +18,7 @@ pub(super) struct Diagram {
     targets: Vec<u32>,
 }
 
-impl Diagram {
+impl Mdd {
     /// The paths that cost exactly `cost`, or `None` if they are too many to list.
     pub(super) fn new(
         context: &Context,
@@ -30,7 +28,7 @@ impl Diagram {
     ) -> Option<Self> {
         let (graph, table) = (context.problem.graph(), context.distances.of(member));
         let trip = context.problem.members()[member];
-        if !(constraints.least_cost..=constraints.most_cost).contains(&cost) {
+        if !(constraints.min_cost..=constraints.max_cost).contains(&cost) {
             return Some(Self::default());
         }
         let (mut nodes, mut moves) = (vec![(trip.start, 0)], Vec::new());
@@ -55,7 +53,7 @@ impl Diagram {
             }
             context.clock.charge(4 * level.len() as u64);
             level = level.end..nodes.len();
-            if nodes.len() > MAX_NODES {
+            if nodes.len() > MDD_MAX_NODES {
                 return None;
             }
         }
@@ -71,26 +69,26 @@ impl Diagram {
         for &(from, to) in moves.iter().rev() {
             is_kept[from] |= is_kept[to];
         }
-        let (mut diagram, mut numbers) = (Self::default(), vec![0; nodes.len()]);
+        let (mut mdd, mut numbers) = (Self::default(), vec![0; nodes.len()]);
         for (node, &(v, step)) in nodes.iter().enumerate().filter(|&(node, _)| is_kept[node]) {
-            numbers[node] = diagram.vertices.len() as u32;
-            diagram.steps.resize(step as usize + 1, numbers[node]);
-            diagram.vertices.push(v);
+            numbers[node] = mdd.vertices.len() as u32;
+            mdd.steps.resize(step as usize + 1, numbers[node]);
+            mdd.vertices.push(v);
         }
         for &(from, to) in moves.iter().filter(|&&(_, to)| is_kept[to]) {
-            diagram.edges.resize(numbers[from] as usize + 1, diagram.targets.len() as u32);
-            diagram.targets.push(numbers[to]);
+            mdd.edges.resize(numbers[from] as usize + 1, mdd.targets.len() as u32);
+            mdd.targets.push(numbers[to]);
         }
-        diagram.steps.push(diagram.vertices.len() as u32);
-        diagram.edges.push(diagram.targets.len() as u32);
-        diagram
+        mdd.steps.push(mdd.vertices.len() as u32);
+        mdd.edges.push(mdd.targets.len() as u32);
+        mdd
     }
 
     pub(super) fn size(&self) -> usize {
         self.vertices.len()
     }
 
-    /// Where the paths are at `step`.
+    /// The level of the MDD at `step`.
     pub(super) fn at(&self, step: Step) -> &[Vertex] {
         let step = (step as usize).min(self.steps.len() - 2);
         &self.vertices[self.steps[step] as usize..self.steps[step + 1] as usize]
@@ -101,13 +99,13 @@ impl Diagram {
     }
 }
 
-/// Whether two members have a path each in their diagrams such that the two never conflict.
-/// `None` if `budget` runs out first.
+/// Whether two members have a path each in their MDDs such that the two never conflict, by
+/// depth-first search of the MDDs' product. `None` if `states_left` runs out first.
 pub(super) fn are_compatible(
     context: &Context,
     members: [usize; 2],
-    [first, second]: [&Diagram; 2],
-    budget: &mut usize,
+    [first, second]: [&Mdd; 2],
+    states_left: &mut usize,
 ) -> Option<bool> {
     if first.size() == 0 || second.size() == 0 {
         return Some(false);
@@ -119,7 +117,7 @@ pub(super) fn are_compatible(
         if (a, b) == goals {
             return Some(true);
         }
-        *budget = budget.checked_sub(1)?;
+        *states_left = states_left.checked_sub(1)?;
         context.clock.charge(4);
         let swapped = (second.vertices[b as usize], first.vertices[a as usize]);
         for &next_a in first.after(a).iter().rev() {
