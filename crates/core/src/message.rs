@@ -39,12 +39,18 @@ arguments! {
     Radius "radius" "Setup::sensor",
     Sensor "sensor" "Setup::sensors",
 
+    Apart "apart" "ClassOptions::apart_steps",
+    History "history" "history",
+    Stations "stations" "stations",
+
+    Classes "classes" "Request::classes",
     ContinueFrom "continue_from" "Request::continue_from",
     Folder "folder" "Request::folder",
     InsecureSeed "insecure_seed" "Request::insecure_seed",
     Mocks "mocks" "Request::mocks",
     MocksLike "mocks_like" "Request::mocks_like",
     SkipConflicting "skip_conflicting" "Request::skip_conflicting",
+    SortGroups "sort_groups" "Request::sort_groups",
     Trips "trips" "Request::trips",
 
     Policy "policy" "RefineOptions::policy",

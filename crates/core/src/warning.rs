@@ -51,8 +51,16 @@ kinds! {
         Unmatched "unmatched",
         /// The members of a group meet, which leaves fewer than k places to look.
         BelowK "below_k",
+        /// The stations of a class are not used alike, so an observer can beat 1/k.
+        UnequalClass "unequal_class",
+        /// There is too little history to show whether the stations of a class are used alike.
+        FewHistory "few_history",
+        /// The stations of a class are in view of each other, or closer than was asked for.
+        CloseStations "close_stations",
     }
     other {
+        /// Some stations, or the ends of some past trips, are in no class.
+        LeftOut "left_out",
         /// Part of a file was ignored, or was read in one of several possible ways.
         Reading "reading",
         /// Trips that conflict with earlier ones were passed over.

@@ -7,7 +7,7 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use veilpath::folder::PublicRun;
 use veilpath::{
-    Extension, MapOptions, Policy, RefineOptions, Setup, Site, TripOptions, Trips, Units,
+    Classes, Extension, MapOptions, Policy, RefineOptions, Setup, Site, TripOptions, Trips, Units,
 };
 
 use crate::report;
@@ -27,7 +27,7 @@ pub struct MapArgs {
     /// For an Open-RMF graph with several levels, the one to plan on
     #[arg(long, value_name = "NAME")]
     level: Option<String>,
-    /// The units of a CSV file of trips whose header states none: cells or metres
+    /// The units of a CSV file whose header states none: cells or metres
     #[arg(long)]
     units: Option<Units>,
 }
@@ -45,11 +45,23 @@ impl MapArgs {
 
     /// Reads trips, if there is a `path`, and prints their warnings.
     pub fn read_trips(&self, site: &Site, path: Option<&Path>) -> Result<Option<Trips>> {
-        let mut options = TripOptions::default();
-        options.units = self.units;
-        let trips = path.map(|path| site.read_trips_with(path, &options)).transpose()?;
+        let trips =
+            path.map(|path| site.read_trips_with(path, &self.trip_options())).transpose()?;
         trips.iter().flat_map(Trips::typed_warnings).for_each(report::warning);
         Ok(trips)
+    }
+
+    /// Reads classes, if there is a `path`, and prints their warnings.
+    pub fn read_classes(&self, site: &Site, path: Option<&Path>) -> Result<Option<Classes>> {
+        let file = path.map(|path| site.read_classes(path, &self.trip_options())).transpose()?;
+        file.iter().flat_map(|file| &file.warnings).for_each(report::warning);
+        Ok(file.map(|file| file.classes))
+    }
+
+    pub fn trip_options(&self) -> TripOptions {
+        let mut options = TripOptions::default();
+        options.units = self.units;
+        options
     }
 }
 
@@ -61,7 +73,8 @@ pub struct SetupArgs {
     agents: Option<usize>,
     /// Members in each group, the real one included
     #[arg(short, long = "group-size", alias = "k", value_parser = count, allow_negative_numbers = true)]
-    k: usize,
+    #[arg(required = true)]
+    pub k: Option<usize>,
     /// Radius of the square that agents sense, in cells or as 1.5m; 0 senses nothing
     #[arg(short, long, value_name = "R", allow_negative_numbers = true)]
     radius: Option<String>,
@@ -74,12 +87,12 @@ pub struct SetupArgs {
     fleets: Vec<String>,
     /// Take every agent's sensor and fleet from a run folder
     #[arg(long, value_name = "DIR", conflicts_with_all = ["radius", "sensor", "fleets"])]
-    views_from: Option<PathBuf>,
+    pub views_from: Option<PathBuf>,
 }
 
 impl SetupArgs {
     pub fn setup(&self, site: &Site) -> Result<Setup> {
-        let mut setup = Setup::new(self.k, 0);
+        let mut setup = Setup::new(self.k.unwrap_or(1), 0);
         setup.agents = self.agents;
         let sensors = self.radius.iter().chain(&self.sensor).map(|text| site.sensor(text));
         setup.sensors = sensors.collect::<Result<_, _>>()?;

@@ -15,7 +15,8 @@ use crate::{Error, Groups, Mocks, Request};
 /// With a [`Request::folder`], the groups are saved before they are published in its `public/`,
 /// and a later call returns the same groups. If the trips, k, the map or the views have changed,
 /// that call fails and leaves the folder as it is. Each agent's private file gets its member, and
-/// its path too if `public/` holds a refined plan.
+/// its path too if `public/` holds a refined plan. With [`Request::classes`], any trips that have
+/// the same groups may take the place of the earlier ones.
 ///
 /// ```
 /// use veilpath::{Graph, Request, Setup, Site, Trips};
@@ -53,7 +54,8 @@ pub(crate) fn publish(
     // Drawing first means that groups which do not fit leave no empty folder behind. If another
     // run gets in between, its groups win, and these are dropped unpublished.
     let early = if path.exists() { None } else { Some(prepared.draw(warnings)?) };
-    let folder = RunFolder::lock(path, lock_wait)?;
+    let mut folder = RunFolder::lock(path, lock_wait)?;
+    (folder.classes, folder.is_sorted) = (prepared.classes.clone(), prepared.is_sorted);
     let mut groups =
         folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
     groups.warnings.typed.drain(..).for_each(|warning| warnings.pass_on(warning));
@@ -68,6 +70,8 @@ pub(crate) fn publish(
 }
 
 pub(crate) fn own_members(groups: &Groups) -> Vec<OwnMember> {
-    let own = |(agent, &member)| OwnMember::new(agent, member, groups.name(agent));
+    let own = |(agent, &member)| {
+        OwnMember::new(agent, member, groups.name(agent)).in_group(groups.group(agent))
+    };
     groups.real.iter().enumerate().map(own).collect()
 }

@@ -6,6 +6,7 @@
 //!
 //! | Function | From | To | Sees secrets |
 //! |---|---|---|---|
+//! | [`form_classes`] | stations, past trips | classes, from which mocks follow | the past trips |
 //! | [`solve()`] | real trips | all of the below, and each agent's path | yes |
 //! | [`dispatch()`] | real trips | groups | yes |
 //! | [`plan()`] | groups | a plan | no |
@@ -34,6 +35,7 @@
 mod audit;
 #[doc(hidden)]
 pub mod budget;
+mod classes;
 mod dispatch;
 mod error;
 pub mod folder;
@@ -43,6 +45,7 @@ mod plan_file;
 mod previous;
 mod real_trips;
 mod request;
+mod rotations;
 mod setup;
 mod site;
 mod solve;
@@ -51,6 +54,7 @@ mod trips;
 mod warnings;
 
 pub use audit::audit;
+pub use classes::{Classification, assess_classes, form_classes};
 pub use dispatch::dispatch;
 pub use error::{Error, ErrorKind};
 pub use groups::Groups;
@@ -64,12 +68,16 @@ pub use trips::Trips;
 pub use warnings::{TypedWarningFn, WarningFn};
 
 pub use veilpath_core::{
-    AgentProfile, Argument, Cell, End, Frame, Graph, Member, Message, ModelError, Place, Plan,
-    Problem, ProblemError, Sensor, Stage, Vertex, Views, Violation, Warning, WarningKind,
+    AgentProfile, Argument, Cell, Class, ClassError, Classes, End, Frame, Graph, Member, Message,
+    ModelError, Place, Plan, Problem, ProblemError, Sensor, Stage, Station, StationIndex, Vertex,
+    Views, Violation, Warning, WarningKind,
 };
-pub use veilpath_formats::{MapOptions, PlanFormat, TripOptions, Units};
+pub use veilpath_formats::{ClassesFile, MapOptions, PlanFormat, StationsFile, TripOptions, Units};
 pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
-pub use veilpath_privacy::{Approach, Audit, Candidates, Fewest, Likeness};
+pub use veilpath_privacy::{
+    Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, Fewest, LeftOut,
+    LeftOutCause, Likeness,
+};
 pub use veilpath_viewer::{Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};
 
@@ -78,7 +86,7 @@ pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall
 pub mod cause {
     pub use veilpath_formats::{FormatError, InvalidPlan};
     pub use veilpath_planner::SolveError;
-    pub use veilpath_privacy::{MockError, NoEntropy, TripError};
+    pub use veilpath_privacy::{FormError, MockError, NoEntropy, RotationError, TripError};
     pub use veilpath_store::{ContentError, StoreError};
     pub use veilpath_zones::RefineError;
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use veilpath_core::{Argument, Graph, Member, Message, Views, WarningKind, message};
+use veilpath_core::{Argument, Classes, Graph, Member, Message, Views, WarningKind, message};
 use veilpath_privacy::{
     Dispatch, MockError, RealTrips, SecretRng, TripDistribution, Warning, choose_independently,
     clash_chance, deal_pool, dispatch, dispatch_next,
@@ -12,11 +12,13 @@ use crate::folder::{Origin, Wanted};
 use crate::previous::Previous;
 use crate::trips::Row;
 use crate::warnings::Reporter;
-use crate::{Error, Groups, Mocks, Request, Trips, real_trips};
+use crate::{Error, Groups, Mocks, Request, Trips, real_trips, rotations};
 
 /// Where the real trips come from.
 enum Source<'a> {
     Given(RealTrips),
+    /// Given trips with classes, whose groups need no draw.
+    Rotated(Box<Groups>),
     Random,
     Pool(&'a Trips),
 }
@@ -28,6 +30,8 @@ pub(crate) struct Prepared<'a> {
     source: Source<'a>,
     trips: Vec<Member>,
     previous: Option<Previous>,
+    pub classes: Option<Classes>,
+    pub is_sorted: bool,
     pub names: Vec<Option<String>>,
 }
 
@@ -35,7 +39,10 @@ impl<'a> Prepared<'a> {
     pub fn new(request: &'a Request, warnings: &mut Reporter) -> Result<Self, Error> {
         let Request { site, setup, .. } = request;
         request.validate(warnings)?;
-        let previous = Previous::of(request)?;
+        let mut previous = Previous::of(request)?;
+        let classes = rotations::classes_of(request, previous.as_ref())?;
+        let was_sorted = previous.as_ref().is_some_and(|previous| previous.is_sorted);
+        let is_sorted = request.sort_groups || classes.is_some() || was_sorted;
         let agents = setup.agents.or(previous.as_ref().map(Previous::agents));
         let views =
             |advice: Message| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
@@ -55,6 +62,7 @@ impl<'a> Prepared<'a> {
                     Argument::Agents,
                     " to draw random ones"
                 ];
+                previous.as_mut().map_or(Ok(()), Previous::match_files)?;
                 (views(advice)?, Source::Random)
             }
             (Some(pool), Mocks::Pool) => {
@@ -75,16 +83,22 @@ impl<'a> Prepared<'a> {
                 (views(advice)?, Source::Pool(pool))
             }
             (Some(given), _) => {
-                let (real, taken) = real_trips::select(request, given, warnings)?;
+                let (views, source, taken) = if let Some(classes) = &classes {
+                    let (groups, taken) = rotations::of_rows(request, given, classes, warnings)?;
+                    (groups.by_agent().views().clone(), Source::Rotated(groups.into()), taken)
+                } else {
+                    let (real, taken) = real_trips::select(request, given, warnings)?;
+                    (real.views().clone(), Source::Given(real), taken)
+                };
                 let rows = taken.iter().map(|&row| &given.rows()[row]);
                 (trips, names) = rows.map(|row| (row.member, row.name.clone())).unzip();
-                if let Some(previous) = &previous {
-                    previous.ensure_continued(given, &taken)?;
+                if let Some(previous) = &mut previous {
+                    previous.match_rows(given, &taken)?;
                 }
-                (real.views().clone(), Source::Given(real))
+                (views, source)
             }
         };
-        Ok(Self { request, views, source, trips, previous, names })
+        Ok(Self { request, views, source, trips, previous, classes, is_sorted, names })
     }
 
     pub fn wanted(&self) -> Wanted<'_> {
@@ -92,7 +106,7 @@ impl<'a> Prepared<'a> {
             views: &self.views,
             k: self.request.setup.k,
             origin: match self.source {
-                Source::Given(_) => Origin::Given,
+                Source::Given(_) | Source::Rotated(_) => Origin::Given,
                 Source::Random => Origin::Random,
                 Source::Pool(_) => Origin::Pool,
             },
@@ -108,6 +122,10 @@ impl<'a> Prepared<'a> {
             Some(seed) => SecretRng::insecure_from_seed(seed),
             None => SecretRng::from_os()?,
         };
+        if let (Source::Random, Some(classes)) = (&self.source, &self.classes) {
+            let starts = self.previous.as_ref().map(Previous::real_goals).transpose()?;
+            return rotations::at_random(views, classes, starts.as_deref(), rng);
+        }
         let like = &match &self.request.mocks_like {
             Some(typical) => typical.distribution(site.graph())?,
             None => TripDistribution::uniform(),
@@ -116,8 +134,10 @@ impl<'a> Prepared<'a> {
             (Source::Pool(pool), _) => {
                 let dealt = deal_pool(views, setup.k, &self.trips, rng);
                 let dealt = dealt.map_err(|error| pool.explain(error))?;
-                return Ok(groups_of(&Dispatch::taking_any(dealt, rng), warnings));
+                let groups = groups_of(&Dispatch::taking_any(dealt, rng), warnings);
+                return Ok(groups.sorted_if(self.is_sorted));
             }
+            (Source::Rotated(groups), _) => return Ok(Groups::clone(groups)),
             (Source::Given(real), _) => real.clone(),
             (Source::Random, None) => RealTrips::random(views.clone(), like, rng)?,
             (Source::Random, Some(previous)) => {
@@ -132,7 +152,7 @@ impl<'a> Prepared<'a> {
             }
             (None, _) => dispatch(&real, setup.k, like, rng)?,
         };
-        Ok(groups_of(&drawn, warnings))
+        Ok(groups_of(&drawn, warnings).sorted_if(self.is_sorted))
     }
 }
 

@@ -1,15 +1,21 @@
 //! The round that a request continues from.
 
+use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 
-use veilpath_core::{Argument, Member, Message, Problem, Vertex, message};
+use veilpath_core::{Argument, Classes, Member, Message, Problem, Vertex, message};
+
+use veilpath_privacy::reorder_groups;
 
 use crate::folder::{PrivatePath, PublicRun};
 use crate::{Error, Request, Trips};
 
 pub(crate) struct Previous {
+    /// Its groups. Once they have been matched, they are in the order of this round's agents.
     pub problem: Problem,
+    pub classes: Option<Classes>,
+    pub is_sorted: bool,
     folder: PathBuf,
 }
 
@@ -39,36 +45,73 @@ impl Previous {
         if let Some(now) = request.setup.agents.filter(|&now| now != before) {
             return refuse(format!("the earlier round has {before} agents, not {now}").into());
         }
-        Ok(Some(Self { problem: run.problem, folder }))
+        let PublicRun { problem, classes, is_sorted, .. } = run;
+        Ok(Some(Self { problem, classes, is_sorted, folder }))
     }
 
     pub fn agents(&self) -> usize {
         self.problem.views().agent_count()
     }
 
-    /// Refuses `taken` rows of `trips` that do not start where their groups ended.
-    pub fn ensure_continued(&self, trips: &Trips, taken: &[usize]) -> Result<(), Error> {
+    /// Gives each of the `taken` rows of `trips` the group that ended where the row starts. Unless
+    /// the groups were sorted, that must be the group of the row's own number.
+    pub fn match_rows(&mut self, trips: &Trips, taken: &[usize]) -> Result<(), Error> {
         let (before, now, folder) = (self.agents(), taken.len(), self.folder.display());
         if before != now {
             let message = format!("the earlier round has {before} agents, not {now}");
             return Err(Error::input(message).within(folder).advise("give a trip for each"));
         }
-        let stray = self.problem.groups().zip(taken).find(|&(group, &row)| {
-            group.iter().all(|member| member.goal != trips.rows()[row].member.start)
-        });
-        stray.map_or(Ok(()), |(_, &row)| {
-            let message = format!("the trip does not start where its agent ended in {folder}");
-            Err(Error::input(message).within(trips.locate(&[row])))
-        })
+        let goals = self.problem.members().iter().enumerate();
+        let mut ended: HashMap<Vertex, usize> =
+            goals.map(|(index, member)| (member.goal, self.problem.group_of(index))).collect();
+        let mut order = Vec::new();
+        for (agent, &row) in taken.iter().enumerate() {
+            let group = ended.get(&trips.rows()[row].member.start).copied();
+            let Some(group) = group.filter(|&group| self.is_sorted || group == agent) else {
+                let message = format!("the trip does not start where its agent ended in {folder}");
+                return Err(Error::input(message).within(trips.locate(&[row])));
+            };
+            for member in &self.problem.members()[group * self.problem.k()..][..self.problem.k()] {
+                ended.remove(&member.goal);
+            }
+            order.push(group);
+        }
+        self.problem = reorder_groups(&self.problem, &order);
+        Ok(())
+    }
+
+    /// Gives each agent the group that its private file names.
+    pub fn match_files(&mut self) -> Result<(), Error> {
+        if self.is_sorted {
+            let order = PrivatePath::groups(&self.folder, self.agents()).map_err(advise)?;
+            self.problem = reorder_groups(&self.problem, &order);
+        }
+        Ok(())
+    }
+
+    /// Refuses `classes` unless every group ended on a whole one. Otherwise members would vanish
+    /// between the rounds, and the one that goes on would be known as real.
+    pub fn ensure_ended_on(&self, classes: &Classes) -> Result<(), Error> {
+        let class = |member: &Member| classes.find(member.goal).map(|index| index.class);
+        let is_whole = |group: &[Member]| {
+            class(&group[0]).is_some() && group.iter().all(|it| class(it) == class(&group[0]))
+        };
+        let Some(group) = self.problem.groups().position(|group| !is_whole(group)) else {
+            return Ok(());
+        };
+        let message = message![
+            format!("group {group} did not end on the stations of one class, so its members "),
+            "cannot all go on; give the earlier round's classes, or omit ",
+            Argument::Classes
+        ];
+        Err(Error::input(message).within(self.folder.display()))
     }
 
     /// Where each agent really ended, which only the private files tell.
     pub fn real_goals(&self) -> Result<Vec<Vertex>, Error> {
         let goal = |(agent, group): (usize, &[Member])| {
             let file = PrivatePath::file(&self.folder, agent);
-            let own = PrivatePath::open(&file).map_err(|error| {
-                error.advise(message!["without it, give the next trips with ", Argument::Trips])
-            })?;
+            let own = PrivatePath::open(&file).map_err(advise)?;
             let member = group.get(own.member).filter(|_| own.agent == agent);
             member.map(|member| member.goal).ok_or_else(|| {
                 Error::input("it does not belong to the published groups").within(file.display())
@@ -76,4 +119,8 @@ impl Previous {
         };
         self.problem.groups().enumerate().map(goal).collect()
     }
+}
+
+fn advise(error: Error) -> Error {
+    error.advise(message!["without it, give the next trips with ", Argument::Trips])
 }

@@ -3,7 +3,7 @@
 use veilpath_core::limits::MAX_MEMBERS;
 use veilpath_privacy::{RealTrips, Trip, TripError};
 
-use veilpath_core::{Argument, WarningKind, message};
+use veilpath_core::{Argument, Message, Views, WarningKind, message};
 
 use crate::warnings::Reporter;
 use crate::{Error, ErrorKind, Request, Trips};
@@ -14,23 +14,44 @@ pub(crate) fn select(
     trips: &Trips,
     warnings: &mut Reporter,
 ) -> Result<(RealTrips, Vec<usize>), Error> {
+    let (views, offered) = offer(request, trips)?;
+    let count = offered.len();
+    let selected = match request.skip_conflicting {
+        true => RealTrips::first_that_fit(&views, &offered, request.setup.agents),
+        false => RealTrips::new(views, offered).map(|real| (real, (0..count).collect())),
+    };
+    let (real, taken) = selected.map_err(|fault| explain(fault, trips))?;
+    report_skipped(request, trips, count, &taken, warnings);
+    Ok((real, taken))
+}
+
+/// The rows from which the real trips are taken, and the views of an agent for each.
+pub(crate) fn offer(request: &Request, trips: &Trips) -> Result<(Views, Vec<Trip>), Error> {
     let Request { site, setup, skip_conflicting, .. } = request;
     let mut rows = trips.blocks(setup.agents, 1)?;
     if *skip_conflicting && setup.agents.is_some() {
         rows = &trips.rows()[..trips.rows().len().min(MAX_MEMBERS)];
     }
     let views = setup.views_of(site, rows.len(), Some((trips, 1)))?;
-    let offered: Vec<Trip> = rows.iter().map(|row| row.member.into()).collect();
-    let selected = match skip_conflicting {
-        true => RealTrips::first_that_fit(&views, &offered, setup.agents),
-        false => RealTrips::new(views, offered).map(|real| (real, (0..rows.len()).collect())),
-    };
-    let (real, taken) = selected.map_err(|fault| explain(fault, trips))?;
-    let looked_at = setup.agents.and(taken.last()).map_or(rows.len(), |last| last + 1);
+    Ok((views, rows.iter().map(|row| row.member.into()).collect()))
+}
+
+pub(crate) fn report_skipped(
+    request: &Request,
+    trips: &Trips,
+    offered: usize,
+    taken: &[usize],
+    warnings: &mut Reporter,
+) {
+    let looked_at = request.setup.agents.and(taken.last()).map_or(offered, |last| last + 1);
     if looked_at > taken.len() {
-        warnings.add(WarningKind::Skipped, passed_over(trips, looked_at, &taken));
+        warnings.add(WarningKind::Skipped, passed_over(trips, looked_at, taken));
     }
-    Ok((real, taken))
+}
+
+/// What to do about two rows that conflict.
+pub(crate) fn remedy() -> Message {
+    message!["change one of them, or pass over such rows with ", Argument::SkipConflicting]
 }
 
 fn passed_over(trips: &Trips, looked_at: usize, taken: &[usize]) -> String {
@@ -49,8 +70,7 @@ fn passed_over(trips: &Trips, looked_at: usize, taken: &[usize]) -> String {
 
 /// Names the rows and never a place, since the trips are secret.
 fn explain(fault: TripError, trips: &Trips) -> Error {
-    let remedy =
-        message!["change one of them, or pass over such rows with ", Argument::SkipConflicting];
+    let remedy = remedy();
     let unsolvable = |rows: &[usize], cause: &str| {
         Error::new(ErrorKind::Unsolvable, format!("{cause}, so no plan exists"))
             .within(trips.locate(rows))

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::path::PathBuf;
 
-use veilpath_core::{Argument, WarningKind, message};
+use veilpath_core::{Argument, Classes, WarningKind, message};
 
 use crate::warnings::Reporter;
 use crate::{Error, Setup, Site, Trips, TypedWarningFn, WarningFn};
@@ -50,6 +50,13 @@ pub struct Request {
     pub trips: Option<Trips>,
     /// Pass over a trip that conflicts with an earlier one, instead of failing.
     pub skip_conflicting: bool,
+    /// Classes of stations. Each group is then the rotations of its real trip, so nothing is drawn
+    /// and a trip may be published any number of times. The groups are sorted. A round that
+    /// continues from one with classes has those by default.
+    pub classes: Option<Classes>,
+    /// Number the groups by their coordinates, so that the order of the trips says nothing. See
+    /// [`Groups::group`](crate::Groups::group). A round that continues from a sorted one is sorted.
+    pub sort_groups: bool,
     /// Who chooses the mocks.
     pub mocks: Mocks,
     /// Past or typical trips. Mocks, and random real trips, are drawn as these are, not uniformly.
@@ -76,6 +83,8 @@ impl Request {
             setup,
             trips: None,
             skip_conflicting: false,
+            classes: None,
+            sort_groups: false,
             mocks: Mocks::default(),
             mocks_like: None,
             continue_from: None,

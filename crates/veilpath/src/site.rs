@@ -1,10 +1,15 @@
 //! A map, and the files that are read against it.
 
+use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use veilpath_core::{Graph, Sensor, Warning};
-use veilpath_formats::{Input, MapOptions, TripOptions, map_extension, parse_sensor, read_map};
+use veilpath_core::{Classes, Graph, Sensor, Warning};
+use veilpath_formats::{
+    ClassesFile, Input, MapOptions, StationsFile, TripOptions, map_extension, parse_sensor,
+    read_map,
+};
+use veilpath_store::Output;
 
 use crate::warnings::Warnings;
 use crate::{Error, Trips};
@@ -84,6 +89,37 @@ impl Site {
     ) -> Result<Trips, Error> {
         let read = veilpath_formats::read_trips(&Input::path(path), &self.graph, options);
         read.map(Trips::from_file).map_err(|error| Error::from(error).secret())
+    }
+
+    /// Reads a CSV file of stations, whose places are written as in a file of trips.
+    pub fn read_stations(
+        &self,
+        path: impl AsRef<Path>,
+        options: &TripOptions,
+    ) -> Result<StationsFile, Error> {
+        Ok(veilpath_formats::read_stations(&Input::path(path), &self.graph, options)?)
+    }
+
+    /// Reads a CSV file of classes, with a row for each station.
+    pub fn read_classes(
+        &self,
+        path: impl AsRef<Path>,
+        options: &TripOptions,
+    ) -> Result<ClassesFile, Error> {
+        Ok(veilpath_formats::read_classes(&Input::path(path), &self.graph, options)?)
+    }
+
+    /// Writes a CSV file of classes, whole or not at all.
+    pub fn write_classes(&self, path: impl AsRef<Path>, classes: &Classes) -> Result<(), Error> {
+        self.ensure_own(classes)?;
+        let write =
+            |out: &mut dyn Write| veilpath_formats::write_classes(out, &self.graph, classes);
+        Ok(Output::public().write(path, write)?)
+    }
+
+    pub(crate) fn ensure_own(&self, classes: &Classes) -> Result<(), Error> {
+        let other_map = || Error::input("the classes belong to another map; give the same one");
+        classes.is_on(&self.graph).then_some(()).ok_or_else(other_map)
     }
 
     /// Reads a sensor such as `square:1`, `disc:1.5m`, `hops:2`, `sight:4` or `table:FILE`.

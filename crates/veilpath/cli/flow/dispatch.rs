@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use anyhow::{Result, ensure};
 use serde_json::json;
+use veilpath::folder::PublicRun;
 use veilpath::{Groups, Mocks, Request};
 
 use super::destination::is_stdout;
@@ -15,6 +16,7 @@ use crate::report;
 
 #[derive(clap::Args)]
 #[group(skip)]
+#[command(mut_arg("k", |k| k.required(false).required_unless_present("classes")))]
 pub struct Args {
     /// The real trips: a scenario or a CSV file [default: the map's own agents, or -N random trips]
     #[arg(short, long, visible_alias = "scen", alias = "trips", value_name = "TRIPS")]
@@ -39,6 +41,12 @@ pub struct Args {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Mocks")]
 struct MockArgs {
+    /// Publish each trip with its rotations among the classes in this file, which also gives k
+    #[arg(long, value_name = "CLASSES")]
+    classes: Option<PathBuf>,
+    /// Number the groups by their coordinates and not by the rows of -i, as --classes does
+    #[arg(long)]
+    sort_groups: bool,
     /// Who chooses them; with pool, the rows of -i are tasks, of which each agent is dealt k
     #[arg(long, default_value = "dispatcher", ignore_case = true)]
     #[arg(value_parser = named(Mocks::ALL, Mocks::name))]
@@ -62,7 +70,14 @@ impl Args {
         let mut request = Request::new(site.clone(), self.setup.setup(&site)?);
         (request.trips, request.skip_conflicting) = (trips, self.skip_conflicting);
         request.folder = Some(self.output.clone());
-        request.mocks = self.mocks.mocks;
+        request.classes = self.map.read_classes(&site, self.mocks.classes.as_deref())?;
+        if let (None, Some(classes)) = (self.setup.k, &request.classes) {
+            request.setup.k = classes.k();
+        }
+        if let Some(folder) = &self.setup.views_from {
+            request.setup.copy_views(&site, &PublicRun::open(folder)?.views_by_agent()?)?;
+        }
+        (request.mocks, request.sort_groups) = (self.mocks.mocks, self.mocks.sort_groups);
         request.mocks_like = self.map.read_trips(&site, self.mocks.mocks_like.as_deref())?;
         request.continue_from.clone_from(&self.mocks.continue_from);
         request.insecure_seed = self.mocks.insecure_seed;

@@ -1,6 +1,7 @@
 //! The commands of the main flow.
 
 mod check;
+mod classes;
 mod destination;
 mod dispatch;
 mod plan;
@@ -12,6 +13,11 @@ use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
+    /// Split a site's stations into classes, whose stations are each other's mocks
+    #[command(after_help = "Example:\n  \
+        veilpath classes -m examples/depot.map --stations examples/depot-stations.csv \\\n    \
+        --history examples/depot-history.csv -k 3 -r 1 -o classes.csv")]
+    Classes(classes::Args),
     /// Hide each trip among mocks, plan, refine, and give each agent its own path
     #[command(after_help = "Example:\n  \
         veilpath solve -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -t 1 -o run")]
@@ -36,6 +42,7 @@ pub enum Command {
 
 pub fn run(command: Command) -> anyhow::Result<ExitCode> {
     match command {
+        Command::Classes(args) => classes::run(&args),
         Command::Solve(args) => solve::run(&args),
         Command::Dispatch(args) => dispatch::run(&args),
         Command::Plan(args) => plan::run(&args),

@@ -32,9 +32,9 @@ pub fn reveal<'a>(
     let agents = loaded.views.agent_count();
     for word in wanted {
         for (agent, own) in find(folder, agents, word)? {
-            let member = (own.agent == agent && own.member < loaded.k).then_some(own.member);
-            let path =
-                followed.as_ref().zip(member).map(|(it, m)| &it.paths()[agent * loaded.k + m]);
+            let is_own = own.agent == agent && own.group < agents && own.member < loaded.k;
+            let member = is_own.then(|| own.group * loaded.k + own.member);
+            let path = followed.as_ref().zip(member).map(|(it, m)| &it.paths()[m]);
             let cells = path.into_iter().flatten().map(|&v| graph.cell(v)).map(|c| [c.x, c.y]);
             ensure!(
                 path.is_some() && cells.eq(own.path.iter().copied()),
@@ -42,9 +42,9 @@ pub fn reveal<'a>(
                  run",
                 PrivatePath::file(folder, agent).display()
             );
-            scene = scene.reveal(agent, own.member)?;
+            scene = scene.reveal(own.group, own.member)?;
             if let Some(name) = own.name {
-                scene = scene.with_name(agent, name)?;
+                scene = scene.with_name(own.group, name)?;
             }
         }
     }

@@ -1,8 +1,9 @@
 //! Privacy rule 4: groups are saved before they are published, and never drawn twice.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 
 use veilpath_core::{Argument, Member, Problem, Views, Warning, WarningKind, message};
+use veilpath_privacy::reorder_groups;
 use veilpath_store as store;
 
 use super::record::{Conditions, Origin, Record};
@@ -11,7 +12,8 @@ use super::{GROUPS, JOURNAL, PLAN, PRIVATE, PUBLIC, RECORD, REFINED, SETTINGS};
 use super::{PublicRun, RunFolder, public};
 use crate::{Error, ErrorKind, Groups};
 
-/// The groups that a run asks for, as far as that is known before any draw.
+/// The groups that a run asks for, as far as that is known before any draw. All is in the order of
+/// the agents.
 pub(crate) struct Wanted<'a> {
     pub views: &'a Views,
     pub k: usize,
@@ -28,7 +30,7 @@ impl Wanted<'_> {
     fn change_from(&self, origin: Origin, saved: &Groups) -> Option<String> {
         let members = saved.problem.members();
         let continues = |previous: &Problem| {
-            previous.groups().zip(saved.problem.groups()).all(|(old, new)| {
+            previous.groups().zip(saved.by_agent().groups()).all(|(old, new)| {
                 new.iter().all(|member| old.iter().any(|last| last.goal == member.start))
             })
         };
@@ -61,21 +63,51 @@ impl RunFolder {
         draw: impl FnOnce() -> Result<Groups, Error>,
     ) -> Result<Groups, Error> {
         let (public, file) = (self.path.join(PUBLIC), self.path.join(PRIVATE).join(RECORD));
-        let conditions = Conditions::new(wanted.views, wanted.k)?;
+        let conditions = self.conditions(wanted.views, wanted.k)?;
         // A folder of a newer version is refused before anything in it is touched.
         store::read_if_present::<Settings>(&public.join(SETTINGS))?;
-        if let Some(record) = store::read_if_present::<Record>(&file)? {
-            return self.reuse(&record, &conditions, wanted);
-        }
-        if self.path.join(PRIVATE).join(JOURNAL).exists() {
+        let record = store::read_if_present::<Record>(&file)?;
+        let is_rotated = self.classes.is_some() && wanted.origin == Origin::Given;
+        if let Some(record) = &record {
+            if !is_rotated {
+                return self.reuse(record, &conditions, wanted);
+            }
+            if let Some(change) = record.conditions.change_of_mode(&conditions) {
+                return Err(self.refusal(change));
+            }
+        } else if self.path.join(PRIVATE).join(JOURNAL).exists() {
             return Err(self.refusal("they are those of a networked agent"));
         }
         let is_published = [GROUPS, PLAN, REFINED].iter().any(|name| public.join(name).exists());
-        let groups = if is_published { self.recover(&conditions, wanted)? } else { draw()? };
+        let groups = match (is_published, is_rotated) {
+            (false, _) => draw()?,
+            (true, false) => self.recover(&conditions, wanted)?,
+            (true, true) => self.confirm(draw()?)?,
+        };
         self.prepare()?;
         let record = Record::new(conditions, wanted.origin, wanted.insecure, &groups);
         store::write_durably(&file, &record)?;
         Ok(groups)
+    }
+
+    fn conditions(&self, views: &Views, k: usize) -> Result<Conditions, Error> {
+        Conditions::new(views, k, self.classes.as_ref(), self.is_sorted)
+    }
+
+    /// Takes rotations that are the published ones. It looks at public data only, so the outcome is
+    /// the same whichever members are real, and in whatever order the trips come.
+    fn confirm(&self, groups: Groups) -> Result<Groups, Error> {
+        let published = PublicRun::open(&self.path)
+            .map_err(|error| self.refusal(&format!("they cannot be read ({error})")))?;
+        let (problem, now) = (&groups.problem, &published.problem);
+        let conditions = self.conditions(problem.views(), problem.k())?;
+        match conditions_of(&published, now)?.change_to(&conditions) {
+            Some(change) => Err(self.refusal(&change)),
+            None if problem.members() != now.members() => {
+                Err(self.refusal("the trips have changed"))
+            }
+            None => Ok(Groups { is_reused: true, ..groups }),
+        }
     }
 
     fn reuse(&self, record: &Record, now: &Conditions, wanted: &Wanted) -> Result<Groups, Error> {
@@ -100,8 +132,7 @@ impl RunFolder {
             ];
             groups.warnings = vec![Warning::new(WarningKind::InsecureSeed, message)].into();
         }
-        groups.is_reused = true;
-        Ok(groups)
+        Ok(Groups { is_reused: true, classes: self.classes.clone(), ..groups })
     }
 
     /// Takes published groups whose private record is gone, if each holds its agent's trip.
@@ -110,15 +141,20 @@ impl RunFolder {
         if wanted.origin != Origin::Given {
             return Err(self.refusal(&lost));
         }
-        let published = PublicRun::open(&self.path)
-            .map_err(|error| self.refusal(&format!("{lost}, and they cannot be read ({error})")))?
-            .problem;
-        if let Some(change) = Conditions::new(published.views(), published.k())?.change_to(now) {
+        let run = PublicRun::open(&self.path)
+            .map_err(|error| self.refusal(&format!("{lost}, and they cannot be read ({error})")))?;
+        let published = match run.is_sorted {
+            false => run.problem.clone(),
+            true => in_order_of(&run.problem, wanted.trips)
+                .ok_or_else(|| self.refusal("the trips have changed"))?,
+        };
+        if let Some(change) = conditions_of(&run, &published)?.change_to(now) {
             return Err(self.refusal(&change));
         }
         let problem = Problem::new(wanted.views.clone(), wanted.k, published.members().to_vec())?;
         let groups = with_real_trips(problem, wanted.trips)
-            .ok_or_else(|| self.refusal("the trips have changed"))?;
+            .ok_or_else(|| self.refusal("the trips have changed"))?
+            .sorted_if(self.is_sorted);
         match wanted.change_from(Origin::Given, &groups) {
             Some(change) => Err(self.refusal(&change)),
             None => Ok(Groups { is_reused: true, ..groups }),
@@ -134,6 +170,22 @@ impl RunFolder {
         );
         Error::new(ErrorKind::Folder, message)
     }
+}
+
+/// The conditions of a published run, whose groups are in the order of `problem`.
+fn conditions_of(run: &PublicRun, problem: &Problem) -> Result<Conditions, Error> {
+    Conditions::new(problem.views(), problem.k(), run.classes.as_ref(), run.is_sorted)
+}
+
+/// Puts each group in the place of the one trip that it holds.
+fn in_order_of(problem: &Problem, trips: &[Member]) -> Option<Problem> {
+    let groups: HashMap<_, _> =
+        problem.members().iter().enumerate().map(|(at, it)| (it, problem.group_of(at))).collect();
+    let order: Vec<_> =
+        trips.iter().map(|trip| groups.get(trip).copied()).collect::<Option<_>>()?;
+    let count = problem.views().agent_count();
+    (order.len() == count && order.iter().collect::<HashSet<_>>().len() == count)
+        .then(|| reorder_groups(problem, &order))
 }
 
 fn with_real_trips(problem: Problem, trips: &[Member]) -> Option<Groups> {

@@ -16,7 +16,7 @@ use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use veilpath_core::{Plan, Problem, Stage, check};
+use veilpath_core::{Classes, Plan, Problem, Stage, check};
 use veilpath_store::{self as store, Output};
 
 pub(crate) use keep::Wanted;
@@ -32,6 +32,7 @@ const PUBLIC: &str = "public";
 const PRIVATE: &str = "private";
 const SETTINGS: &str = "settings.json";
 const GROUPS: &str = "groups.scen";
+const CLASSES: &str = "classes.csv";
 const PLAN: &str = "plan.txt";
 const REFINED: &str = "refined.txt";
 const RECORD: &str = "groups.json";
@@ -42,6 +43,9 @@ const JOURNAL: &str = "journal.json";
 #[derive(Debug)]
 pub struct RunFolder {
     path: PathBuf,
+    /// What is published beside the groups.
+    pub(crate) classes: Option<Classes>,
+    pub(crate) is_sorted: bool,
     _lock: File,
 }
 
@@ -60,16 +64,27 @@ impl RunFolder {
 
     pub(crate) fn lock(path: &Path, wait: Duration) -> Result<Self, Error> {
         store::create_folder(path)?;
-        Ok(Self { path: path.to_owned(), _lock: store::lock_folder(path, wait)? })
+        let _lock = store::lock_folder(path, wait)?;
+        Ok(Self { path: path.to_owned(), classes: None, is_sorted: false, _lock })
+    }
+
+    /// Publishes `classes` beside the groups, which are then their rotations.
+    #[must_use]
+    pub fn with_classes(self, classes: Classes) -> Self {
+        Self { classes: Some(classes), ..self }
+    }
+
+    fn settings(&self, problem: &Problem) -> Settings {
+        let (classes, sorted_groups) = (self.classes.is_some(), self.is_sorted);
+        Settings { classes, sorted_groups, ..Settings::new(problem.views(), problem.k()) }
     }
 
     /// Writes the map, the settings and the groups to `public/`. Plans for any other problem are
     /// removed first, with the private paths taken from them.
     pub(crate) fn publish(&self, problem: &Problem) -> Result<(), Error> {
-        let (public, settings) =
-            (self.path.join(PUBLIC), Settings::new(problem.views(), problem.k()));
+        let (public, settings) = (self.path.join(PUBLIC), self.settings(problem));
         let found = store::read_if_present::<Settings>(&public.join(SETTINGS))?;
-        let files = public::problem_files(problem)?;
+        let files = public::problem_files(problem, self.classes.as_ref())?;
         let is_there = |(name, bytes): &(String, Vec<u8>)| {
             fs::read(public.join(name)).is_ok_and(|there| there == *bytes)
         };
@@ -81,6 +96,7 @@ impl RunFolder {
         }
         self.remove_plans()?;
         store::remove(&public.join(GROUPS))?;
+        store::remove(&public.join(CLASSES))?;
         store::write(&public.join(SETTINGS), &settings)?;
         for (name, bytes) in files {
             Output::public().write(public.join(name), |out| out.write_all(&bytes))?;
@@ -100,7 +116,7 @@ impl RunFolder {
         check(problem, refined, Stage::Refined)?;
         if own
             .iter()
-            .any(|it| it.agent >= problem.views().agent_count() || it.member >= problem.k())
+            .any(|it| it.group >= problem.views().agent_count() || it.member >= problem.k())
         {
             return Err(Error::input("an own member is in none of the groups"));
         }
@@ -117,9 +133,8 @@ impl RunFolder {
         own: &[OwnMember],
     ) -> Result<(), Error> {
         let public = self.path.join(PUBLIC);
-        let settings = Settings::new(problem.views(), problem.k());
         self.remove_plans()?;
-        let settings = Settings { method: Some(method.clone()), ..settings };
+        let settings = Settings { method: Some(method.clone()), ..self.settings(problem) };
         store::write(&public.join(SETTINGS), &settings)?;
         public::write_plan_file(&public.join(PLAN), problem.graph(), plan)?;
         public::write_plan_file(&public.join(REFINED), problem.graph(), refined)?;
@@ -148,7 +163,7 @@ impl RunFolder {
         own: &[OwnMember],
     ) -> Result<(), Error> {
         own.iter().try_for_each(|own| {
-            let member = own.agent * problem.k() + own.member;
+            let member = own.group * problem.k() + own.member;
             let path = refined.map_or(&[][..], |plan| &plan.paths()[member]);
             PrivatePath::new(problem.graph(), own, path).write(&self.path)
         })

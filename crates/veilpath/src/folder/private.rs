@@ -1,7 +1,7 @@
 //! `private/agent-<i>.json`: what one agent needs, and nobody else may see.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
+use std::{fmt, mem};
 
 use serde::{Deserialize, Serialize};
 use veilpath_core::{Graph, Vertex};
@@ -14,8 +14,11 @@ use crate::Error;
 #[derive(Clone, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct PrivatePath {
-    /// The agent, which is also its group.
+    /// The agent, numbered as the trips are.
     pub agent: usize,
+    /// Its group, which has another number if the groups are sorted.
+    #[serde(default = "not_stated")]
+    pub group: usize,
     /// The name that the trips give it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
@@ -32,6 +35,11 @@ pub struct PrivatePath {
     pub places: Vec<Option<String>>,
 }
 
+/// A file that states no group is of a run in which agent i has group i.
+fn not_stated() -> usize {
+    usize::MAX
+}
+
 impl Stored for PrivatePath {
     const FORMAT: &str = "veilpath-agent";
     const VERSION: u64 = 1;
@@ -41,7 +49,22 @@ impl Stored for PrivatePath {
 impl PrivatePath {
     /// Reads an agent's file.
     pub fn open(file: impl AsRef<Path>) -> Result<Self, Error> {
-        Ok(store::read(file.as_ref())?)
+        let own: Self = store::read(file.as_ref())?;
+        Ok(Self { group: if own.group == not_stated() { own.agent } else { own.group }, ..own })
+    }
+
+    /// The group of each of the `agents` of a run folder.
+    pub(crate) fn groups(folder: &Path, agents: usize) -> Result<Vec<usize>, Error> {
+        let mut is_free = vec![true; agents];
+        let group = |agent| {
+            let file = Self::file(folder, agent);
+            let own = Self::open(&file)?;
+            let is_own = own.agent == agent && is_free.get_mut(own.group).is_some_and(mem::take);
+            is_own.then_some(own.group).ok_or_else(|| {
+                Error::input("it does not belong to the published groups").within(file.display())
+            })
+        };
+        (0..agents).map(group).collect()
     }
 
     /// Where the file of `agent` lies in a run folder.
@@ -57,6 +80,7 @@ impl PrivatePath {
         let named = if path.iter().any(|&v| graph.name(v).is_some()) { path } else { &[] };
         Self {
             agent: own.agent,
+            group: own.group,
             name: own.name.clone(),
             member: own.member,
             path: path.iter().map(|&v| graph.cell(v)).map(|cell| [cell.x, cell.y]).collect(),
@@ -79,7 +103,8 @@ impl fmt::Debug for PrivatePath {
 /// A real member that the writer of a folder knows. `Debug` does not show it.
 #[derive(Clone)]
 pub struct OwnMember {
-    pub(super) agent: usize,
+    agent: usize,
+    pub(super) group: usize,
     pub(super) member: usize,
     name: Option<String>,
 }
@@ -87,7 +112,13 @@ pub struct OwnMember {
 impl OwnMember {
     /// `member` is an index within the group of `agent`.
     pub fn new(agent: usize, member: usize, name: Option<&str>) -> Self {
-        Self { agent, member, name: name.map(str::to_owned) }
+        Self { agent, group: agent, member, name: name.map(str::to_owned) }
+    }
+
+    /// The same member, in a group whose number is not the agent's.
+    #[must_use]
+    pub fn in_group(self, group: usize) -> Self {
+        Self { group, ..self }
     }
 }
 

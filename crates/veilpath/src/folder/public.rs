@@ -3,15 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use veilpath_core::{Graph, Member, Plan, Problem};
+use veilpath_core::{Classes, Graph, Member, Plan, Problem, Views};
 use veilpath_formats::{
-    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, read_map, read_plan, read_trips,
-    write_groups, write_map, write_plan,
+    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, read_classes, read_map, read_plan,
+    read_trips, write_classes, write_groups, write_map, write_plan,
 };
+use veilpath_privacy::reorder_groups;
 use veilpath_store::{self as store, Output, StoreError};
 
+use super::private::PrivatePath;
 use super::settings::{self, Method, Settings};
-use super::{GROUPS, PLAN, PUBLIC, REFINED, SETTINGS};
+use super::{CLASSES, GROUPS, PLAN, PUBLIC, REFINED, SETTINGS};
 use crate::Error;
 
 /// The public half of a run.
@@ -20,6 +22,10 @@ use crate::Error;
 pub struct PublicRun {
     /// The map, the views and the groups.
     pub problem: Problem,
+    /// The classes that the run was given. Nothing here shows that the groups are their rotations.
+    pub classes: Option<Classes>,
+    /// Whether the groups are numbered by their coordinates, and not as their agents are.
+    pub is_sorted: bool,
     /// How the plans were made, if a run has recorded that.
     pub method: Option<Method>,
     folder: PathBuf,
@@ -48,7 +54,11 @@ impl PublicRun {
         let members = read_groups(&folder, views.graph())?;
         let problem = Problem::new(views, settings.k, members)
             .map_err(|fault| Error::from(fault).within(folder.join(GROUPS).display()))?;
-        Ok(Self { problem, method: settings.method, folder })
+        let file = Input::path(folder.join(CLASSES));
+        let read = || read_classes(&file, problem.graph(), &TripOptions::default());
+        let classes = settings.classes.then(read).transpose()?.map(|file| file.classes);
+        let (is_sorted, method) = (settings.sorted_groups, settings.method);
+        Ok(Self { problem, classes, is_sorted, method, folder })
     }
 
     /// The plan before refinement, if there is one. It has yet to be checked.
@@ -59,6 +69,21 @@ impl PublicRun {
     /// The plan that the agents follow, if there is one. It has yet to be checked.
     pub fn refined(&self) -> Result<Option<Plan>, Error> {
         read_plan_if_present(&self.folder.join(REFINED), self.problem.graph())
+    }
+
+    /// The sensors and fleets in the order of the agents, for another run with the same agents.
+    /// If the groups are sorted and differ in those, this alone opens the agents' private files.
+    pub fn views_by_agent(&self) -> Result<Views, Error> {
+        let (views, agents) = (self.problem.views(), self.problem.views().agent_count());
+        let stand_alone = (0..agents).all(|group| views.fleet(group) == group);
+        let are_one_fleet = (0..agents).all(|group| views.fleet(group) == 0);
+        if !self.is_sorted || (views.sensor_count() == 1 && (stand_alone || are_one_fleet)) {
+            return Ok(views.clone());
+        }
+        let order = PrivatePath::groups(&self.folder.join(".."), agents).map_err(|error| {
+            error.advise("the groups are sorted, so only the agents' files tell whose is whose")
+        })?;
+        Ok(reorder_groups(&self.problem, &order).views().clone())
     }
 
     /// The folder that was read.
@@ -80,13 +105,21 @@ pub(super) fn read_plan_if_present(path: &Path, graph: &Graph) -> Result<Option<
 }
 
 /// Every file that describes `problem` but the settings, by name. The groups come last.
-pub(super) fn problem_files(problem: &Problem) -> Result<Vec<(String, Vec<u8>)>, Error> {
+pub(super) fn problem_files(
+    problem: &Problem,
+    classes: Option<&Classes>,
+) -> Result<Vec<(String, Vec<u8>)>, Error> {
     let render = || {
         let (graph, map_file) = (problem.graph(), settings::map_file(problem.graph()));
         let (mut map, mut groups) = (Vec::new(), Vec::new());
         write_map(&mut map, graph)?;
         write_groups(&mut groups, graph, &map_file, problem.members())?;
         let mut files = settings::tables(problem.views())?;
+        if let Some(classes) = classes {
+            let mut bytes = Vec::new();
+            write_classes(&mut bytes, graph, classes)?;
+            files.push((CLASSES.to_owned(), bytes));
+        }
         files.extend([(map_file, map), (GROUPS.to_owned(), groups)]);
         Ok(files)
     };

@@ -69,6 +69,12 @@ pub(super) struct Settings {
     /// The first agent of each agent's fleet; empty if all stand alone. Names are left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fleet_of_agent: Vec<u32>,
+    /// Whether `classes.csv` lies beside this file.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub classes: bool,
+    /// Whether the groups are numbered by their coordinates. "Agent" above then means a group.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub sorted_groups: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub method: Option<Method>,
 }
@@ -123,6 +129,8 @@ impl Settings {
                 .collect(),
             sensor_of_agent: Vec::new(),
             fleet_of_agent: Vec::new(),
+            classes: false,
+            sorted_groups: false,
             method: None,
         };
         if views.sensor_count() > 1 {

@@ -1,11 +1,13 @@
 //! `solve`, `dispatch`, `plan`, `refine` and `check`, run as users run them.
 
 mod bad_input;
+mod classes;
 mod commands;
 mod library;
 mod mocks;
 mod privacy_rules;
 mod published_once;
+mod rotations;
 mod sites;
 mod stored_formats;
 mod wording;

@@ -35,6 +35,15 @@ impl Workspace {
         space
     }
 
+    /// Also holds the depot's `stations.csv`, `history.csv`, `classes.csv` and `trips.csv`.
+    pub fn with_classes() -> Self {
+        let space = Self::new();
+        for name in ["stations.csv", "history.csv", "classes.csv", "trips.csv"] {
+            space.copy_in(&repository().join(format!("examples/depot-{name}")), name);
+        }
+        space
+    }
+
     pub fn path(&self, name: &str) -> PathBuf {
         self.0.path().join(name)
     }
@@ -111,7 +120,8 @@ impl Workspace {
         for agent in 0..agents {
             let file = self.json(&format!("{folder}/private/agent-{agent}.json"));
             let path: Vec<[u32; 2]> = serde_json::from_value(file["path"].clone()).unwrap();
-            let member = agent * k + self.member(folder, agent);
+            let group = file["group"].as_u64().map_or(agent, |group| group as usize);
+            let member = group * k + self.member(folder, agent);
             for (step, cells) in steps.iter().enumerate() {
                 assert_eq!(cells[member], path[step.min(path.len() - 1)]);
             }
