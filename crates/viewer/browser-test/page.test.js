@@ -235,6 +235,27 @@ test('a run is shown as the observer sees it, until its real paths are revealed'
   assert((await paint(page, GREEN)).count > 100);
 });
 
+test('the classes of a run are shown, can be hidden, and their names stay text', async () => {
+  const classes = file('classes.csv', 'class,x,y,name\n<b>,0,0,\n<b>,0,4,\nbay,6,0,\nbay,6,4,\n' +
+    'spare,3,6,Spare 1\nspare,5,6,Spare 2\n');
+  const trips = file('trips.csv', 'start_x,start_y,goal_x,goal_y\n0,4,6,4\n');
+  veilpath('solve', '-m', yard, '-i', trips, '--classes', classes, '-r', '0', '--first', '-t', '600', '-o', 'rotated');
+  const page = await view(['rotated']);
+  const tiles = () => paint(page, '#e4dcf7', { canvas: 'ground' });
+  const all = await tiles();
+  // The six tiles are squares of about one cell, whose middle lies at (3.33,3.33).
+  const cell = Math.sqrt(all.count / 6);
+  const tip = (x = 0, y = 0) => tipAt(page, { x: all.x + (x - 10 / 3) * cell, y: all.y + (y - 10 / 3) * cell });
+  assert.equal(await tip(3, 6), '(3,6), Spare 1, spare[0]');
+  assert.equal(await tip(0, 4), 'Group 0, member #1: (0,4), <b>[1]');
+  assert((await paint(page, '#5b4a8a', { canvas: 'ground' })).count > 0);
+  await press(page, '5');
+  assert.equal((await tiles()).count, 0);
+  await click(page, 'Classes');
+  assert.deepEqual(await tiles(), all);
+  assert(await (await view(CROSSING)).isHidden('#classes'));
+});
+
 test('on a phone everything fits, and fingers work', async () => {
   const page = await view([...DAWDLE, '--refine'], PHONE);
   await page.getByRole('button', { name: 'Next step' }).tap();

@@ -54,6 +54,8 @@
  * @property {Group[]} groups
  * @property {Sensor[]} sensors
  * @property {number[]} goals
+ * @property {[number, string, string | null][]} stations For each station of a class: its spot,
+ *   its class and index such as `dock-1[2]`, and its name.
  * @property {Track[]} tracks
  * @property {ZoneFrames | null} zones
  * @property {string[]} notes

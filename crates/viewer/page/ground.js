@@ -1,4 +1,4 @@
-// Draws what lies under the members: the grid or the roadmap, and the zones.
+// Draws what lies under the members: the grid or the roadmap, the zones and the stations.
 
 import { context, setText, element } from './dom.js';
 import { Zones } from './zones.js';
@@ -9,6 +9,9 @@ import { Zones } from './zones.js';
 
 const WALL = '#aeb7c4';
 const LANE = '#aab3c0';
+const NAME_INK = '#475569';
+const STATION = '#e4dcf7';
+const STATION_INK = '#5b4a8a';
 const ZONE_OPACITY = 0.36;
 
 /**
@@ -48,13 +51,36 @@ export class Ground {
 
     const { left, top, scale, width, height } = camera;
     const zoneKey = zones && [zones.frame, state.group, state.fault];
-    const key = JSON.stringify([left, top, scale, width, height, devicePixelRatio, zoneKey]);
+    const { classes } = state.layers;
+    const key = JSON.stringify([left, top, scale, width, height, devicePixelRatio, zoneKey, classes]);
     if (key === this.drawn) return;
     this.drawn = key;
     const pen = context(this.canvas, width, height);
     const { map } = state.model;
     if (map.kind === 'grid') this.drawGrid(pen, map, zones?.owners);
     else this.drawRoadmap(pen, map, zones?.owners);
+    if (classes) this.drawStations(pen);
+  }
+
+  /**
+   * A tile on each station, with its class and index above it where there is room.
+   * @param {CanvasRenderingContext2D} pen
+   */
+  drawStations(pen) {
+    const { model } = this.state;
+    const { left, top, scale } = this.camera;
+    const { stations } = model.data;
+    const points = stations.map(([spot]) => [left + model.x(spot) * scale, top + model.y(spot) * scale]);
+    const half = Math.max(2, scale * 0.48);
+    // Multiplying lets a zone or a lane show through.
+    pen.globalCompositeOperation = 'multiply';
+    pen.fillStyle = STATION;
+    pen.beginPath();
+    for (const [x, y] of points) pen.roundRect(x - half, y - half, 2 * half, 2 * half, half / 2);
+    pen.fill();
+    pen.globalCompositeOperation = 'source-over';
+    const labels = stations.map(([, label]) => label);
+    if (scale >= 12) drawNames(pen, labels, points, [-half, -half - 4], STATION_INK);
   }
 
   /**
@@ -166,24 +192,25 @@ export class Ground {
       pen.fill();
       pen.stroke();
     });
-    if (scale >= 8) drawNames(pen, map.names, points, Math.min(scale * 0.42, 26));
+    if (scale >= 8) drawNames(pen, map.names, points, [6, Math.min(scale * 0.42, 26) + 11], NAME_INK);
   }
 }
 
 /**
- * Writes each name below and beside its place, unless that would cover another name.
+ * Writes each name at an offset from its place, unless that would cover another name.
  * @param {CanvasRenderingContext2D} pen
  * @param {(string | null)[]} names
  * @param {number[][]} points
- * @param {number} gap
+ * @param {number[]} offset
+ * @param {string} colour
  */
-function drawNames(pen, names, points, gap) {
+function drawNames(pen, names, points, offset, colour) {
   const [tile, longest] = [12, 160];
   const taken = new Set();
   pen.font = '11px system-ui, sans-serif';
-  pen.fillStyle = '#475569';
+  pen.fillStyle = colour;
   names.forEach((name, vertex) => {
-    const [x, y] = [points[vertex][0] + 6, points[vertex][1] + gap + 11];
+    const [x, y] = [points[vertex][0] + offset[0], points[vertex][1] + offset[1]];
     if (!name || x < -longest || y < 0 || x > pen.canvas.width || y > pen.canvas.height) return;
     const length = Math.ceil(Math.min(pen.measureText(name).width, longest) / tile) + 1;
     const [column, row] = [Math.floor(x / tile), Math.floor(y / tile)];

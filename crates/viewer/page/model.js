@@ -75,6 +75,8 @@ export class Model {
       const ends = accumulate(data.map.floor);
       for (let i = 0; i < ends.length; i += 2) this.floor.fill(1, ends[i], ends[i + 1]);
     }
+    /** What each spot that is a station is called. */
+    this.stations = new Map(data.stations.map(([spot, label, name]) => [spot, { label, name }]));
     /** For each sensor, the runs that it senses from each spot. */
     this.shapes = data.sensors.map(({ spots, shapes, shapeOf }) => {
       return new Map(Array.from(accumulate(spots), (spot, i) => [spot, shapes[shapeOf[i]]]));
@@ -128,6 +130,15 @@ export class Model {
     const [x, y] = [spot % this.stride, Math.floor(spot / this.stride)];
     if (x === map.width || y === map.height) return 'off the map';
     return this.floor[spot] ? `(${x},${y})` : `(${x},${y}), a wall`;
+  }
+
+  /**
+   * The label of a spot, with its name and class if it is a station.
+   * @param {number} spot
+   */
+  describe(spot) {
+    const station = this.stations.get(spot);
+    return [...new Set([this.label(spot), station?.name, station?.label])].filter(Boolean).join(', ');
   }
 
   /** @param {number} member */

@@ -77,10 +77,10 @@ function describe(stage, x, y) {
   if (member !== null) {
     const role = model.role(member);
     const who = `${groups[model.groupOf(member)].name}, ${role === 'unknown' ? '' : `${role} `}`;
-    text = `${who}member #${member}: ${model.label(timetable.spot(member, step))}`;
+    text = `${who}member #${member}: ${model.describe(timetable.spot(member, step))}`;
   } else if (spot !== null) {
     const owner = layers.zones ? stage.ground.zones?.owners[spot] : 0;
-    text = model.label(spot) + (owner ? `, zone of ${groups[owner - 1].name}` : '');
+    text = model.describe(spot) + (owner ? `, zone of ${groups[owner - 1].name}` : '');
   }
   stage.canvas.style.cursor = member === null ? '' : 'pointer';
   setText(element('tip'), text);

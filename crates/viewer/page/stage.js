@@ -8,7 +8,7 @@ import { Ground } from './ground.js';
 /** @import { Layer, State } from './state.js' */
 
 /** @type {Layer[]} */
-export const LAYERS = ['paths', 'goals', 'views', 'zones'];
+export const LAYERS = ['paths', 'goals', 'views', 'zones', 'classes'];
 export const ZOOM_STEP = 1.5;
 
 export class Stage {
@@ -29,8 +29,9 @@ export class Stage {
     for (const layer of LAYERS) {
       element(layer).addEventListener('click', () => state.toggleLayer(layer));
     }
-    const { zones, sensors } = state.model.data;
+    const { zones, sensors, stations } = state.model.data;
     element('zones').hidden = zones === null;
+    element('classes').hidden = stations.length === 0;
     element('views').hidden = sensors.every((sensor) => sensor.square === 0);
     element('zoom-in').addEventListener('click', () => this.zoom(ZOOM_STEP));
     element('zoom-out').addEventListener('click', () => this.zoom(1 / ZOOM_STEP));

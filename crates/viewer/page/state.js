@@ -5,7 +5,7 @@
 /** Steps in a second. */
 export const SPEEDS = [0.5, 1, 2, 4, 8, 16, 32, 64, 128, 256];
 
-/** @typedef {'paths' | 'goals' | 'views' | 'zones'} Layer */
+/** @typedef {'paths' | 'goals' | 'views' | 'zones' | 'classes'} Layer */
 
 export class State {
   /**
@@ -31,7 +31,7 @@ export class State {
     /** Whether the camera keeps the selection in sight. */
     this.following = false;
     /** @type {Record<Layer, boolean>} */
-    this.layers = { paths: true, goals: true, views: true, zones: false };
+    this.layers = { paths: true, goals: true, views: true, zones: false, classes: true };
   }
 
   get step() {

@@ -1,27 +1,12 @@
 //! The violations of a plan that may also step on walls, which the checker cannot be given.
 
-use serde::Serialize;
 use veilpath_core::{Cell, End, Graph, Plan, Vertex, Violation, violations};
 
-use crate::scene::{Scene, Track};
+use crate::Scene;
+use crate::track::{Fault, Track};
 
 /// The most violations listed for one plan.
 pub(crate) const MAX_FAULTS: usize = 1_000;
-
-#[derive(Clone, Debug, PartialEq, Serialize)]
-pub(crate) struct Fault {
-    pub step: usize,
-    pub members: Vec<usize>,
-    pub text: String,
-}
-
-impl Fault {
-    /// The step is shown beside the text, so `message` loses its own mention of it.
-    pub fn new(step: usize, members: &[usize], message: &str) -> Self {
-        let text = message.strip_prefix(&format!("step {step}: ")).unwrap_or(message).to_owned();
-        Self { step, members: members.to_vec(), text }
-    }
-}
 
 impl Scene<'_> {
     /// Whether every plan of the scene keeps the rules.

@@ -22,12 +22,14 @@ mod layout;
 mod markup;
 mod page;
 mod payload;
+mod projection;
 mod scene;
 mod sensing;
-mod sheet;
 mod svg;
+mod track;
 mod zone_frames;
 
 pub use error::ViewError;
-pub use scene::{Paths, Scene};
+pub use scene::Scene;
 pub use svg::SvgOptions;
+pub use track::Paths;

@@ -7,12 +7,12 @@ use serde::Serialize;
 use veilpath_core::Stage;
 
 use crate::Scene;
-use crate::faults::{Fault, MAX_FAULTS};
+use crate::faults::MAX_FAULTS;
 use crate::layout::Point;
 use crate::markup::PALETTE;
-use crate::scene::Track;
+use crate::projection::{Lane, Projection, Spot, differences};
 use crate::sensing::{Sensing, sensings};
-use crate::sheet::{Lane, Sheet, Spot};
+use crate::track::{Fault, Track};
 use crate::zone_frames::{MAX_RUNS, ZoneFrames};
 
 #[derive(Serialize)]
@@ -23,6 +23,7 @@ struct Payload<'a> {
     groups: Vec<Group<'a>>,
     sensors: Vec<Sensing>,
     goals: Vec<Spot>,
+    stations: Vec<(Spot, String, Option<&'a str>)>,
     tracks: Vec<TrackData>,
     zones: Option<ZoneFrames>,
     notes: Vec<String>,
@@ -62,11 +63,11 @@ struct TrackData {
 
 /// The scene as JSON, deflated and in base 64, so that nothing in it can be read as markup.
 pub(crate) fn pack(scene: &Scene) -> String {
-    let sheet = Sheet::new(scene.graph());
+    let projection = Projection::new(scene.graph());
     let zones =
-        scene.zones.map(|zones| ZoneFrames::new(zones, &sheet, scene.last_step(), MAX_RUNS));
+        scene.zones.map(|zones| ZoneFrames::new(zones, &projection, scene.last_step(), MAX_RUNS));
     let mut notes = scene.notes.clone();
-    if sheet.is_invented {
+    if projection.is_invented {
         notes.push("The roadmap has no coordinates, so its shape here is made up.".to_owned());
     }
     if let Some(ZoneFrames { every: every @ 2.., .. }) = zones {
@@ -75,11 +76,16 @@ pub(crate) fn pack(scene: &Scene) -> String {
     let payload = Payload {
         k: scene.k,
         palette: PALETTE,
-        map: map(&sheet),
+        map: map(&projection),
         groups: groups(scene),
-        sensors: sensings(scene, &sheet),
-        goals: sheet.goals(scene),
-        tracks: scene.tracks.iter().map(|track| track_data(scene, &sheet, track)).collect(),
+        sensors: sensings(scene, &projection),
+        goals: projection.goals(scene),
+        stations: (scene.stations())
+            .map(|(station, label)| {
+                (projection.spot(station.vertex), label, station.name.as_deref())
+            })
+            .collect(),
+        tracks: scene.tracks.iter().map(|track| track_data(scene, &projection, track)).collect(),
         zones,
         notes,
     };
@@ -89,24 +95,22 @@ pub(crate) fn pack(scene: &Scene) -> String {
     base64::engine::general_purpose::STANDARD.encode(deflated)
 }
 
-/// Each spot less the one before. Along a path these take few values, so they compress well.
-pub(crate) fn differences(spots: impl IntoIterator<Item = Spot>) -> Vec<i64> {
-    let mut last = 0;
-    spots.into_iter().map(i64::from).map(|spot| spot - std::mem::replace(&mut last, spot)).collect()
-}
-
-fn map<'a>(sheet: &'a Sheet) -> Map<'a> {
-    let graph = sheet.graph;
-    let layout = if sheet.is_grid() {
-        let runs = sheet.runs(graph.vertices()).into_iter();
+fn map<'a>(projection: &'a Projection) -> Map<'a> {
+    let graph = projection.graph;
+    let layout = if projection.is_grid() {
+        let runs = projection.runs(graph.vertices()).into_iter();
         Layout::Grid {
             floor: differences(runs.flat_map(|(first, length)| [first, first + length])),
         }
     } else {
         let names = graph.vertices().map(|v| graph.name(v).filter(|name| !name.is_empty()));
-        Layout::Roadmap { points: &sheet.points, names: names.collect(), lanes: sheet.lanes() }
+        Layout::Roadmap {
+            points: &projection.points,
+            names: names.collect(),
+            lanes: projection.lanes(),
+        }
     };
-    Map { width: sheet.size[0], height: sheet.size[1], layout }
+    Map { width: projection.size[0], height: projection.size[1], layout }
 }
 
 /// A fleet of one is no fleet, so only those that groups share are shown.
@@ -123,13 +127,13 @@ fn groups<'a>(scene: &'a Scene) -> Vec<Group<'a>> {
     (0..profiles.len()).map(group).collect()
 }
 
-fn track_data(scene: &Scene, sheet: &Sheet, track: &Track) -> TrackData {
+fn track_data(scene: &Scene, projection: &Projection, track: &Track) -> TrackData {
     let mut faults = scene.faults(track, MAX_FAULTS + 1);
     let more_faults = faults.len() > MAX_FAULTS;
     faults.truncate(MAX_FAULTS);
     TrackData {
         name: if track.stage == Stage::Planned { "Planned" } else { "Refined" },
-        paths: track.paths.iter().map(|path| differences(sheet.path(path))).collect(),
+        paths: track.paths.iter().map(|path| differences(projection.path(path))).collect(),
         faults,
         more_faults,
     }

@@ -2,78 +2,11 @@
 
 use std::fmt;
 
-use veilpath_core::limits::{MAX_MEMBERS, MAX_STEPS, within};
-use veilpath_core::{Cell, Graph, Member, Plan, Stage, Views, Violation};
+use veilpath_core::{Classes, Graph, Member, Stage, Station, Views};
 use veilpath_zones::Zones;
 
 use crate::ViewError;
-use crate::faults::Fault;
-
-/// The paths to show: a [`Plan`], or each member's cells, which may be walls or off the map.
-#[derive(Clone, Debug)]
-pub struct Paths<'a>(Source<'a>);
-
-#[derive(Clone, Debug)]
-enum Source<'a> {
-    Plan(&'a Plan),
-    Cells(Vec<Vec<Cell>>),
-}
-
-impl<'a> From<&'a Plan> for Paths<'a> {
-    fn from(plan: &'a Plan) -> Self {
-        Self(Source::Plan(plan))
-    }
-}
-
-impl From<Vec<Vec<Cell>>> for Paths<'_> {
-    fn from(cells: Vec<Vec<Cell>>) -> Self {
-        Self(Source::Cells(cells))
-    }
-}
-
-/// One plan. No path is empty, and none ends in a wait.
-#[derive(Clone)]
-pub(crate) struct Track {
-    pub stage: Stage,
-    pub paths: Vec<Vec<Cell>>,
-    /// Violations that the paths do not show.
-    pub reported: Vec<Fault>,
-}
-
-impl Track {
-    fn new(views: &Views, k: usize, paths: Paths, stage: Stage) -> Result<Self, ViewError> {
-        let graph = views.graph();
-        let cell = |&v| match graph.vertices().contains(&v) {
-            true => graph.cell(v),
-            false => Cell::new(u32::MAX, u32::MAX),
-        };
-        let mut paths = match paths.0 {
-            Source::Plan(plan) => {
-                plan.paths().iter().map(|path| path.iter().map(cell).collect()).collect()
-            }
-            Source::Cells(cells) => cells,
-        };
-        let (found, expected) = (paths.len(), views.agent_count().saturating_mul(k));
-        within("members", found, MAX_MEMBERS)?;
-        if paths.iter().all(Vec::is_empty) {
-            return Err(ViewError::Shape(Violation::Empty));
-        }
-        if found != expected {
-            return Err(ViewError::Shape(Violation::MemberCount { found, expected }));
-        }
-        for (member, path) in paths.iter_mut().enumerate() {
-            let last = path.last().ok_or(ViewError::Shape(Violation::NoPath { member }))?;
-            let cost = path.iter().rposition(|cell| cell != last).map_or(0, |step| step + 1);
-            within("steps", cost, MAX_STEPS)?;
-            path.truncate(cost + 1);
-        }
-        Ok(Self { stage, paths, reported: Vec::new() })
-    }
-
-    pub fn makespan(&self) -> usize {
-        self.paths.iter().map(|path| path.len() - 1).max().unwrap_or(0)
-    }
-}
+use crate::track::{Fault, Paths, Track};
 
 /// A plan on its map, with whatever else should be shown beside it.
 #[derive(Clone)]
@@ -86,6 +19,7 @@ pub struct Scene<'a> {
     pub(crate) tracks: Vec<Track>,
     pub(crate) members: Option<&'a [Member]>,
     pub(crate) zones: Option<&'a Zones>,
+    pub(crate) classes: Option<&'a Classes>,
     pub(crate) names: Vec<String>,
     pub(crate) notes: Vec<String>,
     /// For each group, the index of its real member if that is revealed.
@@ -107,6 +41,7 @@ impl<'a> Scene<'a> {
             tracks: vec![Track::new(views, k, paths.into(), stage)?],
             members: None,
             zones: None,
+            classes: None,
             names: (0..views.agent_count()).map(|group| format!("Group {group}")).collect(),
             notes: Vec::new(),
             real: vec![None; views.agent_count()],
@@ -141,6 +76,14 @@ impl<'a> Scene<'a> {
             ViewError::unless_below("vertex", vertex as usize, self.graph().vertex_count())?;
         }
         Ok(Self { members: Some(members), ..self })
+    }
+
+    /// Adds the site's classes of stations.
+    pub fn with_classes(self, classes: &'a Classes) -> Result<Self, ViewError> {
+        for vertex in classes.all().iter().flat_map(|class| class.vertices()) {
+            ViewError::unless_below("vertex", vertex as usize, self.graph().vertex_count())?;
+        }
+        Ok(Self { classes: Some(classes), ..self })
     }
 
     /// Names a group, which is otherwise `Group 0` or the like.
@@ -181,6 +124,14 @@ impl<'a> Scene<'a> {
 
     pub(crate) fn graph(&self) -> &Graph {
         self.views.graph()
+    }
+
+    /// Each station of the classes, with a label such as `dock-1[2]`: its class and its index there.
+    pub(crate) fn stations(&self) -> impl Iterator<Item = (&Station, String)> {
+        self.classes.into_iter().flat_map(Classes::all).flat_map(|class| {
+            let stations = class.stations.iter().enumerate();
+            stations.map(|(index, station)| (station, format!("{}[{index}]", class.name)))
+        })
     }
 
     pub(crate) fn last_step(&self) -> usize {

@@ -6,8 +6,7 @@ use serde::Serialize;
 use veilpath_core::{Sensor, Vertex};
 
 use crate::Scene;
-use crate::payload::differences;
-use crate::sheet::Sheet;
+use crate::projection::{Projection, differences};
 
 /// Runs of spots: the offset from the viewer's spot, and the length.
 type Shape = Vec<(i64, u32)>;
@@ -23,16 +22,16 @@ pub(crate) struct Sensing {
 }
 
 /// One entry for each different sensor, in the order of their indices.
-pub(crate) fn sensings(scene: &Scene, sheet: &Sheet) -> Vec<Sensing> {
+pub(crate) fn sensings(scene: &Scene, projection: &Projection) -> Vec<Sensing> {
     let views = scene.views;
     let mut carriers = vec![Vec::new(); views.sensor_count()];
     (0..views.agent_count()).for_each(|agent| carriers[views.sensor_index(agent)].push(agent));
-    carriers.iter().map(|agents| sensing(scene, sheet, agents)).collect()
+    carriers.iter().map(|agents| sensing(scene, projection, agents)).collect()
 }
 
-fn sensing(scene: &Scene, sheet: &Sheet, agents: &[usize]) -> Sensing {
+fn sensing(scene: &Scene, projection: &Projection, agents: &[usize]) -> Sensing {
     let sensor = &scene.views.profiles()[agents[0]].sensor;
-    let square = square_radius(sensor, sheet);
+    let square = square_radius(sensor, projection);
     if square.is_some() {
         let label = if square == Some(0) { "no view".to_owned() } else { describe(sensor) };
         return Sensing { label, square, ..Sensing::default() };
@@ -45,15 +44,15 @@ fn sensing(scene: &Scene, sheet: &Sheet, agents: &[usize]) -> Sensing {
     let mut known = HashMap::<Shape, usize>::new();
     let mut found = Sensing { label: describe(sensor), ..Sensing::default() };
     for &from in &visited {
-        let centre = i64::from(sheet.spot(from));
-        let runs = sheet.runs(seen(scene, agents[0], from)).into_iter();
+        let centre = i64::from(projection.spot(from));
+        let runs = projection.runs(seen(scene, agents[0], from)).into_iter();
         let shape = runs.map(|(first, length)| (i64::from(first) - centre, length)).collect();
         found.shape_of.push(*known.entry(shape).or_insert_with_key(|shape| {
             found.shapes.push(shape.clone());
             found.shapes.len() - 1
         }));
     }
-    Sensing { spots: differences(visited.iter().map(|&v| sheet.spot(v))), ..found }
+    Sensing { spots: differences(visited.iter().map(|&v| projection.spot(v))), ..found }
 }
 
 /// What `agent` senses from a vertex, in ascending order.
@@ -64,10 +63,12 @@ pub(crate) fn seen(scene: &Scene, agent: usize, from: Vertex) -> Vec<Vertex> {
 }
 
 /// The radius of a view that can be drawn as one square, which is 0 if it senses nothing.
-pub(crate) fn square_radius(sensor: &Sensor, sheet: &Sheet) -> Option<u32> {
+pub(crate) fn square_radius(sensor: &Sensor, projection: &Projection) -> Option<u32> {
     match *sensor {
         Sensor::Square(0.0) | Sensor::Disc(0.0) | Sensor::Sight(0.0) | Sensor::Hops(0) => Some(0),
-        Sensor::Square(radius) if sheet.is_grid() && radius.fract() == 0.0 => Some(radius as u32),
+        Sensor::Square(radius) if projection.is_grid() && radius.fract() == 0.0 => {
+            Some(radius as u32)
+        }
         _ => None,
     }
 }

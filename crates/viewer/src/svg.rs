@@ -1,19 +1,21 @@
 //! One step as a vector picture. It uses plain shapes only, which any converter to PDF knows.
 
-use veilpath_core::{Cell, Stage, Vertex};
+use veilpath_core::{Cell, Stage, Station, Vertex};
 
 use crate::faults::MAX_FAULTS;
 use crate::layout::{Point, distance};
 use crate::markup::{PALETTE, escape};
-use crate::scene::Track;
+use crate::projection::{Lane, Projection, Spot};
 use crate::sensing::{seen, square_radius};
-use crate::sheet::{Lane, Sheet, Spot};
+use crate::track::Track;
 use crate::{Scene, ViewError};
 
 /// Pixels along the picture's longer side.
 const SIDE: f64 = 900.0;
 const INK: &str = "#111827";
 const WALL: &str = "#aeb7c4";
+const STATION: &str = "#e4dcf7";
+const STATION_INK: &str = "#5b4a8a";
 const ALARM: &str = "#d1002f";
 
 /// What an SVG shows. Start from `SvgOptions::default()` and set fields.
@@ -32,11 +34,21 @@ pub struct SvgOptions {
     pub views: bool,
     /// Whether to draw the zones. Default: no.
     pub zones: bool,
+    /// Whether to draw the classes of stations, if the scene has any. Default: yes.
+    pub classes: bool,
 }
 
 impl Default for SvgOptions {
     fn default() -> Self {
-        Self { stage: None, group: None, paths: true, goals: true, views: true, zones: false }
+        Self {
+            stage: None,
+            group: None,
+            paths: true,
+            goals: true,
+            views: true,
+            zones: false,
+            classes: true,
+        }
     }
 }
 
@@ -53,18 +65,19 @@ impl Scene<'_> {
         if options.zones && self.zones.is_none() {
             return Err(ViewError::Missing("zone"));
         }
-        let sheet = Sheet::new(self.graph());
-        let ahead = |path: &Vec<_>| sheet.path(path).split_off(step.min(path.len() - 1));
+        let projection = Projection::new(self.graph());
+        let ahead = |path: &Vec<_>| projection.path(path).split_off(step.min(path.len() - 1));
         let ahead = track.paths.iter().map(ahead).collect();
-        let pixel = sheet.size[0].max(sheet.size[1]) / SIDE;
+        let pixel = projection.size[0].max(projection.size[1]) / SIDE;
         let radius = f64::max(0.38, 4.0 * pixel);
-        Ok(Picture { scene: self, sheet, track, step, options, ahead, pixel, radius }.document())
+        Ok(Picture { scene: self, projection, track, step, options, ahead, pixel, radius }
+            .document())
     }
 }
 
 struct Picture<'a> {
     scene: &'a Scene<'a>,
-    sheet: Sheet<'a>,
+    projection: Projection<'a>,
     track: &'a Track,
     step: usize,
     options: &'a SvgOptions,
@@ -78,7 +91,7 @@ struct Picture<'a> {
 impl Picture<'_> {
     fn document(&self) -> String {
         let Self { scene, options, pixel, step, .. } = *self;
-        let [width, map_height] = self.sheet.size;
+        let [width, map_height] = self.projection.size;
         let height = map_height + if scene.is_private() { 28.0 * pixel } else { 0.0 };
         let mut svg = format!(
             "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{:.0}\" height=\"{:.0}\" \
@@ -95,9 +108,10 @@ impl Picture<'_> {
         let everybody = |draw: fn(&Self, usize) -> String| {
             (0..self.ahead.len()).map(|member| draw(self, member)).collect()
         };
-        let layers: [(&str, Option<String>); 8] = [
-            ("map", Some(if self.sheet.is_grid() { self.grid() } else { self.roadmap() })),
+        let layers: [(&str, Option<String>); 9] = [
+            ("map", Some(if self.projection.is_grid() { self.grid() } else { self.roadmap() })),
             ("zones", options.zones.then(|| self.zones())),
+            ("classes", options.classes.then(|| self.classes())),
             ("views", options.views.then(|| everybody(Self::view))),
             ("paths", options.paths.then(|| chosen(Self::path))),
             ("goals", options.goals.then(|| self.goals())),
@@ -127,20 +141,20 @@ impl Picture<'_> {
     }
 
     fn position(&self, member: usize) -> Point {
-        self.sheet.point(self.ahead[member][0])
+        self.projection.point(self.ahead[member][0])
     }
 
     /// The outline of some vertices: their cells, or on a roadmap a disc around each.
     fn region(&self, vertices: impl IntoIterator<Item = Vertex>) -> String {
-        if self.sheet.is_grid() {
+        if self.projection.is_grid() {
             let row = |(first, length): (Spot, u32)| {
-                let [x, y] = self.sheet.point(first).map(f64::floor);
+                let [x, y] = self.projection.point(first).map(f64::floor);
                 format!("M{x} {y}h{length}v1h-{length}z")
             };
-            return self.sheet.runs(vertices).into_iter().map(row).collect();
+            return self.projection.runs(vertices).into_iter().map(row).collect();
         }
         let disc = |v: Vertex| {
-            let ([x, y], r) = (self.sheet.point(v), (self.radius * 170.0).round() / 100.0);
+            let ([x, y], r) = (self.projection.point(v), (self.radius * 170.0).round() / 100.0);
             let [out, back] =
                 [2.0, -2.0].map(|side| format!("a{r:.2} {r:.2} 0 1 0 {:.2} 0", side * r));
             format!("M{:.2} {y}{out}{back}z", x - r)
@@ -149,8 +163,8 @@ impl Picture<'_> {
     }
 
     fn grid(&self) -> String {
-        let ([width, height], pixel) = (self.sheet.size, self.pixel);
-        let floor = self.region(self.sheet.graph.vertices());
+        let ([width, height], pixel) = (self.projection.size, self.pixel);
+        let floor = self.region(self.projection.graph.vertices());
         let mut lines = format!("M0 0H{width}V{height}H0z");
         if pixel <= 1.0 / 9.0 {
             lines.extend((1..width as u32).map(|x| format!("M{x} 0V{height}")));
@@ -165,10 +179,10 @@ impl Picture<'_> {
     }
 
     fn roadmap(&self) -> String {
-        let ([width, height], radius) = (self.sheet.size, self.radius);
+        let ([width, height], radius) = (self.projection.size, self.radius);
         let (mut lanes, mut arrows) = (String::new(), String::new());
-        for Lane(from, to, is_one_way) in self.sheet.lanes() {
-            let [a, b] = [from, to].map(|v| self.sheet.point(v));
+        for Lane(from, to, is_one_way) in self.projection.lanes() {
+            let [a, b] = [from, to].map(|v| self.projection.point(v));
             lanes += &format!("M{} {}L{} {}", a[0], a[1], b[0], b[1]);
             if is_one_way && a != b {
                 let [dx, dy] = [0, 1].map(|i| (b[i] - a[i]) / distance(a, b) * radius * 0.4);
@@ -183,9 +197,9 @@ impl Picture<'_> {
             "<rect width=\"{width:.2}\" height=\"{height:.2}\" fill=\"#fff\"/>\n\
              <path d=\"{lanes}\" {stroke}/>\n<path class=\"arrows\" d=\"{arrows}\" fill=\"#64748b\"/>\n"
         );
-        for (v, &[x, y]) in (0..).zip(&self.sheet.points) {
+        for (v, &[x, y]) in (0..).zip(&self.projection.points) {
             map += &circle([x, y], radius * 0.34, &format!("fill=\"#fff\" {stroke}"));
-            if let Some(name) = self.sheet.graph.name(v) {
+            if let Some(name) = self.projection.graph.name(v) {
                 let size = (12.0 * self.pixel).max(0.25);
                 let at = [x + size / 2.0, y + radius * 1.2 + size / 2.0];
                 let (anchor, at) = match x < width * 0.85 {
@@ -199,9 +213,34 @@ impl Picture<'_> {
         map
     }
 
+    /// A tile on each station, with its label above it unless the tiles are too small for that.
+    fn classes(&self) -> String {
+        let (half, size, width) = (self.radius * 1.25, 10.0 * self.pixel, self.projection.size[0]);
+        let station = |(station, label): (&Station, String)| {
+            let [x, y] = self.projection.point(self.projection.spot(station.vertex));
+            let tile = format!(
+                "<rect x=\"{:.2}\" y=\"{:.2}\" width=\"{side:.2}\" height=\"{side:.2}\" rx=\"{:.2}\" \
+                 fill=\"{STATION}\"/>",
+                x - half,
+                y - half,
+                half / 2.0,
+                side = 2.0 * half,
+            );
+            if half < 6.0 * self.pixel {
+                return tile + "\n";
+            }
+            // A letter is about 0.6 of the size wide. The label stays within the picture.
+            let margin = (label.chars().count() as f64 * size * 0.3).min(width / 2.0);
+            let beside = if y < half + size { half + size * 0.6 } else { -half - size * 0.6 };
+            tile + &text([x.clamp(margin, width - margin), y + beside], size, STATION_INK, &label)
+                + "\n"
+        };
+        self.scene.stations().map(station).collect()
+    }
+
     fn zones(&self) -> String {
         let mut held = vec![Vec::new(); self.scene.real.len()];
-        for v in self.sheet.graph.vertices() {
+        for v in self.projection.graph.vertices() {
             let holders = self.scene.zones.into_iter().flat_map(|zones| zones.holders(v));
             let now = holders.filter(|(_, at)| (at.from..=at.until).contains(&(self.step as u32)));
             now.for_each(|(group, _)| held[group].push(v));
@@ -221,8 +260,8 @@ impl Picture<'_> {
 
     /// The line around ascending vertices, which tells a zone from a view.
     fn edge(&self, vertices: &[Vertex]) -> String {
-        let graph = self.sheet.graph;
-        if !self.sheet.is_grid() {
+        let graph = self.projection.graph;
+        if !self.projection.is_grid() {
             return self.region(vertices.iter().copied());
         }
         let sides = |Cell { x, y }| {
@@ -246,8 +285,8 @@ impl Picture<'_> {
 
     fn view(&self, member: usize) -> String {
         let (group, path) = (member / self.scene.k, &self.track.paths[member]);
-        let radius = square_radius(&self.scene.views.profiles()[group].sensor, &self.sheet);
-        match self.sheet.graph.vertex_at(path[self.step.min(path.len() - 1)]) {
+        let radius = square_radius(&self.scene.views.profiles()[group].sensor, &self.projection);
+        match self.projection.graph.vertex_at(path[self.step.min(path.len() - 1)]) {
             Some(from) if radius != Some(0) => {
                 self.tint(&self.region(seen(self.scene, group, from)), group, 0.2)
             }
@@ -262,11 +301,11 @@ impl Picture<'_> {
             return String::new();
         }
         let is_turn = |&i: &usize| {
-            !self.sheet.is_grid()
+            !self.projection.is_grid()
                 || !(1..spots.len() - 1).contains(&i)
                 || spots[i - 1] + spots[i + 1] != 2 * spots[i]
         };
-        let points = (0..spots.len()).filter(is_turn).map(|i| self.sheet.point(spots[i]));
+        let points = (0..spots.len()).filter(is_turn).map(|i| self.projection.point(spots[i]));
         let points: Vec<String> = points.map(|[x, y]| format!("{x},{y}")).collect();
         let (weight, opacity) = match self.is_real(member) {
             Some(true) => (0.45, 0.9),
@@ -284,14 +323,14 @@ impl Picture<'_> {
     fn goals(&self) -> String {
         let (half, side, width) = (self.radius * 1.05, self.radius * 2.1, self.radius * 0.18);
         let goal = |(member, spot): (usize, Spot)| {
-            let [x, y] = self.sheet.point(spot).map(|c| c - half);
+            let [x, y] = self.projection.point(spot).map(|c| c - half);
             format!(
                 "<rect x=\"{x:.2}\" y=\"{y:.2}\" width=\"{side:.2}\" height=\"{side:.2}\" \
                  fill=\"none\" stroke=\"{}\" stroke-width=\"{width:.3}\"/>\n",
                 self.colour(member)
             )
         };
-        let goals = self.sheet.goals(self.scene).into_iter().enumerate();
+        let goals = self.projection.goals(self.scene).into_iter().enumerate();
         goals.filter(|(member, _)| self.emphasis(member / self.scene.k) == 1.0).map(goal).collect()
     }
 
@@ -323,7 +362,7 @@ impl Picture<'_> {
     }
 
     fn private_mark(&self) -> String {
-        let ([width, top], pixel) = (self.sheet.size, self.pixel);
+        let ([width, top], pixel) = (self.projection.size, self.pixel);
         let size = (14.0 * pixel).min(width / 14.0);
         let words =
             text([width / 2.0, top + 14.0 * pixel], size, "#fff", "PRIVATE: shows real paths");

@@ -3,7 +3,7 @@
 use serde::Serialize;
 use veilpath_zones::Zones;
 
-use crate::sheet::{Sheet, Spot};
+use crate::projection::{Projection, Spot};
 
 /// The most runs of changed spots in a page. A run takes about two bytes of the file.
 pub(crate) const MAX_RUNS: usize = 1_500_000;
@@ -39,11 +39,12 @@ impl Frame {
 
 impl ZoneFrames {
     /// Keeps every step if that takes at most `max_runs`, or else every second, fourth and so on.
-    pub fn new(zones: &Zones, sheet: &Sheet, last_step: usize, max_runs: usize) -> Self {
+    pub fn new(zones: &Zones, projection: &Projection, last_step: usize, max_runs: usize) -> Self {
         let mut every = 1;
         loop {
             let max_runs = if every > last_step { usize::MAX } else { max_runs };
-            if let Some(frames) = sample(zones, sheet, every, last_step / every + 1, max_runs) {
+            if let Some(frames) = sample(zones, projection, every, last_step / every + 1, max_runs)
+            {
                 return Self { every, frames };
             }
             every *= 2;
@@ -53,14 +54,14 @@ impl ZoneFrames {
 
 fn sample(
     zones: &Zones,
-    sheet: &Sheet,
+    projection: &Projection,
     every: usize,
     count: usize,
     max_runs: usize,
 ) -> Option<Vec<Vec<u32>>> {
     let mut frames = vec![Frame::default(); count];
     let (mut runs, mut toggles) = (0, Vec::new());
-    for v in sheet.graph.vertices() {
+    for v in projection.graph.vertices() {
         toggles.clear();
         for (group, steps) in zones.holders(v) {
             let ends = [steps.from as usize, steps.until as usize + 1];
@@ -69,7 +70,7 @@ fn sample(
         for together in toggles.chunk_by(|a, b| a.0 == b.0) {
             let change = together.iter().fold(0, |change, &(_, owner)| change ^ owner);
             if let Some(frame) = frames.get_mut(together[0].0).filter(|_| change != 0) {
-                runs += usize::from(frame.push(sheet.spot(v), change));
+                runs += usize::from(frame.push(projection.spot(v), change));
             }
         }
         if runs > max_runs {
@@ -96,11 +97,11 @@ mod tests {
         let mut options = RefineOptions::default();
         (options.zones, options.keep_zones) = (Extension::Random, true);
         let zones = refine(&views, 1, &plan, &options).unwrap().zones.unwrap();
-        let sheet = Sheet::new(&graph);
+        let projection = Projection::new(&graph);
 
         let mut spacings = Vec::new();
         for max_runs in [MAX_RUNS, 60, 0] {
-            let stored = ZoneFrames::new(&zones, &sheet, 11, max_runs);
+            let stored = ZoneFrames::new(&zones, &projection, 11, max_runs);
             let mut owners = [0; 13 * 8];
             for (frame, step) in stored.frames.iter().zip((0..).step_by(stored.every)) {
                 let mut end = 0;
@@ -111,7 +112,11 @@ mod tests {
                 for v in graph.vertices() {
                     let group = (0..2).find(|&group| zones.contains(group, v, step));
                     let owner = group.map_or(0, |group| group as u32 + 1);
-                    assert_eq!(owners[sheet.spot(v) as usize], owner, "step {step}, vertex {v}");
+                    assert_eq!(
+                        owners[projection.spot(v) as usize],
+                        owner,
+                        "step {step}, vertex {v}"
+                    );
                 }
             }
             assert_eq!(stored.frames.len(), 11 / stored.every + 1);

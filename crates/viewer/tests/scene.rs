@@ -4,7 +4,9 @@ use std::sync::Arc;
 
 use base64::Engine;
 use serde_json::{Value, json};
-use veilpath_core::{AgentProfile, Cell, Graph, Member, Place, Plan, Sensor, Stage, Views};
+use veilpath_core::{
+    AgentProfile, Cell, Class, Classes, Graph, Member, Place, Plan, Sensor, Stage, Station, Views,
+};
 use veilpath_viewer::{Scene, SvgOptions};
 
 const MARKUP: &str = "</title></script><img src=x onerror=\"alert(1)\">&amp; {{data}}";
@@ -211,5 +213,29 @@ fn data_that_makes_no_picture_is_refused() {
             "0 members were given, but the plan needs 2",
             "there is no vertex 4; give a number from 0 to 3",
         ]
+    );
+}
+
+#[test]
+fn classes_are_drawn_and_their_names_stay_text() {
+    let (views, plan) = (square("..... .....", 1, 0), Plan::new(vec![vec![0, 1]]));
+    let class = Class::new(MARKUP, [9, 2].map(Station::new).into());
+    let classes = Classes::new(views.graph(), vec![class]).unwrap();
+    let scene =
+        Scene::new(&views, 1, &plan, Stage::Planned).unwrap().with_classes(&classes).unwrap();
+    let labels = [0, 1].map(|index| format!("{MARKUP}[{index}]"));
+    assert_eq!(data(&scene)["stations"], json!([[10, labels[0], null], [2, labels[1], null]]));
+
+    let mut options = SvgOptions::default();
+    let svg = scene.svg(0, &options).unwrap();
+    assert_eq!(shapes(&svg, "classes", "rect", &["x", "y"]), ["4.03 1.02", "2.02 0.03"]);
+    let document = roxmltree::Document::parse(&svg).unwrap();
+    assert!(document.descendants().any(|node| node.text() == Some(&labels[1])));
+    options.classes = false;
+    assert!(shapes(&scene.svg(0, &options).unwrap(), "classes", "rect", &[]).is_empty());
+
+    let smaller = square("..", 1, 0);
+    assert!(
+        Scene::new(&smaller, 1, &plan, Stage::Planned).unwrap().with_classes(&classes).is_err()
     );
 }

@@ -61,6 +61,7 @@ enum Layer {
     Goals,
     Views,
     Zones,
+    Classes,
     None,
 }
 
@@ -73,7 +74,7 @@ struct PictureArgs {
     /// A group to stand out
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     group: Option<usize>,
-    /// What to draw beside the map and the members [default: paths,goals,views]
+    /// What to draw beside the map and the members [default: paths,goals,views,classes]
     #[arg(long, value_name = "LIST", value_delimiter = ',')]
     layers: Vec<Layer>,
     /// Draw the plan from before refinement
@@ -86,8 +87,8 @@ impl PictureArgs {
         let mut options = SvgOptions::default();
         (options.group, options.stage) = (self.group, self.before_refine.then_some(Stage::Planned));
         if !self.layers.is_empty() {
-            [options.paths, options.goals, options.views, options.zones] =
-                [Layer::Paths, Layer::Goals, Layer::Views, Layer::Zones]
+            [options.paths, options.goals, options.views, options.zones, options.classes] =
+                [Layer::Paths, Layer::Goals, Layer::Views, Layer::Zones, Layer::Classes]
                     .map(|layer| self.layers.contains(&layer));
         }
         options

@@ -5,7 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use veilpath::folder::PublicRun;
 use veilpath::{
-    Graph, Member, Plan, RefineOptions, Refinement, Sensor, Setup, Site, Stage, Views, Zones,
+    Classes, Graph, Member, Plan, RefineOptions, Refinement, Sensor, Setup, Site, Stage, Views,
+    Zones,
 };
 use veilpath_formats::{Input, InvalidPlan, PlanFile, read_plan};
 use veilpath_viewer::Scene;
@@ -49,6 +50,7 @@ pub struct Loaded {
     pub k: usize,
     title: String,
     members: Option<Vec<Member>>,
+    classes: Option<Classes>,
     plan: PlanFile,
     stage: Stage,
     refined: Option<PlanFile>,
@@ -92,9 +94,9 @@ impl PlanArgs {
         let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
         let title = format!("{} on {}", name(path), name(&map.map));
         let stage = if self.refined == Some(None) { Stage::Refined } else { Stage::Planned };
-        let (refinement, notes) = (None, Vec::new());
+        let (classes, refinement, notes) = (None, None, Vec::new());
         let mut loaded =
-            Loaded { views, k, title, members, plan, stage, refined, refinement, notes };
+            Loaded { views, k, title, members, classes, plan, stage, refined, refinement, notes };
         if self.refine {
             let given = self.refinement.as_ref().map(|args| args.options(self.seed, 0));
             let mut options = given.unwrap_or_default();
@@ -139,6 +141,7 @@ impl Loaded {
             k: problem.k(),
             title: format!("Plan for {agents} agent{}", if agents == 1 { "" } else { "s" }),
             members: Some(problem.members().to_vec()),
+            classes: run.classes.clone(),
             plan,
             stage: Stage::Planned,
             refined: refined?,
@@ -199,6 +202,9 @@ impl Loaded {
         }
         if let Some(members) = &self.members {
             scene = scene.with_members(members)?;
+        }
+        if let Some(classes) = &self.classes {
+            scene = scene.with_classes(classes)?;
         }
         for (group, name) in self.plan.names.iter().enumerate().filter(|_| self.k == 1) {
             scene = scene.with_name(group, name)?;

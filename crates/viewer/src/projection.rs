@@ -17,7 +17,7 @@ const LANE: f64 = 1.6;
 const WIDEST: f64 = 20_000.0;
 const MARGIN: f64 = 1.2;
 
-pub(crate) struct Sheet<'a> {
+pub(crate) struct Projection<'a> {
     pub graph: &'a Graph,
     pub size: Point,
     /// Each vertex of a roadmap; empty for a grid.
@@ -30,7 +30,7 @@ pub(crate) struct Sheet<'a> {
 #[derive(Serialize)]
 pub(crate) struct Lane(pub Vertex, pub Vertex, pub bool);
 
-impl<'a> Sheet<'a> {
+impl<'a> Projection<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         if let Some((width, height)) = graph.grid_size() {
             let size = [width, height].map(f64::from);
@@ -108,6 +108,12 @@ impl<'a> Sheet<'a> {
         };
         graph.vertices().flat_map(from).filter(|&Lane(u, v, one_way)| one_way || u < v).collect()
     }
+}
+
+/// Each spot less the one before. Along a path these take few values, so they compress well.
+pub(crate) fn differences(spots: impl IntoIterator<Item = Spot>) -> Vec<i64> {
+    let mut last = 0;
+    spots.into_iter().map(i64::from).map(|spot| spot - std::mem::replace(&mut last, spot)).collect()
 }
 
 /// Moves and scales a roadmap until a member fits well on its short lanes. Returns its size.
