@@ -3,6 +3,7 @@
 Each agent hides its real trip among k - 1 mocks. All members are planned together, so that no two
 collide and members of different groups never see each other. `solve` is the whole flow;
 `dispatch`, `plan` and `refine` are its steps; `check` and `audit` judge anyone's results.
+`classes` splits a site's stations into classes, from which mocks follow without any draw.
 
 A cell is (x, y): its column, and then its row from the top. Every array of cells that comes back
 has a name ending in `_xy`, and every array of cells that goes in needs `order="xy"` or
@@ -15,6 +16,7 @@ has a name ending in `_xy`, and every array of cells that goes in needs `order="
 [11, 7]
 """
 
+from ._classes import Classes, assess_classes, classes
 from ._errors import InvalidPlanError, PrivacyWarning, UnsolvableError, VeilpathWarning
 from ._map import Map
 from ._native import VERSION as _VERSION
@@ -27,6 +29,7 @@ __version__: str = _VERSION
 
 __all__ = [
     "Audit",
+    "Classes",
     "Dispatch",
     "Groups",
     "InvalidPlanError",
@@ -38,8 +41,10 @@ __all__ = [
     "UnsolvableError",
     "VeilpathWarning",
     "Verdict",
+    "assess_classes",
     "audit",
     "check",
+    "classes",
     "dispatch",
     "plan",
     "refine",

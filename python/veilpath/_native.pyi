@@ -6,13 +6,17 @@ from typing_extensions import Self
 
 __all__ = [
     "VERSION",
+    "Classes",
     "Plan",
     "Problem",
     "Run",
     "Setup",
     "Site",
+    "Stations",
     "Trips",
+    "assess_classes",
     "dispatch",
+    "form_classes",
     "grid",
     "open_site",
     "plan_for",
@@ -33,6 +37,13 @@ VERSION: str
 class Trips: ...
 
 @final
+class Stations: ...
+
+@final
+class Classes:
+    def k(self) -> int: ...
+
+@final
 class Site:
     def grid_size(self) -> tuple[int, int] | None: ...
     def vertex_count(self) -> int: ...
@@ -42,6 +53,12 @@ class Site:
     def positions(self, cells: bytes) -> list[list[float]]: ...
     def own_trips(self) -> Trips | None: ...
     def read_trips(self, path: str) -> Trips: ...
+    def read_stations(self, path: str) -> Stations: ...
+    def stations_from_cells(self, cells: bytes, kinds: list[str | None]) -> Stations: ...
+    def read_classes(self, path: str) -> Classes: ...
+    def parse_classes(self, csv: bytes) -> Classes: ...
+    def classes_from_cells(self, cells: bytes, k: int) -> Classes: ...
+    def save_classes(self, path: str, classes: Classes) -> None: ...
     def trips_from_cells(self, cells: bytes) -> Trips: ...
 
 @final
@@ -87,6 +104,8 @@ class Hiding(TypedDict):
     setup: Setup
     trips: Trips | None
     skip_conflicting: bool
+    classes: Classes | None
+    sort_groups: bool
     mocks: str
     mocks_like: Trips | None
     continue_from: str | None
@@ -117,7 +136,7 @@ class Found(TypedDict):
     soc_lower_bound: int | None
     first_plan_seconds: float | None
 
-_Hidden: TypeAlias = tuple[Problem, list[int], list[str | None]]
+_Hidden: TypeAlias = tuple[Problem, list[int], list[int], list[str | None]]
 
 def open_site(
     path: str,
@@ -131,6 +150,16 @@ def roadmap(positions: list[list[float]], edges: bytes) -> Site: ...
 def read_plan(path: str, site: Site, setup: Setup, groups: Trips | None, refined: bool) -> Plan: ...
 def plan_for(problem: Problem, paths: list[bytes], refined: bool) -> Plan: ...
 def plan_from_cells(paths: list[bytes], site: Site, setup: Setup, refined: bool) -> Plan: ...
+def form_classes(
+    site: Site,
+    setup: Setup,
+    stations: Stations | None,
+    history: Trips | None,
+    apart_steps: int | None,
+) -> tuple[bytes, str, str]: ...
+def assess_classes(
+    site: Site, setup: Setup, classes: Classes, history: Trips | None
+) -> tuple[bytes, str, str]: ...
 def dispatch(hiding: Hiding) -> _Hidden: ...
 def solve(
     hiding: Hiding, searching: Searching, refining: Refining

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from . import _scalars
+from . import _arrays, _scalars
 from ._arrays import Integers
 from ._public_results import NOTEBOOK_HEIGHT, Groups, Outcome, Plan
 
@@ -24,6 +24,15 @@ class Dispatch:
     groups: Groups
     real_members: Integers = field(repr=False)
     names: tuple[str | None, ...] = field(repr=False)
+    # An older pickle lacks this field, and then gets the default from the class.
+    _numbers: Integers | None = field(default=None, repr=False)
+
+    @property
+    def real_groups(self) -> Integers:
+        """Secret. Each agent's group, which is the agent's own number unless they are sorted."""
+        if self._numbers is None:
+            return _arrays.frozen(range(self.groups.agents), -1)
+        return self._numbers
 
     def pick_paths_xy(self, plan: Plan) -> list[Integers]:
         """Secret. Each agent's own path in `plan`, with shape (its cost + 1, 2)."""
@@ -31,8 +40,8 @@ class Dispatch:
             raise _scalars.wrong_type("plan", plan, "a Plan")
         if not np.array_equal(plan.groups.members_xy, self.groups.members_xy):
             raise ValueError("the plan is for other groups; give one that was made for these")
-        k = self.groups.k
-        return [plan._path_xy(agent * k + int(at)) for agent, at in enumerate(self.real_members)]
+        members = self.real_groups * self.groups.k + self.real_members
+        return [plan._path_xy(int(member)) for member in members]
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -65,7 +74,7 @@ class Solution(Outcome, Dispatch):
     def _rsoc(self, plan: Plan | None) -> int | None:
         if plan is None:
             return None
-        return int(plan.costs[np.arange(self.groups.agents), self.real_members].sum(dtype=np.int64))
+        return int(plan.costs[self.real_groups, self.real_members].sum(dtype=np.int64))
 
     def _repr_html_(self) -> str | None:
         if self.plan is None or self.refined is None:

@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from . import _arrays, _inputs, _native, _options, _scalars
+from . import _arrays, _classes, _inputs, _native, _options, _scalars
 from ._arrays import Order
+from ._classes import ClassesLike
 from ._inputs import Setting, TripsLike
 from ._map import Map
 from ._options import Mocks, Policy, Solver, Zones
@@ -19,13 +20,15 @@ def dispatch(
     trips: TripsLike | None = None,
     *,
     map: Map | FilePath,
-    k: int,
+    k: int | None = None,
     radius: float | None = None,
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
     order: Order | None = None,
     skip_conflicting: bool = False,
+    classes: ClassesLike | None = None,
+    sort_groups: bool = False,
     mocks: Mocks = "dispatcher",
     mocks_like: TripsLike | None = None,
     continue_from: FilePath | None = None,
@@ -34,14 +37,14 @@ def dispatch(
 ) -> Dispatch:
     """Hide each real trip among k - 1 mocks.
 
-    Two groups around one trip intersect in it. So give a `folder`, or see to it yourself that only
-    one call's groups are ever published.
+    Two groups around one trip intersect in it. So give `classes` or a `folder`, or see to it
+    yourself that only one call's groups are ever published.
 
     Args:
         trips: A file, or an array of shape (trips, 4) with each start and then its goal. Without
             it the map's own agents are taken, or else `agents` trips are drawn at random.
         map: A `Map`, or its file.
-        k: The members in each group, the real one included.
+        k: The members in each group, the real one included. `classes` also gives it.
         radius: Of the square that agents sense; 0 senses nothing.
         sensor: In place of `radius`: "square:R", "disc:R", "sight:R", "hops:N" or "table:FILE",
             for all agents or in a list with one for each.
@@ -49,6 +52,9 @@ def dispatch(
         agents: How many trips to take from the top. Default: all.
         order: What the cells of arrays are: "xy" is (column, row), "row_col" is (row, column).
         skip_conflicting: Pass over a trip that conflicts with an earlier one, with a warning.
+        classes: A `Classes`, their file, or an array of shape (classes, k, 2). Each group is then
+            the rotations of its trip, so nothing is drawn, and the groups are sorted.
+        sort_groups: Number the groups by their coordinates. `real_groups` then has each agent's.
         mocks: Who chooses them. With "pool", `trips` holds tasks and each agent is dealt k.
         mocks_like: Typical trips, given as `trips` is. Mocks are drawn as these are.
         continue_from: The folder of the last round, where every member starts from.
@@ -62,8 +68,8 @@ def dispatch(
     """
     setting = Setting(map, k, radius, sensor, fleets, agents)
     hiding = _hiding(
-        trips, setting, order, skip_conflicting, mocks, mocks_like, continue_from, folder,
-        insecure_seed,
+        trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
+        continue_from, folder, insecure_seed,
     )  # fmt: skip
     return Dispatch(**_dispatch_fields(_native.dispatch(hiding)))
 
@@ -72,13 +78,15 @@ def solve(
     trips: TripsLike | None = None,
     *,
     map: Map | FilePath,
-    k: int,
+    k: int | None = None,
     radius: float | None = None,
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
     order: Order | None = None,
     skip_conflicting: bool = False,
+    classes: ClassesLike | None = None,
+    sort_groups: bool = False,
     mocks: Mocks = "dispatcher",
     mocks_like: TripsLike | None = None,
     continue_from: FilePath | None = None,
@@ -102,8 +110,8 @@ def solve(
     refining = _options.refining(zones, policy, effort, seed, threads)
     setting = Setting(map, k, radius, sensor, fleets, agents)
     hiding = _hiding(
-        trips, setting, order, skip_conflicting, mocks, mocks_like, continue_from, folder,
-        insecure_seed,
+        trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
+        continue_from, folder, insecure_seed,
     )  # fmt: skip
     hidden, found, refined = _native.solve(hiding, searching, refining)
     fields = _dispatch_fields(hidden)
@@ -116,6 +124,8 @@ def _hiding(
     setting: Setting,
     order: Order | None,
     skip_conflicting: bool,
+    classes: ClassesLike | None,
+    sort_groups: bool,
     mocks: Mocks,
     mocks_like: TripsLike | None,
     last: FilePath | None,
@@ -123,11 +133,14 @@ def _hiding(
     seed: int | None,
 ) -> _native.Hiding:
     site = setting.site()
+    given = None if classes is None else _classes.on_site(classes, site, order)
     return {
         "site": site,
-        "setup": setting.setup(site),
+        "setup": setting.setup(site, None if given is None else given.k()),
         "trips": _inputs.trips("trips", trips, site, order),
         "skip_conflicting": _scalars.flag("skip_conflicting", skip_conflicting),
+        "classes": given,
+        "sort_groups": _scalars.flag("sort_groups", sort_groups),
         "mocks": _scalars.text("mocks", mocks),
         "mocks_like": _inputs.trips("mocks_like", mocks_like, site, order),
         "continue_from": None if last is None else _scalars.path("continue_from", last),
@@ -137,9 +150,10 @@ def _hiding(
 
 
 def _dispatch_fields(hidden: _native._Hidden) -> dict[str, Any]:
-    problem, real, names = hidden
+    problem, numbers, real, names = hidden
     return {
         "groups": Groups(problem),
         "real_members": _arrays.frozen(real, -1),
         "names": tuple(names),
+        "_numbers": _arrays.frozen(numbers, -1),
     }

@@ -12,8 +12,8 @@ use crate::plan::Plan;
 use crate::problem::Problem;
 use crate::worker::{self, Cancel};
 
-/// The groups, each agent's real member, and each agent's name.
-type Hidden = (Problem, Vec<usize>, Vec<Option<String>>);
+/// The groups, and each agent's group, real member and name.
+type Hidden = (Problem, Vec<usize>, Vec<usize>, Vec<Option<String>>);
 
 #[derive(IntoPyObject)]
 pub struct Found {
@@ -102,6 +102,7 @@ fn hidden(request: &Request, groups: &Groups) -> Hidden {
     let agents = 0..groups.problem().views().agent_count();
     (
         Problem::unnamed(request.site.clone(), groups.problem().clone()),
+        agents.clone().map(|agent| groups.group(agent)).collect(),
         agents.clone().map(|agent| groups.real_member(agent)).collect(),
         agents.map(|agent| groups.name(agent).map(str::to_owned)).collect(),
     )

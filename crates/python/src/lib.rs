@@ -6,6 +6,7 @@
 
 mod audit;
 mod cells;
+mod classes;
 mod error;
 mod flow;
 mod options;
@@ -22,11 +23,12 @@ mod native {
     #[pymodule_export]
     use crate::{
         audit::Run,
+        classes::{assess_classes, form_classes},
         flow::{dispatch, refine, search, solve},
         pickle::{restore_plan, restore_problem, restore_site},
         plan::{Plan, plan_for, plan_from_cells, read_plan},
         problem::{Problem, Setup},
-        site::{Site, Trips, grid, open_site, roadmap},
+        site::{Classes, Site, Stations, Trips, grid, open_site, roadmap},
     };
 
     #[pymodule_export]

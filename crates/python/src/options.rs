@@ -8,7 +8,7 @@ use veilpath::{Extension, Mocks, Policy, RefineOptions, Request, Solver, SolverO
 
 use crate::error::bad_value;
 use crate::problem::Setup;
-use crate::site::{Site, Trips};
+use crate::site::{Classes, Site, Trips};
 
 #[derive(FromPyObject)]
 #[pyo3(from_item_all)]
@@ -17,6 +17,8 @@ pub struct Hiding {
     setup: Py<Setup>,
     trips: Option<Py<Trips>>,
     skip_conflicting: bool,
+    classes: Option<Py<Classes>>,
+    sort_groups: bool,
     mocks: String,
     mocks_like: Option<Py<Trips>>,
     continue_from: Option<PathBuf>,
@@ -29,6 +31,8 @@ impl Hiding {
         let mut request = Request::new(self.site.get().site.clone(), self.setup.get().0.clone());
         request.trips = self.trips.map(|trips| trips.get().0.clone());
         request.skip_conflicting = self.skip_conflicting;
+        request.classes = self.classes.map(|classes| classes.get().0.clone());
+        request.sort_groups = self.sort_groups;
         request.mocks = named("mocks", &self.mocks, Mocks::ALL, Mocks::name)?;
         request.mocks_like = self.mocks_like.map(|trips| trips.get().0.clone());
         request.continue_from = self.continue_from;

@@ -1,9 +1,11 @@
-//! Maps, and the trips that are read against them.
+//! Maps, and the trips, stations and classes that are read against them.
 
+use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use pyo3::prelude::*;
-use veilpath::{Graph, MapOptions, Place, TripOptions};
+use veilpath::{Class, Graph, MapOptions, Place, Station, TripOptions};
+use veilpath_formats::{Input, read_classes};
 
 use crate::error::{bad_value, raise, warn};
 use crate::{cells, worker};
@@ -16,6 +18,19 @@ pub struct Site {
 
 #[pyclass(frozen, module = "veilpath._native")]
 pub struct Trips(pub veilpath::Trips);
+
+#[pyclass(frozen, module = "veilpath._native")]
+pub struct Stations(pub Vec<Station>);
+
+#[pyclass(frozen, module = "veilpath._native")]
+pub struct Classes(pub veilpath::Classes);
+
+#[pymethods]
+impl Classes {
+    fn k(&self) -> usize {
+        self.0.k()
+    }
+}
 
 impl From<veilpath::Site> for Site {
     fn from(site: veilpath::Site) -> Self {
@@ -100,6 +115,53 @@ impl Site {
         let trips = worker::run(py, move |_| site.read_trips_with(path, &options).map_err(raise))?;
         warn(py, trips.typed_warnings())?;
         Ok(Trips(trips))
+    }
+
+    fn read_stations(&self, py: Python, path: PathBuf) -> PyResult<Stations> {
+        let (site, options) = (self.site.clone(), self.trip_options.clone());
+        let file = worker::run(py, move |_| site.read_stations(path, &options).map_err(raise))?;
+        warn(py, &file.warnings)?;
+        Ok(Stations(file.stations))
+    }
+
+    fn stations_from_cells(&self, cells: &[u8], kinds: Vec<Option<String>>) -> Stations {
+        let station = |(vertex, kind)| {
+            let mut station = Station::new(vertex);
+            station.kind = kind;
+            station
+        };
+        let vertices = cells::vertices(self.site.graph(), cells).into_iter();
+        Stations(vertices.zip(kinds).map(station).collect())
+    }
+
+    fn read_classes(&self, py: Python, path: PathBuf) -> PyResult<Classes> {
+        let (site, options) = (self.site.clone(), self.trip_options.clone());
+        let file = worker::run(py, move |_| site.read_classes(path, &options).map_err(raise))?;
+        warn(py, &file.warnings)?;
+        Ok(Classes(file.classes))
+    }
+
+    /// Reads the content of a file that this module wrote.
+    fn parse_classes(&self, csv: &[u8]) -> PyResult<Classes> {
+        let input = Input::bytes("the classes", csv);
+        let file = read_classes(&input, self.site.graph(), &self.trip_options).map_err(raise)?;
+        Ok(Classes(file.classes))
+    }
+
+    fn classes_from_cells(&self, cells: &[u8], k: NonZeroUsize) -> PyResult<Classes> {
+        let graph = self.site.graph();
+        let stations: Vec<_> =
+            cells::vertices(graph, cells).into_iter().map(Station::new).collect();
+        let class = |(stations, number): (&[_], u32)| {
+            Class::new(format!("class-{number}"), stations.into())
+        };
+        let classes = stations.chunks(k.get()).zip(1..).map(class).collect();
+        veilpath::Classes::new(graph, classes).map(Classes).map_err(bad_value)
+    }
+
+    fn save_classes(&self, py: Python, path: PathBuf, classes: &Classes) -> PyResult<()> {
+        let (site, classes) = (self.site.clone(), classes.0.clone());
+        worker::run(py, move |_| site.write_classes(path, &classes).map_err(raise))
     }
 
     fn trips_from_cells(&self, cells: &[u8]) -> PyResult<Trips> {
