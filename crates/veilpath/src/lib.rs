@@ -78,8 +78,10 @@ pub use veilpath_privacy::{
     Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, Fewest, LeftOut,
     LeftOutCause, Likeness,
 };
-pub use veilpath_viewer::{Scene, SvgOptions, ViewError};
-pub use veilpath_zones::{Extension, Policy, RefineOptions, Refinement, Shortfall, Zones};
+pub use veilpath_viewer::{Paths, Scene, SvgOptions, ViewError};
+pub use veilpath_zones::{
+    Extension, Interval, Policy, RefineOptions, Refinement, Shortfall, Zones,
+};
 
 /// What the `source()` of an [`Error`] can be, besides [`ModelError`], [`ProblemError`],
 /// [`Violation`] and the error of a solver that was plugged in.

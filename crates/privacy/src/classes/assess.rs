@@ -13,6 +13,8 @@ use super::geometry::{Geometry, NearestSource};
 const TOLERANCE: f64 = 0.03;
 /// What chance may add, in standard errors. Picking the busiest of k stations alone adds about 1.5.
 const STANDARD_ERRORS: f64 = 2.5;
+/// More standard errors each time the number of classes doubles, so that false alarms stay rare.
+const PER_DOUBLING: f64 = 0.2;
 /// The observer trusts a pair's own count, and not its stations', from about this many trips.
 const PRIOR_TRIPS: f64 = 5.0;
 
@@ -90,7 +92,7 @@ pub fn assess_classes(
             trips,
             best_guess: guesses[0],
             best_guess_by_trip: guesses[1],
-            leaks: guesses.iter().any(|&guess| is_leak(guess, trips, k)),
+            leaks: guesses.iter().any(|&guess| is_leak(guess, trips, k, hits.len())),
             apart_steps: (k > 1)
                 .then(|| search.run(&class.vertices().collect::<Vec<_>>()))
                 .flatten(),
@@ -104,7 +106,7 @@ pub fn assess_classes(
         trips,
         trips_outside: history.len() - trips,
         best_guess,
-        leaks: is_leak(best_guess, trips, k),
+        leaks: is_leak(best_guess, trips, k, 1),
     })
 }
 
@@ -113,10 +115,12 @@ fn rate(hits: f64, trips: usize, k: usize) -> Option<f64> {
     (trips > 0).then(|| (hits / trips as f64).max(1.0 / k as f64))
 }
 
-fn is_leak(rate: Option<f64>, trips: usize, k: usize) -> bool {
+/// `rate` is one of as many as `tests`.
+fn is_leak(rate: Option<f64>, trips: usize, k: usize, tests: usize) -> bool {
     let fair = 1.0 / k as f64;
     let standard_error = (fair * (1.0 - fair) / trips as f64).sqrt();
-    rate.is_some_and(|rate| rate > fair + TOLERANCE + STANDARD_ERRORS * standard_error)
+    let by_chance = (STANDARD_ERRORS + PER_DOUBLING * f64::from(tests.ilog2())) * standard_error;
+    rate.is_some_and(|rate| rate > fair + TOLERANCE + by_chance)
 }
 
 /// Picks the likeliest of a trip's rotations, from every trip of the history but that one.
