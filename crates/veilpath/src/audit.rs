@@ -1,13 +1,24 @@
-//! Judging a run from its public half.
+//! Judging runs from their public halves.
 
 use std::path::Path;
 
-use veilpath_privacy::Audit;
+use veilpath_core::{Classes, Plan};
+use veilpath_privacy::{Audit, Published};
 
 use crate::folder::PublicRun;
 use crate::{Error, Site, Trips};
 
-/// Says whether a run keeps its promise of k candidates for each agent, from `public/` alone.
+/// What the observer of [`audit_runs`] knows of the site. Start from `default()` and set fields.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct AuditOptions {
+    /// Past or typical trips, to test whether the members of a group are equally likely.
+    pub typical: Option<Trips>,
+    /// Every group must be a rotation between these. Default: the classes that each run holds.
+    pub classes: Option<Classes>,
+}
+
+/// Says what a run's `public/` proves, what could only be tested, and what cannot be known.
 ///
 /// With a file of `typical` trips it also says how unequal each group's members look to an observer who
 /// knows such trips. Any warning about that file is added to the verdict.
@@ -31,12 +42,38 @@ pub fn audit(folder: impl AsRef<Path>, typical: Option<&Path>) -> Result<Audit, 
     let run = PublicRun::open(folder)?;
     let site = Site::new(run.problem.views().graph().clone());
     let typical = typical.map(|file| site.read_trips(file)).transpose()?;
-    let like = typical.as_ref().map(|trips| trips.distribution(site.graph())).transpose()?;
-    let (plan, refined) = (run.plan()?, run.refined()?);
-    let mut audit =
-        veilpath_privacy::audit(&run.problem, plan.as_ref(), refined.as_ref(), like.as_ref());
-    for warning in typical.iter().flat_map(Trips::warnings) {
+    let options = AuditOptions { typical, classes: None };
+    let mut audit = audit_runs(&[run], &options)?;
+    for warning in options.typical.iter().flat_map(Trips::warnings) {
         audit.verdict += &format!(" Warning: {warning}.");
     }
     Ok(audit)
+}
+
+/// As [`audit()`], for one or more runs on one map, in the order in which they were driven.
+///
+/// It also looks across them for repeated members, broken chains and habits.
+pub fn audit_runs(runs: &[PublicRun], options: &AuditOptions) -> Result<Audit, Error> {
+    let last = runs.last().ok_or_else(|| Error::input("there is no run to audit"))?;
+    let site = Site::new(last.problem.views().graph().clone());
+    if let Some(other) = runs.iter().find(|run| !site.is_same_map(run.problem.graph())) {
+        let message = format!("it is on another map than {}", last.path().display());
+        return Err(Error::input(message)
+            .within(other.path().display())
+            .advise("audit each alone"));
+    }
+    options.classes.iter().try_for_each(|classes| site.ensure_own(classes))?;
+    let like =
+        options.typical.as_ref().map(|trips| trips.distribution(site.graph())).transpose()?;
+    let plans = runs.iter().map(|run| Ok([run.plan()?, run.refined()?]));
+    let plans = plans.collect::<Result<Vec<[Option<Plan>; 2]>, Error>>()?;
+    let published = runs.iter().zip(&plans).map(|(run, [plan, refined])| Published {
+        problem: &run.problem,
+        plan: plan.as_ref(),
+        refined: refined.as_ref(),
+        classes: options.classes.as_ref().or(run.classes.as_ref()),
+    });
+    let published: Vec<_> = published.collect();
+    let (earlier, last) = published.split_at(runs.len() - 1);
+    Ok(veilpath_privacy::audit_runs(earlier, last[0], like.as_ref()))
 }

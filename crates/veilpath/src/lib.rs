@@ -12,7 +12,7 @@
 //! | [`plan()`] | groups | a plan | no |
 //! | [`refine()`] | a plan | a shorter plan | no |
 //! | [`check()`] | a plan | its first violation | no |
-//! | [`audit()`] | a run's public folder | whether k holds | no |
+//! | [`audit()`] | a run's public folder | what it proves, and what not | no |
 //!
 //! [`solve_with`] runs the same flow around someone else's solver.
 //!
@@ -53,7 +53,7 @@ mod steps;
 mod trips;
 mod warnings;
 
-pub use audit::audit;
+pub use audit::{AuditOptions, audit, audit_runs};
 pub use classes::{Classification, assess_classes, form_classes};
 pub use dispatch::dispatch;
 pub use error::{Error, ErrorKind};
@@ -75,8 +75,8 @@ pub use veilpath_core::{
 pub use veilpath_formats::{ClassesFile, MapOptions, PlanFormat, StationsFile, TripOptions, Units};
 pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
 pub use veilpath_privacy::{
-    Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, Fewest, LeftOut,
-    LeftOutCause, Likeness,
+    AcrossRuns, Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, Fewest,
+    LeftOut, LeftOutCause, Likeness, Overlap, Recurrence, Rotations,
 };
 pub use veilpath_viewer::{Paths, Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{

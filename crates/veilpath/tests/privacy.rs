@@ -70,3 +70,26 @@ fn the_simulation_reports_both_sides_and_repeats_with_a_seed() {
     );
     run(hall.path(), 2, "simulate -m hall.map -k 2 -r 1");
 }
+
+#[test]
+fn one_trip_in_two_folders_fails_the_audit_unless_its_group_comes_from_classes() {
+    let hall = hall();
+    let at = hall.path();
+    let classes = "class,x,y\nwest,0,0\nwest,0,10\nwest,0,20\neast,19,0\neast,19,10\neast,19,20\n";
+    fs::write(at.join("classes.csv"), classes).unwrap();
+    let dispatch = "dispatch -m hall.map -i rows.scen -N 1 -k 3 -r 1";
+    for day in 1..=2 {
+        run(at, 0, &format!("{dispatch} --insecure-seed {day} -o drawn{day}"));
+        run(at, 0, &format!("{dispatch} --classes classes.csv -o turned{day}"));
+    }
+    run(at, 0, "audit drawn2");
+    let report = json(&run(at, 1, "audit drawn1 drawn2 --json"));
+    assert_eq!(report["across"]["repeated_members"]["overlaps"][0]["shared"], "(0,0) to (19,0)");
+    assert!(run(at, 0, "audit turned1 turned2").contains("Each group is a whole rotation"));
+    let report = json(&run(at, 1, "audit drawn1 --classes classes.csv --json"));
+    assert_eq!(report["rotations"]["broken_groups"], serde_json::json!([0]));
+
+    fs::write(at.join("hall.map"), "....\n....\n").unwrap();
+    run(at, 0, "dispatch -m hall.map -N 1 -k 3 -r 1 -o elsewhere");
+    run(at, 2, "audit drawn1 elsewhere");
+}

@@ -7,9 +7,11 @@ use std::process::ExitCode;
 
 #[derive(clap::Subcommand)]
 pub enum Command {
-    /// Say whether a run keeps its promise of k, from its public files alone
-    #[command(after_help = "Example:\n  veilpath audit run\n\n\
-        Exit status: 0 the promised k holds; 1 it does not; 2 bad input or usage.")]
+    /// Say what the public files of runs prove about privacy, and what they do not
+    #[command(
+        after_help = "Examples:\n  veilpath audit run\n  veilpath audit monday tuesday --typical history.csv\n\n\
+        Exit status: 0 no fault was found; 1 one was; 2 bad input or usage."
+    )]
     Audit(audit::Args),
     /// Measure how often observers find the real members, with each defence on and off
     #[command(after_help = "Example:\n  \
