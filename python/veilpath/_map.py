@@ -30,15 +30,19 @@ class Map:
         cell_size: float | None = None,
         subdivide: float | None = None,
         level: str | None = None,
-        units: Literal["cells", "metres"] | None = None,
+        units: Literal["cells", "metres", "cm", "mm", "ft", "inches"] | None = None,
+        vehicle_type: str | None = None,
+        keep_out: FilePath | None = None,
     ) -> Map:
-        """Read a MovingAI, libMultiRobotPlanning, ROS or Open-RMF map.
+        """Read a MovingAI, libMultiRobotPlanning, ROS, Open-RMF, LIF or Nav2 route map.
 
         Args:
             cell_size: For a ROS map, the side of a cell in metres.
-            subdivide: For an Open-RMF graph, the longest edge in metres.
-            level: For an Open-RMF graph with several levels, the one to plan on.
-            units: Those of any CSV file of trips whose header states none.
+            subdivide: For a roadmap with coordinates, the longest edge in metres.
+            level: For an Open-RMF graph or a LIF file with several levels, the one to plan on.
+            units: Those of any file of places that states none.
+            vehicle_type: For a LIF file with several vehicle types, the one to plan for.
+            keep_out: For a map in metres, the YAML file of a Nav2 keep-out mask.
         """
         return Map(
             _native.open_site(
@@ -47,6 +51,8 @@ class Map:
                 None if subdivide is None else _scalars.positive("subdivide", subdivide),
                 None if level is None else _scalars.text("level", level),
                 None if units is None else _scalars.text("units", units),
+                None if vehicle_type is None else _scalars.text("vehicle_type", vehicle_type),
+                None if keep_out is None else _scalars.path("keep_out", keep_out),
             )
         )
 

@@ -3,26 +3,7 @@
 use std::collections::{HashMap, HashSet};
 
 use crate::limits::MAX_STEPS;
-use crate::{Cell, Graph, Member, Vertex};
-
-/// A place where trips begin or end.
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Station {
-    /// Where it is.
-    pub vertex: Vertex,
-    /// What the site calls it.
-    pub name: Option<String>,
-    /// What it is used for, such as `dock` or `charger`.
-    pub kind: Option<String>,
-}
-
-impl Station {
-    /// A station with no name and no kind.
-    pub fn new(vertex: Vertex) -> Self {
-        Self { vertex, name: None, kind: None }
-    }
-}
+use crate::{Cell, Graph, Member, Station, Vertex};
 
 /// Stations that are used alike, and so can stand in for each other.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,5 +1,6 @@
 //! The shared space: a graph with coordinates, of which a four-connected grid is the fast case.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::sync::OnceLock;
 
@@ -49,6 +50,25 @@ pub struct Place {
     pub position: Option<[f64; 2]>,
 }
 
+/// A place where trips begin or end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Station {
+    /// Where it is.
+    pub vertex: Vertex,
+    /// What the site calls it.
+    pub name: Option<String>,
+    /// What it is used for, such as `dock` or `charger`.
+    pub kind: Option<String>,
+}
+
+impl Station {
+    /// A station with no name and no kind.
+    pub fn new(vertex: Vertex) -> Self {
+        Self { vertex, name: None, kind: None }
+    }
+}
+
 #[derive(Clone, Debug)]
 enum Layout {
     /// `slots` holds each cell's vertex plus one, so that walls stay untouched zeroed memory.
@@ -72,6 +92,9 @@ pub struct Graph {
     /// Present only if some edge is one-way.
     backward: Option<Adjacency>,
     components: OnceLock<Vec<u32>>,
+    stations: Vec<Station>,
+    /// Cells that are neither free nor walls, row by row.
+    closed: Vec<Cell>,
 }
 
 impl Graph {
@@ -122,6 +145,8 @@ impl Graph {
             cells,
             forward: Adjacency { offsets, targets },
             backward: None,
+            stations: Vec::new(),
+            closed: Vec::new(),
             components: OnceLock::new(),
         })
     }
@@ -154,6 +179,8 @@ impl Graph {
             cells: (0..count as u32).map(|v| Cell::new(v, 0)).collect(),
             backward: (backward != forward).then_some(backward),
             forward,
+            stations: Vec::new(),
+            closed: Vec::new(),
             components: OnceLock::new(),
         })
     }
@@ -165,6 +192,67 @@ impl Graph {
             *frame = Some(world);
         }
         self
+    }
+
+    /// Gives the map its stations. A station with several names is listed once under each.
+    #[doc(hidden)]
+    pub fn with_stations(mut self, stations: Vec<Station>) -> Result<Self, ModelError> {
+        let last = self.vertex_count() - 1;
+        if let Some(station) = stations.iter().find(|station| station.vertex as usize > last) {
+            return Err(ModelError::NoSuchVertex { vertex: station.vertex, last });
+        }
+        self.stations = stations;
+        Ok(self)
+    }
+
+    /// The stations as [`with_stations`](Self::with_stations) gave them.
+    #[doc(hidden)]
+    pub fn declared_stations(&self) -> &[Station] {
+        &self.stations
+    }
+
+    /// The map's named places, one for each vertex: the stations that its file lists, or else
+    /// every vertex that has a name.
+    pub fn stations(&self) -> Vec<Station> {
+        if self.stations.is_empty() {
+            let name = |v| self.name(v).filter(|name| !name.trim().is_empty());
+            let named = |v| Some(Station { name: Some(name(v)?.into()), ..Station::new(v) });
+            return self.vertices().filter_map(named).collect();
+        }
+        let mut seen = HashSet::new();
+        self.stations.iter().filter(|station| seen.insert(station.vertex)).cloned().collect()
+    }
+
+    /// This grid without the vertices that `is_closed`. Nobody can stand on their cells, but unlike
+    /// walls they hide nothing. The other vertices are numbered anew. A roadmap is refused.
+    #[doc(hidden)]
+    pub fn closing(&self, is_closed: impl Fn(Vertex) -> bool) -> Result<Self, ModelError> {
+        let Layout::Grid { width, height, slots, frame } = &self.layout else {
+            return Err(ModelError::NeedsGrid);
+        };
+        let (mut free, mut closed) = (vec![false; slots.len()], self.closed.clone());
+        for (v, &cell) in self.vertices().zip(&self.cells) {
+            match is_closed(v) {
+                true => closed.push(cell),
+                false => free[(cell.y * width + cell.x) as usize] = true,
+            }
+        }
+        closed.sort_unstable_by_key(|cell| (cell.y, cell.x));
+        let open = Self { closed, ..Self::grid(*width, *height, &free)? };
+        Ok(frame.iter().fold(open, |open, &frame| open.with_frame(frame)))
+    }
+
+    /// The cells that [`closing`](Self::closing) took away, row by row.
+    #[doc(hidden)]
+    pub fn closed_cells(&self) -> &[Cell] {
+        &self.closed
+    }
+
+    /// Whether `cell` blocks a line of sight: a wall does, and a keep-out zone does not.
+    #[inline]
+    pub fn hides(&self, cell: Cell) -> bool {
+        self.vertex_at(cell).is_none()
+            && self.closed.binary_search_by_key(&(cell.y, cell.x), |it| (it.y, it.x)).is_err()
     }
 
     /// Where the grid lies in the world, if that is known.

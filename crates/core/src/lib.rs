@@ -22,11 +22,11 @@ mod views;
 mod warning;
 
 pub use check::{Stage, Violation, check, check_paths, violations};
-pub use classes::{Class, ClassError, Classes, Station, StationIndex};
+pub use classes::{Class, ClassError, Classes, StationIndex};
 #[doc(hidden)]
 pub use clock::{Clock, Stopped};
 pub use error::ModelError;
-pub use graph::{Cell, Frame, Graph, Place};
+pub use graph::{Cell, Frame, Graph, Place, Station};
 pub use message::{Argument, Message};
 pub use plan::Plan;
 #[doc(hidden)]

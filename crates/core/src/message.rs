@@ -30,9 +30,11 @@ macro_rules! arguments {
 
 arguments! {
     CellSize "cell_size" "MapOptions::cell_size",
+    KeepOut "keep_out" "MapOptions::keep_out",
     Level "level" "MapOptions::level",
     Subdivide "subdivide" "MapOptions::subdivide",
     Units "units" "TripOptions::units",
+    VehicleType "vehicle_type" "MapOptions::vehicle_type",
 
     Agents "agents" "Setup::agents",
     Fleets "fleets" "Setup::fleets",

@@ -175,7 +175,7 @@ fn is_clear(graph: &Graph, from: Cell, to: Cell) -> bool {
             at.y = if to.y > at.y { at.y + 1 } else { at.y - 1 };
             down += 1;
         }
-        if graph.vertex_at(at).is_none() {
+        if graph.hides(at) {
             return false;
         }
     }

@@ -89,3 +89,17 @@ pub(crate) fn quoted(value: &str) -> String {
         None => format!("{value:?}"),
     }
 }
+
+/// The first few of `names`, quoted, and how many more there are.
+pub(crate) fn listed(names: impl IntoIterator<Item: AsRef<str>>) -> String {
+    const SHOWN: usize = 20;
+    let mut names = names.into_iter();
+    let mut shown: Vec<String> = names.by_ref().take(SHOWN).map(|it| quoted(it.as_ref())).collect();
+    shown.extend(Some(names.count()).filter(|&more| more > 0).map(|more| format!("{more} more")));
+    shown.join(", ")
+}
+
+/// A number with its noun, such as `1 lane` or `2 lanes`.
+pub(crate) fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -6,9 +6,9 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
-use crate::FormatError;
 use crate::limits::MAX_TABLE_BYTES;
 use crate::text::{self, Text};
+use crate::{FormatError, workbook};
 
 /// A file, standard input or bytes in memory. Nothing is read until a reader asks.
 #[derive(Clone)]
@@ -66,7 +66,22 @@ impl<'a> Input<'a> {
 
     pub(crate) fn text(&self, limit: u64) -> Result<Text<'_>, FormatError> {
         let bytes = self.read(limit, text::check_opening)?;
-        Text::decode(&self.name, bytes)
+        Text::decode(self.name.clone(), bytes)
+    }
+
+    /// The text of a CSV file, or of a workbook's first sheet that `is_wanted`.
+    pub(crate) fn table_text(
+        &self,
+        is_wanted: impl Fn(&Text) -> bool,
+    ) -> Result<Text<'_>, FormatError> {
+        let bytes = self.read(MAX_TABLE_BYTES, |opening| match workbook::is_archive(opening) {
+            true => Ok(()),
+            false => text::check_opening(opening),
+        })?;
+        match workbook::is_archive(&bytes) {
+            true => workbook::read(&self.name, &bytes, is_wanted),
+            false => Text::decode(self.name.clone(), bytes),
+        }
     }
 
     /// Reads at most `limit` bytes, and stops early if `check_opening` refuses the first of them.

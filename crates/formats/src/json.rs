@@ -1,13 +1,15 @@
 //! What our JSON formats share: a name, a version, and lists of bounded length.
 
+use std::collections::BTreeMap;
 use std::fmt::{self, Write};
 use std::marker::PhantomData;
 
-use serde::de::{self, Deserialize, DeserializeOwned, Deserializer};
+use serde::de::{self, Deserialize, DeserializeOwned, Deserializer, IgnoredAny};
 
 use crate::FormatError;
 use crate::error::quoted;
 use crate::text::Text;
+use crate::yaml::Unread;
 
 pub(crate) const VERSION: u64 = 1;
 
@@ -41,6 +43,20 @@ pub(crate) fn read<T: DeserializeOwned>(text: &Text, format: &str) -> Result<T, 
         )));
     }
     serde_json::from_str(text.content()).map_err(unreadable)
+}
+
+/// The keys of an object that its type has no field for.
+pub(crate) type OtherKeys = BTreeMap<String, IgnoredAny>;
+
+pub(crate) fn warn_of_other_keys<'a>(
+    text: &Text,
+    objects: impl IntoIterator<Item = &'a OtherKeys>,
+    known: &[&str],
+) {
+    let mut unread = Unread::default();
+    let keys = objects.into_iter().flat_map(OtherKeys::keys);
+    keys.filter(|key| !known.contains(&key.as_str())).for_each(|key| unread.add(key));
+    unread.report(text);
 }
 
 /// A list that is refused as soon as it passes `LIMIT` items.

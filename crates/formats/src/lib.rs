@@ -16,6 +16,8 @@
 //! ```
 
 mod error;
+mod fleet;
+mod foreign;
 mod input;
 mod json;
 pub mod limits;
@@ -28,13 +30,16 @@ mod stations;
 mod table;
 mod text;
 mod trips;
+mod units;
+mod workbook;
 mod yaml;
 
 pub use error::FormatError;
+pub use fleet::{fleet_warnings, is_fleet_placeholder};
 pub use input::Input;
 pub use map::{Map, MapFormat, MapOptions, map_extension, read_map, write_map};
-pub use place::Units;
 pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, read_plan, write_plan};
-pub use sensor::{parse_sensor, read_view_table, sensor_text, write_view_table};
+pub use sensor::{parse_sensor, read_sensor, read_view_table, sensor_text, write_view_table};
 pub use stations::{ClassesFile, StationsFile, read_classes, read_stations, write_classes};
-pub use trips::{Trip, TripOptions, Trips, read_trips, write_groups};
+pub use trips::{Trip, Trips, read_trips, write_groups};
+pub use units::{TripOptions, Units};

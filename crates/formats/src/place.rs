@@ -7,31 +7,11 @@ use veilpath_core::{Cell, Graph, Vertex};
 
 use crate::error::quoted;
 use crate::text::folded;
+use crate::units::{self, quantity};
+use crate::{Units, number};
 
 /// A point means the nearest vertex of a roadmap within this distance.
 const REACH: f64 = 0.5;
-
-/// What a pair of numbers in a CSV file means.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Units {
-    /// A column and a row, counted from 0 at the top left.
-    Cells,
-    /// A point in the map's frame.
-    Metres,
-}
-
-impl std::str::FromStr for Units {
-    type Err = String;
-
-    fn from_str(word: &str) -> Result<Self, String> {
-        match word.to_ascii_lowercase().as_str() {
-            "cell" | "cells" => Ok(Self::Cells),
-            "m" | "metre" | "metres" | "meter" | "meters" => Ok(Self::Metres),
-            _ => Err(format!("{word:?} is not a unit; give cells or metres")),
-        }
-    }
-}
 
 /// A place as a file gives it.
 #[derive(Clone)]
@@ -42,6 +22,28 @@ pub(crate) enum Spot {
     Name(String),
 }
 
+impl Spot {
+    /// The place whose x and y are written as `pair`, in `units` unless they have their own. An
+    /// error is the end of a sentence whose subject is the place.
+    pub fn from_pair(pair: [&str; 2], units: Units) -> Result<Self, String> {
+        let fault = |value: &str, wanted: &str| format!("has {}, not {wanted}", quoted(value));
+        let whole =
+            |value| number::whole(value).ok_or_else(|| fault(value, "a whole number of cells"));
+        let [x, y] = pair.map(|value| match quantity(value) {
+            Some((number, own)) => Ok((number, own.unwrap_or(units))),
+            None if units == Units::Cells => Err(fault(value, "a whole number of cells")),
+            None => Err(fault(value, &format!("a number, perhaps in {}", units::ACCEPTED))),
+        });
+        let (x, y) = (x?, y?);
+        let metres = |(number, units): (&str, Units)| units.to_metres(number::decimal(number)?);
+        match (metres(x), metres(y)) {
+            (Some(x), Some(y)) => Ok(Self::Point([x, y])),
+            (None, None) => Ok(Self::Cell([whole(x.0)?, whole(y.0)?])),
+            _ => Err(format!("has x in {} and y in {}; give both a unit", x.1.name(), y.1.name())),
+        }
+    }
+}
+
 /// Looks places up. Each index is built when it is first needed.
 pub(crate) struct Finder<'a> {
     pub graph: &'a Graph,
@@ -49,11 +51,13 @@ pub(crate) struct Finder<'a> {
     exact: OnceCell<HashMap<String, Option<Vertex>>>,
     folded: OnceCell<HashMap<String, Option<Vertex>>>,
     squares: OnceCell<HashMap<[i64; 2], Vec<Vertex>>>,
+    has_numbers_for_names: OnceCell<bool>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        Self { graph, exact: OnceCell::new(), folded: OnceCell::new(), squares: OnceCell::new() }
+        let (exact, folded, squares, has_numbers_for_names) = Default::default();
+        Self { graph, exact, folded, squares, has_numbers_for_names }
     }
 
     /// The vertex, or the end of a sentence whose subject is the place.
@@ -72,7 +76,12 @@ impl<'a> Finder<'a> {
     fn at_cell(&self, cell: [i64; 2]) -> Result<Vertex, String> {
         let [x, y] = cell.map(|coordinate| u32::try_from(coordinate).unwrap_or(u32::MAX));
         self.graph.vertex_at(Cell::new(x, y)).ok_or_else(|| match self.graph.grid_size() {
-            Some((width, height)) if x < width && y < height => "is on a wall".into(),
+            Some((width, height)) if x < width && y < height => {
+                match self.graph.hides(Cell::new(x, y)) {
+                    true => "is on a wall".into(),
+                    false => "is closed to vehicles, as a keep-out zone is".into(),
+                }
+            }
             Some((width, height)) => format!(
                 "is outside the map, whose x is 0 to {} and y is 0 to {}",
                 width - 1,
@@ -106,9 +115,11 @@ impl<'a> Finder<'a> {
         let cell = Cell::new(right as u32, height - 1 - up as u32);
         self.graph.vertex_at(cell).ok_or_else(|| {
             let size = frame.cell_size;
-            format!(
-                "is in cell {cell}, which holds a wall or unknown space at a cell size of {size} m"
-            )
+            let fault = match self.graph.hides(cell) {
+                true => "holds a wall or unknown space",
+                false => "is closed to vehicles, as a keep-out zone is,",
+            };
+            format!("is in cell {cell}, which {fault} at a cell size of {size} m")
         })
     }
 
@@ -128,16 +139,26 @@ impl<'a> Finder<'a> {
         let [x, y] = square_of(point);
         let around = (0..9).map(|at| [x.saturating_add(at % 3 - 1), y.saturating_add(at / 3 - 1)]);
         let distance = |&v: &Vertex| Some((self.graph.position(v)?, v));
-        (around.filter_map(|square| squares.get(&square)).flatten().filter_map(distance))
-            .map(|(at, v)| ((at[0] - point[0]).hypot(at[1] - point[1]), v))
-            .filter(|&(distance, _)| distance <= REACH)
-            .min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1)))
-            .map(|(_, v)| v)
-            .ok_or_else(|| format!("is more than {REACH} m from every vertex of the roadmap"))
+        let near =
+            (around.filter_map(|square| squares.get(&square)).flatten().filter_map(distance))
+                .map(|(at, v)| ((at[0] - point[0]).hypot(at[1] - point[1]), v))
+                .filter(|&(distance, _)| distance <= REACH);
+        let (_, nearest) = (near.clone().min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))))
+            .ok_or_else(|| format!("is more than {REACH} m from every vertex of the roadmap"))?;
+        // Floors above each other have vertices at the same point.
+        let is_twin =
+            |&v: &Vertex| v != nearest && self.graph.position(v) == self.graph.position(nearest);
+        match near.map(|(_, v)| v).find(is_twin) {
+            Some(twin) => Err(format!(
+                "is where both #{nearest} and #{twin} are; give the name or the number of one"
+            )),
+            None => Ok(nearest),
+        }
     }
 
     /// The one vertex that has `name`, or else has it in another letter case, or else has that
-    /// number. A bare number must not be taken for a vertex with some other name.
+    /// number. A bare number must not be taken for a vertex with some other name, nor for the
+    /// number of a vertex where the names themselves are numbers.
     pub fn named(&self, name: &str) -> Option<Vertex> {
         if self.graph.grid_size().is_some() {
             return None;
@@ -145,15 +166,30 @@ impl<'a> Finder<'a> {
         self.lookup(name).unwrap_or_else(|| {
             let v = name.strip_prefix('#').unwrap_or(name).parse().ok()?;
             let exists = self.graph.vertices().contains(&v);
-            (exists && (name.starts_with('#') || self.graph.name(v).is_none())).then_some(v)
+            let is_number = || self.graph.name(v).is_none() && !self.has_numbers_for_names();
+            (exists && (name.starts_with('#') || is_number())).then_some(v)
         })
+    }
+
+    fn has_numbers_for_names(&self) -> bool {
+        let is_number = |(_, name): (Vertex, &str)| name.parse::<u64>().is_ok();
+        *self.has_numbers_for_names.get_or_init(|| self.names().any(is_number))
+    }
+
+    /// The names of the map's stations, and then those of its vertices.
+    fn names(&self) -> impl Iterator<Item = (Vertex, &'a str)> {
+        let graph = self.graph;
+        let stations = graph.declared_stations().iter();
+        let stations = stations.filter_map(|it| Some((it.vertex, it.name.as_deref()?)));
+        stations.chain(graph.vertices().filter_map(|v| Some((v, graph.name(v)?))))
     }
 
     fn lookup(&self, name: &str) -> Option<Option<Vertex>> {
         let index = |key: fn(&str) -> String| {
             let mut index = HashMap::new();
-            for (v, name) in self.graph.vertices().filter_map(|v| Some((v, self.graph.name(v)?))) {
-                index.entry(key(name)).and_modify(|one| *one = None).or_insert(Some(v));
+            for (v, name) in self.names() {
+                let one = index.entry(key(name)).or_insert(Some(v));
+                *one = one.filter(|&other| other == v);
             }
             index
         };
@@ -170,7 +206,7 @@ impl<'a> Finder<'a> {
         if self.lookup(name).is_some() {
             return format!("is the name of several vertices; give a point, or {by_number}");
         }
-        let mut names = self.graph.vertices().filter_map(|v| self.graph.name(v)).map(quoted);
+        let mut names = self.names().map(|(_, name)| quoted(name));
         let listed: String = names.by_ref().take(LISTED).map(|name| name + ", ").collect();
         let more = if names.next().is_some() { "another name, " } else { "" };
         format!("is not a place on the map; give {listed}{more}a point, or {by_number}")

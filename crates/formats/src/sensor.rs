@@ -4,32 +4,44 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use veilpath_core::limits::MAX_RADIUS;
-use veilpath_core::{Graph, Sensor, Vertex};
+use veilpath_core::{Graph, Sensor, Vertex, Warning};
 
 use crate::error::quoted;
-use crate::limits::MAX_TABLE_BYTES;
 use crate::place::Finder;
 use crate::table::Table;
-use crate::{FormatError, Input, number};
+use crate::text::Text;
+use crate::units::quantity;
+use crate::{FormatError, Input, TripOptions, foreign, number};
 
 const TABLE_MARK: &str = "# veilpath view table version";
 
 /// Reads a sensor such as `square:1`, `disc:2.5`, `hops:2`, `sight:4` or `table:FILE`.
 ///
-/// A bare number is a square. A radius such as `1.5m` is in metres, on a map that has them. `FILE`
+/// A bare number is a square. A radius such as `1.5m` or `80cm` needs a map in metres. `FILE`
 /// is found against `folder`; without a folder no file is opened, and a table is an error.
 pub fn parse_sensor(
     spec: &str,
     graph: &Graph,
     folder: Option<&Path>,
 ) -> Result<Sensor, FormatError> {
+    read_sensor(spec, graph, folder, &TripOptions::default()).map(|(sensor, _)| sensor)
+}
+
+/// As [`parse_sensor`], for a user's own table: it is read with `options`, and may have warnings.
+pub fn read_sensor(
+    spec: &str,
+    graph: &Graph,
+    folder: Option<&Path>,
+    options: &TripOptions,
+) -> Result<(Sensor, Vec<Warning>), FormatError> {
     let spec = spec.trim();
     let error =
         |message: &str| FormatError::new(&format!("sensor {}", quoted(spec)), None, message);
-    let (kind, value) = spec.split_once([':', '=', ' ']).unwrap_or(("square", spec));
+    let named = spec.split_once([':', '=', ' ']).filter(|_| quantity(spec).is_none());
+    let (kind, value) = named.unwrap_or(("square", spec));
     let value = value.trim_start_matches([':', '=', ' ']);
     let radius = || radius_of(value, graph).map_err(|message| error(&message));
-    match kind.to_ascii_lowercase().as_str() {
+    let sensor = match kind.to_ascii_lowercase().as_str() {
         "square" if spec != value || value.starts_with(|c: char| !c.is_alphabetic()) => {
             Ok(Sensor::Square(radius()?))
         }
@@ -41,21 +53,25 @@ pub fn parse_sensor(
         },
         "table" if !value.is_empty() => {
             let folder = folder.ok_or_else(|| error("a table cannot be named here"))?;
-            read_view_table(&Input::file(folder.join(value)), graph)
+            return read_table(&Input::file(folder.join(value)), graph, options);
         }
         _ => Err(error("give square:R, disc:R, sight:R, hops:N or table:FILE, such as disc:2.5")),
-    }
+    };
+    Ok((sensor?, Vec::new()))
 }
 
 fn radius_of(value: &str, graph: &Graph) -> Result<f64, String> {
-    let (value, unit) = match (value.strip_suffix(['m', 'M']), graph.frame()) {
-        (None, _) => (value, 1.0),
-        (Some(metres), Some(frame)) => (metres, frame.cell_size),
-        (Some(metres), None) if graph.grid_size().is_none() => (metres, 1.0),
+    let (number, units) = quantity(value).unzip();
+    let radius = number.and_then(number::decimal);
+    let metres = radius.zip(units.flatten()).and_then(|(radius, units)| units.to_metres(radius));
+    let radius = match (metres, graph.frame()) {
+        (None, _) => radius,
+        (Some(metres), Some(frame)) => Some(metres / frame.cell_size),
+        (Some(_), None) if graph.grid_size().is_none() => metres,
         (Some(_), None) => return Err("this map has no scale; give the radius in cells".into()),
     };
-    number::decimal(value)
-        .map(|radius| radius / unit + 0.0)
+    radius
+        .map(|radius| radius + 0.0)
         .filter(|radius| (0.0..=f64::from(MAX_RADIUS)).contains(radius))
         .ok_or_else(|| format!("give a radius from 0 to {MAX_RADIUS}"))
 }
@@ -77,15 +93,29 @@ pub fn sensor_text(sensor: &Sensor, table_file: &str) -> String {
 ///
 /// The columns are `from` and `sees`, each a place as in a CSV file of trips.
 pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatError> {
-    let text = input.text(MAX_TABLE_BYTES)?;
+    read_table(input, graph, &TripOptions::default()).map(|(sensor, _)| sensor)
+}
+
+fn find_table<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
+    Table::find(text, [&["from"], &["sees", "seen", "to"]])
+}
+
+fn read_table(
+    input: &Input,
+    graph: &Graph,
+    options: &TripOptions,
+) -> Result<(Sensor, Vec<Warning>), FormatError> {
+    let text = input.table_text(|text| find_table(text).is_some())?;
     let version = text.lines().next().and_then(|line| line.text.strip_prefix(TABLE_MARK));
     if version.is_some_and(|version| version.trim_matches([' ', '\t', ',', ';']) != "1") {
         return Err(text.error("the table is not of version 1; it needs a newer veilpath"));
     }
-    let table = Table::find(&text, [&["from"], &["sees", "seen", "to"]]).ok_or_else(|| {
-        text.error("a view table needs the header from,sees or from_x,from_y,sees_x,sees_y")
+    let table = find_table(&text).ok_or_else(|| {
+        let wanted =
+            "a view table, which needs the header from,sees or from_x,from_y,sees_x,sees_y";
+        foreign::refusal(&text, wanted)
     })?;
-    let (columns, finder) = (table.place_columns(graph, None)?, Finder::new(graph));
+    let (columns, finder) = (table.place_columns(graph, options.units)?, Finder::new(graph));
     // A lost pair would let an agent be seen, so what would be a warning for trips is an error.
     let mut above = text.lines().take_while(|line| line.number < table.header_line);
     if let Some(line) = above.find(|line| table.could_be_row(line.text)) {
@@ -93,6 +123,11 @@ pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatErr
             line.number,
             "a row stands above the header; move it below, or put # and a space before a title",
         ));
+    }
+    for (at, title) in table.titles.iter().enumerate() {
+        if !title.is_empty() && !table.is_place_column(at) {
+            text.warn_at(table.header_line, format!("the column {} is ignored", quoted(title)));
+        }
     }
     let mut pairs = Vec::new();
     table.for_each_row(|line, cells| {
@@ -107,9 +142,10 @@ pub fn read_view_table(input: &Input, graph: &Graph) -> Result<Sensor, FormatErr
         pairs.push((from?, seen?));
         Ok(())
     })?;
+    table.warn_of_assumed_units(&columns.each_ref());
     pairs.sort_unstable();
     pairs.dedup();
-    Ok(Sensor::Table(pairs.into()))
+    Ok((Sensor::Table(pairs.into()), text.take_warnings()))
 }
 
 /// Writes the pairs of a [`Sensor::Table`] in cells, sorted and without repeats.

@@ -11,11 +11,12 @@ use crate::FormatError;
 
 /// Warnings past this many are counted, not listed.
 const LISTED_WARNINGS: usize = 20;
+const AN_IMAGE: &str = "this is an image; for a ROS map, give the YAML file that names it";
 const NOT_TEXT: &str = "this is not a text file; save it as UTF-8 text";
 
 /// A decoded file, and the warnings raised while it is read.
 pub(crate) struct Text<'a> {
-    name: &'a str,
+    name: String,
     content: Cow<'a, str>,
     warnings: RefCell<(Vec<Warning>, usize)>,
 }
@@ -28,7 +29,7 @@ pub(crate) struct Line<'a> {
 }
 
 impl<'a> Text<'a> {
-    pub fn decode(name: &'a str, bytes: Cow<'a, [u8]>) -> Result<Self, FormatError> {
+    pub fn decode(name: String, bytes: Cow<'a, [u8]>) -> Result<Self, FormatError> {
         let mut text = Self { name, content: Cow::Borrowed(""), warnings: RefCell::default() };
         text.content = match wide_encoding(&bytes) {
             Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
@@ -71,7 +72,7 @@ impl<'a> Text<'a> {
     }
 
     pub fn name(&self) -> &str {
-        self.name
+        &self.name
     }
 
     pub fn content(&self) -> &str {
@@ -89,11 +90,11 @@ impl<'a> Text<'a> {
     }
 
     pub fn error(&self, message: impl Into<Message>) -> FormatError {
-        FormatError::new(self.name, None, message)
+        FormatError::new(&self.name, None, message)
     }
 
     pub fn error_at(&self, line: usize, message: impl Into<Message>) -> FormatError {
-        FormatError::new(self.name, Some(line), message)
+        FormatError::new(&self.name, Some(line), message)
     }
 
     pub fn warn(&self, message: impl Into<Message>) {
@@ -119,7 +120,7 @@ impl<'a> Text<'a> {
     }
 
     fn warning(&self, line: Option<usize>, message: impl Into<Message>) -> Warning {
-        Warning::new(WarningKind::Reading, FormatError::new(self.name, line, message).message())
+        Warning::new(WarningKind::Reading, FormatError::new(&self.name, line, message).message())
     }
 
     pub fn take_warnings(&self) -> Vec<Warning> {
@@ -135,10 +136,15 @@ impl<'a> Text<'a> {
 pub(crate) fn check_opening(bytes: &[u8]) -> Result<(), &'static str> {
     match bytes {
         [0x89, b'P', b'N', b'G', ..] | [b'P', b'2' | b'5' | b'6', b'\n' | b'\r', ..] => {
-            Err("this is an image; for a ROS map, give the YAML file that names it")
+            Err(AN_IMAGE)
         }
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Err("this is a workbook or an archive; save the sheet as CSV, or unpack the archive")
+        [b'B', b'M', _, _, _, _, 0, 0, ..] | [0xff, 0xd8, 0xff, ..] => Err(AN_IMAGE),
+        [b'P', b'K', 3, 4, ..] => {
+            Err("this is a workbook or an archive; a workbook serves only where CSV does, and an \
+             archive must be unpacked")
+        }
+        [0xd0, 0xcf, 0x11, 0xe0, ..] => {
+            Err("this is an .xls workbook, or has a password; save the sheet as .xlsx or CSV")
         }
         [0x1f, 0x8b, ..] => Err("this file is compressed; unpack it first"),
         [0xff, 0xfe, 0, 0, ..] | [0, 0, 0xfe, 0xff, ..] => {
@@ -192,6 +198,21 @@ pub(crate) fn one_line(value: &str) -> String {
 /// A name with letter case, spacing and the encoding of accents evened out, for comparing.
 pub(crate) fn folded(name: &str) -> String {
     composed(&name.split_whitespace().collect::<Vec<_>>().join(" ").to_lowercase())
+}
+
+/// A title or a name as lower-case letters and digits alone: `Start X (m)` is `startxm`.
+pub(crate) fn title_key(title: &str) -> String {
+    title.nfc().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// Whether a cell holds a spreadsheet's error, such as `#REF!`, `#N/A`, `#WERT!` or `Err:502`.
+pub(crate) fn is_spreadsheet_error(cell: &str) -> bool {
+    const UNMARKED: [&str; 6] = ["N/A", "NV", "N/D", "N/B", "N/V", "GETTING_DATA"];
+    let is_error = |word: &str| {
+        (word.ends_with(['!', '?']) && !word.contains(|it: char| it == ' ' || it.is_lowercase()))
+            || UNMARKED.iter().any(|error| error.eq_ignore_ascii_case(word))
+    };
+    cell.strip_prefix('#').is_some_and(is_error) || cell.starts_with("Err:5")
 }
 
 /// A name with each accent joined to its letter, however it was typed.

@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::site::Site;
 
 /// Changes whenever the parts do.
-const VERSION: u32 = 1;
+const VERSION: u32 = 2;
 
 /// A function, and the arguments with which it restores a value.
 type Recipe<'py> = (Bound<'py, PyAny>, (u32, Bound<'py, PyAny>));
@@ -19,8 +19,10 @@ type Recipe<'py> = (Bound<'py, PyAny>, (u32, Bound<'py, PyAny>));
 /// Width, height, which cells are free, and the frame's origin, yaw and cell size.
 type GridParts = (u32, u32, Vec<u8>, Option<([f64; 2], f64, f64)>);
 type PlaceParts = (Option<String>, Option<[f64; 2]>);
-/// A grid, or else places and edges; and whether trips are in metres, if that was stated.
-type SiteParts = (Option<GridParts>, Vec<PlaceParts>, Vec<(Vertex, Vertex)>, Option<bool>);
+/// The map as a run folder stores it, and the units of trips, if they were stated.
+type SiteParts = (Vec<u8>, Option<String>);
+/// In version 1: a grid, or else places and edges; and whether trips are in metres.
+type SitePartsV1 = (Option<GridParts>, Vec<PlaceParts>, Vec<(Vertex, Vertex)>, Option<bool>);
 /// The kind, the radius and the table.
 type SensorParts = (String, f64, Vec<(Vertex, Vertex)>);
 /// Each agent's index into the sensors, and its fleet.
@@ -50,9 +52,9 @@ fn recipe<'py>(
 
 fn accept(version: u32) -> PyResult<()> {
     match version {
-        VERSION => Ok(()),
+        1..=VERSION => Ok(()),
         _ => Err(bad_value(format!(
-            "the pickle has version {version}, and this veilpath reads version {VERSION}"
+            "the pickle has version {version}, and this veilpath reads versions up to {VERSION}"
         ))),
     }
 }
@@ -63,28 +65,25 @@ fn reduce_site<'py>(py: Python<'py>, site: &Site) -> PyResult<Recipe<'py>> {
         let message = "a map whose file contains agents cannot be pickled; pass the file's path";
         return Err(PyTypeError::new_err(message));
     }
-    let graph = site.site.graph();
-    let in_metres = site.trip_options.units.map(|units| units == Units::Metres);
-    let parts: SiteParts = if let Some((width, height)) = graph.grid_size() {
-        let mut free = vec![0; width as usize * height as usize];
-        for cell in graph.vertices().map(|v| graph.cell(v)) {
-            free[(cell.y * width + cell.x) as usize] = 1;
-        }
-        let frame = graph.frame().map(|Frame { origin, yaw, cell_size }| (origin, yaw, cell_size));
-        (Some((width, height, free, frame)), Vec::new(), Vec::new(), in_metres)
-    } else {
-        let place = |v| (graph.name(v).map(str::to_owned), graph.position(v));
-        let leaving = |from| graph.successors(from).iter().map(move |&to| (from, to));
-        let edges = graph.vertices().flat_map(leaving).collect();
-        (None, graph.vertices().map(place).collect(), edges, in_metres)
-    };
+    let units = site.trip_options.units.map(|units| units.name().to_owned());
+    let parts: SiteParts = (site.site.to_bytes(), units);
     recipe(py, "restore_site", parts)
 }
 
 #[pyfunction]
 pub fn restore_site(version: u32, parts: &Bound<PyAny>) -> PyResult<Site> {
     accept(version)?;
-    let (grid, places, edges, in_metres): SiteParts = parts.extract()?;
+    if version == 1 {
+        return restore_site_v1(parts.extract()?);
+    }
+    let (map, units): SiteParts = parts.extract()?;
+    let mut site = Site::from(veilpath::Site::from_bytes(&map).map_err(raise)?);
+    site.trip_options.units =
+        units.map(|it| it.parse()).transpose().map_err(|why: String| bad_value(why))?;
+    Ok(site)
+}
+
+fn restore_site_v1((grid, places, edges, in_metres): SitePartsV1) -> PyResult<Site> {
     let graph = if let Some((width, height, free, frame)) = grid {
         let free: Vec<bool> = free.iter().map(|&cell| cell != 0).collect();
         let graph = Graph::grid(width, height, &free).map_err(raise)?;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use pyo3::prelude::*;
 
-use crate::error::raise;
+use crate::error::{raise, warn};
 use crate::site::{Site, Trips};
 use crate::{cells, worker};
 
@@ -15,6 +15,7 @@ pub struct Setup(pub veilpath::Setup);
 impl Setup {
     #[new]
     fn new(
+        py: Python,
         site: &Site,
         k: usize,
         agents: Option<usize>,
@@ -22,11 +23,16 @@ impl Setup {
         sensors: Vec<String>,
         fleets: Vec<Option<String>>,
     ) -> PyResult<Self> {
-        let parse = |text: &str| site.site.sensor(text).map_err(raise);
+        let site = site.site.clone().with_trip_options(site.trip_options.clone());
+        let parse = |text: &str| {
+            let (sensor, warnings) = site.sensor_with_warnings(text).map_err(raise)?;
+            warn(py, &warnings).map(|()| sensor)
+        };
         let mut setup = veilpath::Setup::new(k, 0);
         setup.sensor = sensor.map(parse).transpose()?;
         setup.sensors = sensors.iter().map(|text| parse(text)).collect::<PyResult<_>>()?;
-        (setup.agents, setup.fleets) = (agents, fleets);
+        setup.agents = agents;
+        warn(py, &setup.set_fleets(fleets))?;
         Ok(Self(setup))
     }
 }

@@ -39,6 +39,7 @@ impl From<veilpath::Site> for Site {
 }
 
 #[pyfunction]
+#[allow(clippy::too_many_arguments, reason = "they are the keywords of `Map.open`")]
 pub fn open_site(
     py: Python,
     path: PathBuf,
@@ -46,9 +47,12 @@ pub fn open_site(
     subdivide: Option<f64>,
     level: Option<String>,
     units: Option<&str>,
+    vehicle_type: Option<String>,
+    keep_out: Option<PathBuf>,
 ) -> PyResult<Site> {
     let (mut options, mut trip_options) = (MapOptions::default(), TripOptions::default());
     (options.cell_size, options.subdivide, options.level) = (cell_size, subdivide, level);
+    (options.vehicle_type, options.keep_out) = (vehicle_type, keep_out);
     trip_options.units = units.map(str::parse).transpose().map_err(bad_value)?;
     let site = worker::run(py, move |_| veilpath::Site::open_with(path, &options).map_err(raise))?;
     warn(py, site.typed_warnings())?;

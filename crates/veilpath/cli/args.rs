@@ -7,7 +7,8 @@ use anyhow::Result;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 use veilpath::folder::PublicRun;
 use veilpath::{
-    Classes, Extension, MapOptions, Policy, RefineOptions, Setup, Site, TripOptions, Trips, Units,
+    Classes, Extension, MapOptions, Policy, RefineOptions, Sensor, Setup, Site, TripOptions, Trips,
+    Units,
 };
 
 use crate::report;
@@ -15,19 +16,26 @@ use crate::report;
 #[derive(clap::Args)]
 #[command(next_help_heading = "Map")]
 pub struct MapArgs {
-    /// A MovingAI, libMultiRobotPlanning, ROS or Open-RMF map
+    /// A MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, a LIF layout or a Nav2
+    /// route graph
     #[arg(short, long, value_name = "MAP")]
     pub map: PathBuf,
     /// For a ROS map, the side of a cell
     #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
     cell_size: Option<f64>,
-    /// For an Open-RMF graph, cut lanes into edges no longer than this; every edge takes one step
+    /// For a roadmap, cut lanes into edges no longer than this; every edge takes one step
     #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
     subdivide: Option<f64>,
-    /// For an Open-RMF graph with several levels, the one to plan on
+    /// For an Open-RMF graph or a LIF file with several levels, the one to plan on
     #[arg(long, value_name = "NAME")]
     level: Option<String>,
-    /// The units of a CSV file whose header states none: cells or metres
+    /// For a LIF file with several vehicle types, the one whose nodes and edges are used
+    #[arg(long, value_name = "TYPE")]
+    vehicle_type: Option<String>,
+    /// For a map in metres, the YAML file of a Nav2 mask whose zones no path may enter
+    #[arg(long, value_name = "MASK")]
+    keep_out: Option<PathBuf>,
+    /// The units of places whose file states none: cells, metres, cm, mm, ft or inches
     #[arg(long)]
     units: Option<Units>,
 }
@@ -38,15 +46,16 @@ impl MapArgs {
         let mut options = MapOptions::default();
         (options.cell_size, options.subdivide) = (self.cell_size, self.subdivide);
         options.level.clone_from(&self.level);
-        let site = Site::open_with(&self.map, &options)?;
+        options.vehicle_type.clone_from(&self.vehicle_type);
+        options.keep_out.clone_from(&self.keep_out);
+        let site = Site::open_with(&self.map, &options)?.with_trip_options(self.trip_options());
         site.typed_warnings().iter().for_each(report::warning);
         Ok(site)
     }
 
     /// Reads trips, if there is a `path`, and prints their warnings.
     pub fn read_trips(&self, site: &Site, path: Option<&Path>) -> Result<Option<Trips>> {
-        let trips =
-            path.map(|path| site.read_trips_with(path, &self.trip_options())).transpose()?;
+        let trips = path.map(|path| site.read_trips(path)).transpose()?;
         trips.iter().flat_map(Trips::typed_warnings).for_each(report::warning);
         Ok(trips)
     }
@@ -94,11 +103,11 @@ impl SetupArgs {
     pub fn setup(&self, site: &Site) -> Result<Setup> {
         let mut setup = Setup::new(self.k.unwrap_or(1), 0);
         setup.agents = self.agents;
-        let sensors = self.radius.iter().chain(&self.sensor).map(|text| site.sensor(text));
-        setup.sensors = sensors.collect::<Result<_, _>>()?;
+        let sensors = self.radius.iter().chain(&self.sensor).map(|text| sensor(site, text));
+        setup.sensors = sensors.collect::<Result<_>>()?;
         setup.sensor = if setup.sensors.len() == 1 { setup.sensors.pop() } else { None };
-        let fleet = |name: &str| (!["", "-"].contains(&name)).then(|| name.to_owned());
-        setup.fleets = self.fleets.iter().map(|name| fleet(name.trim())).collect();
+        let fleets = self.fleets.iter().map(|name| Some(name.trim().to_owned()));
+        setup.set_fleets(fleets.collect()).iter().for_each(report::warning);
         if let Some(folder) = &self.views_from {
             setup.copy_views(site, PublicRun::open(folder)?.problem.views())?;
         }
@@ -130,6 +139,13 @@ impl RefineArgs {
         (options.seed, options.threads) = (seed, threads);
         options
     }
+}
+
+/// Reads a sensor and prints its warnings.
+pub fn sensor(site: &Site, text: &str) -> Result<Sensor> {
+    let (sensor, warnings) = site.sensor_with_warnings(text)?;
+    warnings.iter().for_each(report::warning);
+    Ok(sensor)
 }
 
 /// Parses one of `all` by its `name`.

@@ -49,7 +49,8 @@ pub(crate) fn publish(
 ) -> Result<(Groups, Option<RunFolder>), Error> {
     let prepared = Prepared::new(request, warnings)?;
     let Some(path) = &request.folder else {
-        return Ok((Groups { names: prepared.names.clone(), ..prepared.draw(warnings)? }, None));
+        let groups = prepared.draw(warnings)?;
+        return Ok((Groups { names: prepared.names, fleets: prepared.fleets, ..groups }, None));
     };
     // Drawing first means that groups which do not fit leave no empty folder behind. If another
     // run gets in between, its groups win, and these are dropped unpublished.
@@ -66,7 +67,7 @@ pub(crate) fn publish(
         );
     }
     folder.publish(&groups.problem)?;
-    Ok((Groups { names: prepared.names, ..groups }, Some(folder)))
+    Ok((Groups { names: prepared.names, fleets: prepared.fleets, ..groups }, Some(folder)))
 }
 
 pub(crate) fn own_members(groups: &Groups) -> Vec<OwnMember> {

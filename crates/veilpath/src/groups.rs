@@ -19,14 +19,25 @@ pub struct Groups {
     pub(crate) classes: Option<Classes>,
     /// One for each agent, or none.
     pub(crate) names: Vec<Option<String>>,
+    /// One for each agent, or none.
+    pub(crate) fleets: Vec<Option<String>>,
     pub(crate) is_reused: bool,
     pub(crate) warnings: Warnings,
 }
 
 impl Groups {
     pub(crate) fn new(problem: Problem, real: Vec<usize>) -> Self {
-        let (names, warnings) = (Vec::new(), Warnings::default());
-        Self { problem, real, numbers: None, classes: None, names, is_reused: false, warnings }
+        let (names, fleets, warnings) = Default::default();
+        Self {
+            problem,
+            real,
+            numbers: None,
+            classes: None,
+            names,
+            fleets,
+            is_reused: false,
+            warnings,
+        }
     }
 
     /// Sorts groups that are in the order of their agents, if that is `wanted`.
@@ -90,6 +101,11 @@ impl Groups {
     /// The name that the trips give to `agent`.
     pub fn name(&self, agent: usize) -> Option<&str> {
         self.names.get(agent)?.as_deref()
+    }
+
+    /// The name of the fleet of `agent`, unless it stands alone.
+    pub fn fleet(&self, agent: usize) -> Option<&str> {
+        self.fleets.get(agent)?.as_deref()
     }
 
     /// Whether the groups come from an earlier run into the same folder.

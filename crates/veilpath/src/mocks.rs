@@ -33,6 +33,7 @@ pub(crate) struct Prepared<'a> {
     pub classes: Option<Classes>,
     pub is_sorted: bool,
     pub names: Vec<Option<String>>,
+    pub fleets: Vec<Option<String>>,
 }
 
 impl<'a> Prepared<'a> {
@@ -47,6 +48,9 @@ impl<'a> Prepared<'a> {
         let views =
             |advice: Message| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
         let (mut trips, mut names) = (Vec::new(), Vec::new());
+        let fleet = |agent, blocks| Ok(setup.fleet_of(agent, blocks)?.map(String::from));
+        let mut fleets: Result<_, Error> =
+            (0..setup.fleets.len()).map(|it| fleet(it, None)).collect();
         let (views, source) = match (request.trips.as_ref().or(site.trips()), request.mocks) {
             (None, Mocks::Pool) => {
                 return Err(Error::input(message![
@@ -92,13 +96,24 @@ impl<'a> Prepared<'a> {
                 };
                 let rows = taken.iter().map(|&row| &given.rows()[row]);
                 (trips, names) = rows.map(|row| (row.member, row.name.clone())).unzip();
+                fleets = taken.iter().map(|&row| fleet(row, Some((given, 1)))).collect();
                 if let Some(previous) = &mut previous {
                     previous.match_rows(given, &taken)?;
                 }
                 (views, source)
             }
         };
-        Ok(Self { request, views, source, trips, previous, classes, is_sorted, names })
+        Ok(Self {
+            request,
+            views,
+            source,
+            trips,
+            previous,
+            classes,
+            is_sorted,
+            names,
+            fleets: fleets?,
+        })
     }
 
     pub fn wanted(&self) -> Wanted<'_> {

@@ -3,7 +3,10 @@
 use std::collections::HashMap;
 
 use veilpath_core::limits::{MAX_MEMBERS, within};
-use veilpath_core::{AgentProfile, Argument, Problem, ProblemError, Sensor, Views, message};
+use veilpath_core::{
+    AgentProfile, Argument, Problem, ProblemError, Sensor, Views, Warning, message,
+};
+use veilpath_formats::{fleet_warnings, is_fleet_placeholder};
 
 use crate::trips::Row;
 use crate::{Error, ErrorKind, Site, Trips};
@@ -23,7 +26,8 @@ pub struct Setup {
     pub sensor: Option<Sensor>,
     /// A sensor for each agent, or nothing.
     pub sensors: Vec<Sensor>,
-    /// The name of each agent's fleet, or nothing. An agent with `None` stands alone.
+    /// The name of each agent's fleet, or nothing. An agent with `None` stands alone, and so does
+    /// one with a placeholder such as `-`, `N.A.` or `TBD`.
     pub fleets: Vec<Option<String>>,
 }
 
@@ -32,6 +36,33 @@ impl Setup {
     pub fn new(k: usize, radius: u32) -> Self {
         let sensor = Some(Sensor::Square(f64::from(radius)));
         Self { k, agents: None, sensor, sensors: Vec::new(), fleets: Vec::new() }
+    }
+
+    /// Sets [`fleets`](Self::fleets) to names as a user wrote them. The warnings are of
+    /// placeholders, and of names that are nearly the same.
+    pub fn set_fleets(&mut self, mut names: Vec<Option<String>>) -> Vec<Warning> {
+        let warnings = fleet_warnings(names.iter().flatten().map(String::as_str));
+        names.iter_mut().for_each(|name| drop(name.take_if(|name| is_fleet_placeholder(name))));
+        self.fleets = names;
+        warnings
+    }
+
+    /// The name of each agent's fleet, in the [`problem`](Self::problem) of `groups`.
+    pub fn fleets_of<'a>(&'a self, groups: &'a Trips) -> Result<Vec<Option<&'a str>>, Error> {
+        self.validate()?;
+        let agents = groups.blocks(self.agents, self.k)?.len() / self.k;
+        (0..agents).map(|agent| self.fleet_of(agent, Some((groups, self.k)))).collect()
+    }
+
+    /// `blocks` gives the trips, and how many rows of them each agent has.
+    pub(crate) fn fleet_of<'a>(
+        &'a self,
+        agent: usize,
+        blocks: Option<(&'a Trips, usize)>,
+    ) -> Result<Option<&'a str>, Error> {
+        let own = stated(blocks, agent, "fleet", |row| row.fleet.as_ref())?;
+        let name = self.fleets.get(agent).map_or(own, Option::as_ref);
+        Ok(name.map(String::as_str).filter(|name| !is_fleet_placeholder(name)))
     }
 
     /// Takes every agent's sensor and fleet from `views`, such as those of an earlier run.
@@ -115,7 +146,6 @@ impl Setup {
         let mut profiles = Vec::with_capacity(agents);
         for agent in 0..agents {
             let own_sensor = stated(blocks, agent, "sensor", |row| row.sensor.as_ref())?;
-            let own_fleet = stated(blocks, agent, "fleet", |row| row.fleet.as_ref())?;
             let Some(sensor) = self.sensors.get(agent).or(own_sensor).or(self.sensor.as_ref())
             else {
                 return Err(Error::input(message![
@@ -127,7 +157,7 @@ impl Setup {
                 ]));
             };
             let mut profile = AgentProfile::new(sensor.clone());
-            if let Some(fleet) = self.fleets.get(agent).map_or(own_fleet, Option::as_ref) {
+            if let Some(fleet) = self.fleet_of(agent, blocks)? {
                 profile = profile.in_fleet(*fleet_numbers.entry(fleet).or_insert(agent as u32));
             }
             profiles.push(profile);

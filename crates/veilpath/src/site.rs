@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use veilpath_core::{Classes, Graph, Sensor, Warning};
 use veilpath_formats::{
-    ClassesFile, Input, MapOptions, StationsFile, TripOptions, map_extension, parse_sensor,
-    read_map,
+    ClassesFile, Input, MapOptions, StationsFile, TripOptions, map_extension, read_map,
+    read_sensor, write_map,
 };
 use veilpath_store::Output;
 
@@ -29,6 +29,7 @@ pub struct Site {
     file_name: String,
     trips: Option<Trips>,
     warnings: Warnings,
+    trip_options: TripOptions,
 }
 
 impl Site {
@@ -36,15 +37,17 @@ impl Site {
     pub fn new(graph: impl Into<Arc<Graph>>) -> Self {
         let graph = graph.into();
         let file_name = format!("map.{}", map_extension(&graph));
-        Self { graph, file_name, trips: None, warnings: Warnings::default() }
+        let (warnings, trip_options) = Default::default();
+        Self { graph, file_name, trips: None, warnings, trip_options }
     }
 
-    /// Reads a MovingAI, libMultiRobotPlanning, ROS or Open-RMF map, recognised by its content.
+    /// Reads a MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, a LIF layout or a
+    /// Nav2 route graph, recognised by its content.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
         Self::open_with(path, &MapOptions::default())
     }
 
-    /// Reads a map that needs a cell size, a level or its lanes subdivided.
+    /// Reads a map that needs options, such as a cell size, a vehicle type or a keep-out mask.
     pub fn open_with(path: impl AsRef<Path>, options: &MapOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         let map = read_map(&Input::path(path), options)?;
@@ -53,7 +56,28 @@ impl Site {
             file_name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             trips: map.trips.map(Trips::from_file),
             warnings: map.warnings.into(),
+            trip_options: TripOptions::default(),
         })
+    }
+
+    /// This site, reading trips and view tables with `options` unless a call gives others.
+    #[must_use]
+    pub fn with_trip_options(self, options: TripOptions) -> Self {
+        Self { trip_options: options, ..self }
+    }
+
+    /// The map as `public/` holds it, without the agents of its file.
+    #[doc(hidden)]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = Vec::new();
+        write_map(&mut bytes, &self.graph).expect("memory takes every write");
+        bytes
+    }
+
+    /// The map that [`to_bytes`](Self::to_bytes) gave.
+    #[doc(hidden)]
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        Ok(Self::new(read_map(&Input::bytes("the map", bytes), &MapOptions::default())?.graph))
     }
 
     /// The map.
@@ -76,9 +100,10 @@ impl Site {
         &self.warnings.typed
     }
 
-    /// Reads a MovingAI scenario, a CSV file with named columns, or libMultiRobotPlanning agents.
+    /// Reads a MovingAI scenario, a CSV file or workbook with named columns, or
+    /// libMultiRobotPlanning agents.
     pub fn read_trips(&self, path: impl AsRef<Path>) -> Result<Trips, Error> {
-        self.read_trips_with(path, &TripOptions::default())
+        self.read_trips_with(path, &self.trip_options)
     }
 
     /// Reads trips whose units are not the map's usual ones.
@@ -124,7 +149,12 @@ impl Site {
 
     /// Reads a sensor such as `square:1`, `disc:1.5m`, `hops:2`, `sight:4` or `table:FILE`.
     pub fn sensor(&self, text: &str) -> Result<Sensor, Error> {
-        Ok(parse_sensor(text, &self.graph, Some(Path::new("")))?)
+        self.sensor_with_warnings(text).map(|(sensor, _)| sensor)
+    }
+
+    /// As [`sensor`](Self::sensor), with what the user should know about how a table was read.
+    pub fn sensor_with_warnings(&self, text: &str) -> Result<(Sensor, Vec<Warning>), Error> {
+        Ok(read_sensor(text, &self.graph, Some(Path::new("")), &self.trip_options)?)
     }
 
     /// Whether `other` has the same cells and edges.

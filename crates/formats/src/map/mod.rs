@@ -1,19 +1,31 @@
 //! Maps, recognised by content.
 
+mod choice;
 mod image;
+mod keep_out;
+mod lanes;
+mod lif;
 mod movingai;
 mod multi_robot;
+mod nav2;
+mod nurbs;
+mod occupancy;
+mod polyline;
 mod rmf;
 mod roadmap;
 mod ros;
 
 use std::io::{self, Write};
+use std::path::PathBuf;
 
 use veilpath_core::{Argument, Graph, Warning, message};
 
 use crate::limits::MAX_MAP_BYTES;
 use crate::text::Text;
-use crate::{FormatError, Input, Trips, json, trips, yaml};
+use crate::yaml::Node;
+use crate::{FormatError, Input, Trips, foreign, json, trips, yaml};
+use keep_out::Mask;
+use lanes::LaneMap;
 
 /// The kinds of map file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +39,10 @@ pub enum MapFormat {
     Ros,
     /// An Open-RMF navigation graph.
     OpenRmf,
+    /// A layout in LIF, the Layout Interchange Format of the VDMA.
+    Lif,
+    /// A route graph of Nav2.
+    Nav2Route,
     /// A roadmap as [`write_map`] stores it.
     Roadmap,
 }
@@ -37,10 +53,16 @@ pub enum MapFormat {
 pub struct MapOptions {
     /// For a ROS map, the side of a cell in metres. Without it a cell is one pixel.
     pub cell_size: Option<f64>,
-    /// For an Open-RMF graph, the longest edge in metres. Longer lanes are cut into equal parts.
+    /// For a roadmap with coordinates, the longest edge in metres. Longer lanes are cut into equal parts.
     pub subdivide: Option<f64>,
-    /// For an Open-RMF graph with several levels, the one to plan on.
+    /// For an Open-RMF graph with several levels, the one to plan on. For LIF, the id, name or
+    /// level of the layouts to plan on, which are otherwise all.
     pub level: Option<String>,
+    /// For LIF with several vehicle types, the one whose nodes and edges are used.
+    pub vehicle_type: Option<String>,
+    /// For a map in metres, the YAML file of a Nav2 keep-out mask. No cell, vertex or lane that
+    /// meets one of its occupied pixels is used.
+    pub keep_out: Option<PathBuf>,
 }
 
 /// A map as read.
@@ -57,43 +79,111 @@ pub struct Map {
     pub warnings: Vec<Warning>,
 }
 
-/// Reads a map in any [`MapFormat`].
-pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError> {
-    const YAML_KEYS: [&str; 7] =
-        ["dimensions", "obstacles", "roadmap", "agents", "image", "resolution", "levels"];
-    let text = input.text(MAX_MAP_BYTES)?;
-    let mut trips = None;
-    let (format, graph) = if json::is_ours(&text) {
-        (MapFormat::Roadmap, roadmap::read(&text)?)
-    } else if yaml::mentions_key(&text, &YAML_KEYS) {
-        let root = yaml::read(&text)?;
-        if root.get("levels")?.is_some() {
-            (MapFormat::OpenRmf, rmf::read(&root, options)?)
-        } else if root.get("image")?.or(root.get("resolution")?).is_some() {
-            (MapFormat::Ros, ros::read(&root, input.folder(), options)?)
-        } else {
-            let graph = multi_robot::read(&root)?;
-            trips = trips::read_embedded(&root, &graph, input.folder())?;
-            (MapFormat::LibMultiRobotPlanning, graph)
-        }
-    } else {
-        (MapFormat::MovingAi, movingai::read(&text)?)
-    };
-    check_options(&text, format, options)?;
-    Ok(Map { graph, trips, format, warnings: text.take_warnings() })
+const WANTED: &str = "a map; give a MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, \
+                      a LIF layout or a Nav2 route graph";
+
+/// A map before the options that all formats share are applied.
+enum Source {
+    Grid(Graph),
+    Lanes(LaneMap),
 }
 
-fn check_options(text: &Text, format: MapFormat, options: &MapOptions) -> Result<(), FormatError> {
-    let misplaced = if options.cell_size.is_some() && format != MapFormat::Ros {
-        message![Argument::CellSize, " applies only to a ROS map"]
-    } else if options.subdivide.is_some() && format != MapFormat::OpenRmf {
-        message![Argument::Subdivide, " applies only to an Open-RMF graph"]
-    } else if options.level.is_some() && format != MapFormat::OpenRmf {
-        message![Argument::Level, " applies only to an Open-RMF graph"]
+/// Reads a map in any [`MapFormat`].
+pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError> {
+    let text = input.text(MAX_MAP_BYTES)?;
+    let root = read_tree(&text)?;
+    let (format, source) = match &root {
+        Some(root) => read_by_keys(root, input, options)?,
+        None if json::is_ours(&text) => (MapFormat::Roadmap, Source::Lanes(roadmap::read(&text)?)),
+        None => {
+            let explain = |error| foreign::explain(&text, error, &["a MovingAI map"], WANTED);
+            (MapFormat::MovingAi, Source::Grid(movingai::read(&text).map_err(explain)?))
+        }
+    };
+    check_options(&text, format, &source, options)?;
+    let mut warnings = Vec::new();
+    let mask = options.keep_out.as_ref().map(|path| Mask::read(path, &mut warnings)).transpose()?;
+    let graph = match (source, &mask) {
+        (Source::Lanes(lanes), _) => lanes.into_graph(&text, options.subdivide, mask.as_ref())?,
+        (Source::Grid(grid), Some(mask)) => mask.close_cells(&text, &grid)?,
+        (Source::Grid(grid), None) => grid,
+    };
+    let trips = match root.filter(|_| format == MapFormat::LibMultiRobotPlanning) {
+        Some(root) => trips::read_embedded(&root, &graph, input.folder())?,
+        None => None,
+    };
+    warnings.extend(text.take_warnings());
+    Ok(Map { graph, trips, format, warnings })
+}
+
+/// The file as a tree, if it is another program's YAML or JSON.
+fn read_tree<'a>(text: &'a Text<'a>) -> Result<Option<Node<'a>>, FormatError> {
+    const YAML_KEYS: [&str; 7] =
+        ["dimensions", "obstacles", "roadmap", "agents", "image", "resolution", "levels"];
+    let is_json = yaml::is_json(text);
+    let is_yaml = || yaml::mentions_key(text, &YAML_KEYS);
+    if json::is_ours(text) {
+        Ok(None)
+    } else if yaml::mentions_key(text, &["layouts", "features"]) && (is_json || !is_yaml()) {
+        yaml::read_json(text).map(Some)
+    } else if is_json || is_yaml() {
+        yaml::read(text).map(Some)
+    } else {
+        Ok(None)
+    }
+}
+
+fn read_by_keys(
+    root: &Node,
+    input: &Input,
+    options: &MapOptions,
+) -> Result<(MapFormat, Source), FormatError> {
+    let has = |key| Ok::<_, FormatError>(root.entries().is_ok() && root.get(key)?.is_some());
+    let (level, vehicle_type) = (options.level.as_deref(), options.vehicle_type.as_deref());
+    Ok(if has("levels")? {
+        (MapFormat::OpenRmf, Source::Lanes(rmf::read(root, level)?))
+    } else if has("image")? || has("resolution")? {
+        (MapFormat::Ros, Source::Grid(ros::read(root, input.folder(), options.cell_size)?))
+    } else if has("map")? || has("roadmap")? {
+        root.warn_of_other_keys(&trips::TOP_KEYS)?;
+        let source = match (root.get("map")?, root.get("roadmap")?) {
+            (Some(_), Some(both)) => return Err(both.error("give `map` or `roadmap`, not both")),
+            (Some(grid), None) => Source::Grid(multi_robot::read_grid(grid)?),
+            (None, _) => Source::Lanes(multi_robot::read_roadmap(root.require("roadmap")?)?),
+        };
+        (MapFormat::LibMultiRobotPlanning, source)
+    } else if has("layouts")? {
+        (MapFormat::Lif, Source::Lanes(lif::read(root, vehicle_type, level)?))
+    } else if has("features")? {
+        (MapFormat::Nav2Route, Source::Lanes(nav2::read(root)?))
+    } else {
+        let error = root.error(
+            "this YAML holds no map; it needs `map` or `roadmap` (libMultiRobotPlanning), \
+             `image` (ROS) or `levels` (Open-RMF)",
+        );
+        return Err(foreign::explain(root.text, error, &["a roadmap", "a table of trips"], WANTED));
+    })
+}
+
+fn check_options(
+    text: &Text,
+    format: MapFormat,
+    source: &Source,
+    options: &MapOptions,
+) -> Result<(), FormatError> {
+    let has_levels = matches!(format, MapFormat::OpenRmf | MapFormat::Lif);
+    let (option, maps) = if options.cell_size.is_some() && format != MapFormat::Ros {
+        (Argument::CellSize, "a ROS map")
+    } else if options.subdivide.is_some() && matches!(source, Source::Grid(_)) {
+        (Argument::Subdivide, "a roadmap")
+    } else if options.level.is_some() && !has_levels {
+        (Argument::Level, "an Open-RMF graph or a LIF layout")
+    } else if options.vehicle_type.is_some() && format != MapFormat::Lif {
+        (Argument::VehicleType, "a LIF layout")
     } else {
         return Ok(());
     };
-    Err(text.error(misplaced.and(", which this is not")))
+    Err(text.error(message![option, format!(" applies only to {maps}, which this is not")]))
 }
 
 /// Writes a grid as a MovingAI map, with any frame on its `type` line, and a roadmap as JSON.

@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 use veilpath_core::limits::{MAX_VERTICES, within};
-use veilpath_core::{Frame, Graph};
+use veilpath_core::{Cell, Frame, Graph};
 
 use crate::error::quoted;
 use crate::text::{Line, Text};
@@ -13,6 +13,8 @@ use crate::{FormatError, number};
 /// The header is looked for in this many lines.
 const HEADER_LINES: usize = 40;
 const FRAME_MARK: &str = "frame-v";
+/// A cell that is closed to vehicles but hides nothing. Other programs take it for a wall.
+const CLOSED: u8 = b'T';
 const SEPARATORS: &[u8] = b" \t,;";
 
 #[derive(Default)]
@@ -20,13 +22,12 @@ struct Header {
     width: Option<usize>,
     height: Option<usize>,
     frame: Option<Frame>,
+    /// Whether [`CLOSED`] marks closed cells, as in version 2 of the frame.
+    has_closed_cells: bool,
 }
 
 pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
     let opening: Vec<Line> = text.lines().take(HEADER_LINES).collect();
-    if let Some(kind) = opening.iter().find_map(|line| other_kind(line.text)) {
-        return Err(text.error(format!("this looks like {kind}, not a map")));
-    }
     let header_length = match opening.iter().rposition(|line| header_entry(line.text).is_some()) {
         Some(last) => last + 1,
         None => opening.iter().position(|line| !is_title(line.text)).unwrap_or(0),
@@ -40,6 +41,7 @@ pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
     within("cells", area, MAX_VERTICES).map_err(|cause| text.error(cause))?;
 
     let mut free = Vec::with_capacity(area.min(text.content().len()));
+    let mut closed = Vec::new();
     for row in rows {
         let cells = cells_of(row.text);
         if !cells.iter().fold(true, |all, &cell| all & is_cell(cell)) {
@@ -55,12 +57,20 @@ pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
             return Err(text.error_at(row.number, message));
         }
         free.extend(cells.iter().map(|&cell| is_free(cell)));
+        if header.has_closed_cells {
+            closed.extend(cells.iter().map(|&cell| cell == CLOSED));
+        }
     }
     if free.len() < area {
         let found = free.len() / width;
         return Err(text.error(format!("the map has {found} rows, but its height is {height}")));
     }
-    let graph = Graph::grid(width as u32, height as u32, &free).map_err(|e| text.error(e))?;
+    free.iter_mut().zip(&closed).for_each(|(is_free, is_closed)| *is_free |= is_closed);
+    let mut graph = Graph::grid(width as u32, height as u32, &free).map_err(|e| text.error(e))?;
+    if header.has_closed_cells {
+        let is_closed = |cell: Cell| closed[cell.y as usize * width + cell.x as usize];
+        graph = graph.closing(|v| is_closed(graph.cell(v))).map_err(|cause| text.error(cause))?;
+    }
     Ok(match header.frame {
         Some(frame) => graph.with_frame(frame),
         None => graph,
@@ -70,7 +80,7 @@ pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
 // These two use `|` on comparisons, not a table, so that a row is tested many cells at a time.
 #[inline]
 fn is_free(cell: u8) -> bool {
-    (cell == b'.') | (cell | 0x20 == b'g') | (cell | 0x20 == b's')
+    (cell == b'.') | (cell | 0x20 == b'g') | (cell | 0x20 == b's') | (cell == b'E')
 }
 
 #[inline]
@@ -95,17 +105,9 @@ fn strange_letter(row: &str) -> String {
     let mut letters = row.chars().step_by(1 + usize::from(is_spaced)).enumerate();
     let (x, letter) = letters.find(is_strange).unwrap_or((0, '?'));
     format!(
-        "{letter:?} at x = {x} of {} is not a cell; free cells are . G S and walls are @ # O T W",
+        "{letter:?} at x = {x} of {} is not a cell; free cells are . G S E and walls are @ # O T W",
         quoted(row)
     )
-}
-
-fn other_kind(line: &str) -> Option<&'static str> {
-    match line {
-        "solution=" => Some("a plan"),
-        _ if line.contains(".map\t") => Some("a scenario"),
-        _ => None,
-    }
 }
 
 /// Whether a line above a bare drawing is prose rather than a row with a slip in it.
@@ -143,7 +145,7 @@ fn read_header(text: &Text, lines: &[Line]) -> Result<Header, FormatError> {
                     return Err(error(format!("the {key} is given as both {before} and {size}")));
                 }
             }
-            Some(("type", value)) => header.frame = read_frame(value).map_err(error)?,
+            Some(("type", value)) => read_frame(value, &mut header).map_err(error)?,
             Some(_) => {}
             None if line.text.contains('.') && line.text.bytes().all(is_cell) => {
                 return Err(error("a row of cells stands above the end of the header".into()));
@@ -154,18 +156,20 @@ fn read_header(text: &Text, lines: &[Line]) -> Result<Header, FormatError> {
     Ok(header)
 }
 
-fn read_frame(kind: &str) -> Result<Option<Frame>, String> {
+fn read_frame(kind: &str, header: &mut Header) -> Result<(), String> {
     let kind = kind.to_ascii_lowercase();
     let Some((_, frame)) = kind.split_once(FRAME_MARK) else {
-        return Ok(None);
+        return Ok(());
     };
     let mut words = frame.split_whitespace();
-    if words.next() != Some("1") {
-        return Err("the frame is not of version 1; it needs a newer veilpath".into());
-    }
+    header.has_closed_cells = match words.next() {
+        Some(version @ ("1" | "2")) => version == "2",
+        _ => return Err("the frame is not of version 1 or 2; it needs a newer veilpath".into()),
+    };
     match words.map(number::decimal).collect::<Option<Vec<f64>>>().as_deref() {
         Some(&[x, y, yaw, cell_size]) if cell_size > 0.0 => {
-            Ok(Some(Frame { origin: [x, y], yaw, cell_size }))
+            header.frame = Some(Frame { origin: [x, y], yaw, cell_size });
+            Ok(())
         }
         _ => Err("a frame is four numbers: x, y, yaw and a cell size above 0".into()),
     }
@@ -175,14 +179,16 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, size: (u32, u32)) -> io:
     let (width, height) = (size.0 as usize, size.1 as usize);
     write!(out, "type octile")?;
     if let Some(Frame { origin: [x, y], yaw, cell_size }) = graph.frame() {
+        let version = if graph.closed_cells().is_empty() { 1 } else { 2 };
         // Adding zero turns -0 into 0, so that equal frames give equal bytes.
-        write!(out, " {FRAME_MARK}1 {} {} {} {cell_size}", x + 0.0, y + 0.0, yaw + 0.0)?;
+        write!(out, " {FRAME_MARK}{version} {} {} {} {cell_size}", x + 0.0, y + 0.0, yaw + 0.0)?;
     }
     write!(out, "\nheight {height}\nwidth {width}\nmap\n")?;
     let mut rows = vec![b'@'; (width + 1) * height];
     rows[width..].iter_mut().step_by(width + 1).for_each(|end| *end = b'\n');
-    for cell in graph.vertices().map(|v| graph.cell(v)) {
-        rows[cell.y as usize * (width + 1) + cell.x as usize] = b'.';
+    let free = graph.vertices().map(|v| (graph.cell(v), b'.'));
+    for (cell, letter) in free.chain(graph.closed_cells().iter().map(|&cell| (cell, CLOSED))) {
+        rows[cell.y as usize * (width + 1) + cell.x as usize] = letter;
     }
     out.write_all(&rows)
 }

@@ -5,24 +5,13 @@ use std::collections::HashMap;
 use veilpath_core::limits::{MAX_VERTICES, within};
 use veilpath_core::{Graph, Place, Vertex};
 
+use super::lanes::{Lane, LaneMap};
 use crate::FormatError;
 use crate::error::quoted;
 use crate::text::composed;
 use crate::yaml::Node;
 
-pub(super) fn read(root: &Node) -> Result<Graph, FormatError> {
-    match (root.get("map")?, root.get("roadmap")?) {
-        (Some(grid), None) => read_grid(grid),
-        (None, Some(roadmap)) => read_roadmap(roadmap),
-        (Some(_), Some(roadmap)) => Err(roadmap.error("give `map` or `roadmap`, not both")),
-        (None, None) => Err(root.error(
-            "this YAML holds no map; it needs `map` or `roadmap` (libMultiRobotPlanning), \
-             `image` (ROS) or `levels` (Open-RMF)",
-        )),
-    }
-}
-
-fn read_grid(grid: &Node) -> Result<Graph, FormatError> {
+pub(super) fn read_grid(grid: &Node) -> Result<Graph, FormatError> {
     grid.warn_of_other_keys(&["dimensions", "obstacles"])?;
     let dimensions = grid.require("dimensions")?;
     let size = dimensions.pair("[width, height]", Node::whole)?;
@@ -31,7 +20,7 @@ fn read_grid(grid: &Node) -> Result<Graph, FormatError> {
     };
     within("cells", width.saturating_mul(height), MAX_VERTICES).map_err(|e| dimensions.error(e))?;
     let mut free = vec![true; width * height];
-    for obstacle in grid.get("obstacles")?.map_or(Ok(&[][..]), Node::items)? {
+    for obstacle in grid.list("obstacles")? {
         let cell = obstacle.pair("[x, y]", Node::whole)?;
         match cell.map(usize::try_from) {
             [Ok(x), Ok(y)] if x < width && y < height => free[y * width + x] = false,
@@ -47,7 +36,7 @@ fn read_grid(grid: &Node) -> Result<Graph, FormatError> {
 }
 
 /// Vertices are numbered as they are first named: under `vertices`, or else by the edges.
-fn read_roadmap(roadmap: &Node) -> Result<Graph, FormatError> {
+pub(super) fn read_roadmap(roadmap: &Node) -> Result<LaneMap, FormatError> {
     roadmap.warn_of_other_keys(&["edges", "vertices", "undirected", "allow_wait_actions"])?;
     let is_undirected = match roadmap.get("undirected")? {
         Some(flag) => flag.flag()?,
@@ -70,7 +59,7 @@ fn read_roadmap(roadmap: &Node) -> Result<Graph, FormatError> {
         places.push(Place { name: Some(composed(name)), position: position.transpose()? });
     }
     let has_list = !places.is_empty();
-    let mut edges = Vec::new();
+    let mut lanes = Vec::new();
     for edge in roadmap.require("edges")?.items()? {
         let [from, to] = edge.pair("an edge [from, to]", Node::scalar)?.map(|name| {
             *numbers.entry(composed(name)).or_insert_with(|| {
@@ -82,8 +71,8 @@ fn read_roadmap(roadmap: &Node) -> Result<Graph, FormatError> {
                 places.len() as Vertex - 1
             })
         });
-        edges.push((from, to));
-        edges.extend(is_undirected.then_some((to, from)));
+        lanes.push(Lane::straight(from, to));
+        lanes.extend((is_undirected && from != to).then(|| Lane::straight(to, from)));
     }
-    Graph::roadmap(places, &edges).map_err(|cause| roadmap.error(cause))
+    Ok(LaneMap { places, lanes, ..LaneMap::default() })
 }

@@ -4,10 +4,11 @@ use std::io::{self, Write};
 
 use serde::Deserialize;
 use veilpath_core::limits::MAX_VERTICES;
-use veilpath_core::{Graph, Place, Vertex};
+use veilpath_core::{Graph, ModelError, Place, Station, Vertex};
 
+use super::lanes::{Lane, LaneMap};
 use crate::FormatError;
-use crate::json::{self, Bounded, Quoted, VERSION};
+use crate::json::{self, Bounded, OtherKeys, Quoted, VERSION};
 use crate::text::Text;
 
 const FORMAT: &str = "veilpath-roadmap";
@@ -15,6 +16,17 @@ const FORMAT: &str = "veilpath-roadmap";
 #[derive(Deserialize)]
 struct Stored {
     vertices: Bounded<StoredVertex, MAX_VERTICES>,
+    stations: Option<Bounded<StoredStation, MAX_VERTICES>>,
+    #[serde(flatten)]
+    others: OtherKeys,
+}
+
+#[derive(Deserialize)]
+#[serde(deny_unknown_fields)]
+struct StoredStation {
+    vertex: Vertex,
+    name: Option<String>,
+    kind: Option<String>,
 }
 
 #[derive(Deserialize)]
@@ -25,14 +37,27 @@ struct StoredVertex {
     to: Bounded<Vertex, MAX_VERTICES>,
 }
 
-pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
-    let stored: Stored = json::read(text, FORMAT)?;
-    let (mut places, mut edges) = (Vec::new(), Vec::new());
-    for (StoredVertex { name, position, to }, from) in stored.vertices.0.into_iter().zip(0..) {
-        places.push(Place { name, position });
-        edges.extend(to.0.into_iter().map(|to| (from, to)));
+pub(super) fn read(text: &Text) -> Result<LaneMap, FormatError> {
+    let Stored { vertices, stations, others } = json::read(text, FORMAT)?;
+    json::warn_of_other_keys(text, [&others], &["format", "version"]);
+    let last = vertices.0.len().checked_sub(1).ok_or_else(|| text.error(ModelError::EmptyMap))?;
+    let known = |vertex: Vertex| match vertex as usize <= last {
+        true => Ok(vertex),
+        false => Err(text.error(ModelError::NoSuchVertex { vertex, last })),
+    };
+    let mut map = LaneMap::default();
+    for (StoredVertex { name, position, to }, from) in vertices.0.into_iter().zip(0..) {
+        map.places.push(Place { name, position });
+        for to in to.0 {
+            map.lanes.push(Lane::straight(from, known(to)?));
+        }
     }
-    Graph::roadmap(places, &edges).map_err(|cause| text.error(cause))
+    for StoredStation { vertex, name, kind } in stations.into_iter().flat_map(|list| list.0) {
+        let mut station = Station::new(known(vertex)?);
+        (station.name, station.kind) = (name, kind);
+        map.stations.push(station);
+    }
+    Ok(map)
 }
 
 pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
@@ -47,6 +72,14 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph) -> io::Result<()> {
             write!(out, "\"position\": {:?}, ", position.map(|coordinate| coordinate + 0.0))?;
         }
         write!(out, "\"to\": {:?}}}", graph.successors(v))?;
+    }
+    for (index, station) in graph.declared_stations().iter().enumerate() {
+        let opening = if index == 0 { "\n], \"stations\": [" } else { "," };
+        write!(out, "{opening}\n{{\"vertex\": {}", station.vertex)?;
+        for (key, value) in [("name", &station.name), ("kind", &station.kind)] {
+            value.iter().try_for_each(|value| write!(out, ", \"{key}\": {}", Quoted(value)))?;
+        }
+        write!(out, "}}")?;
     }
     writeln!(out, "\n]}}")
 }

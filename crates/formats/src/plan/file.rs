@@ -6,6 +6,8 @@ use veilpath_core::limits::{MAX_MEMBERS, MAX_POSITIONS, MAX_STEPS, within};
 use veilpath_core::{Cell, Graph, Member, Plan, Vertex, Warning};
 
 use super::PlanFormat;
+use crate::error::quoted;
+use crate::number;
 use crate::text::Text;
 
 /// Why a file that can be read holds no plan on this map. Members and steps count from 0.
@@ -134,12 +136,14 @@ pub(super) struct Builder<'a> {
     strays: Vec<Cell>,
     flaw: Option<InvalidPlan>,
     stored: usize,
+    /// The latest step that the file lists.
+    last_step: usize,
 }
 
 impl<'a> Builder<'a> {
     pub fn new(graph: &'a Graph) -> Self {
         let (fields, names, paths, strays) = Default::default();
-        Self { graph, fields, names, paths, strays, flaw: None, stored: 0 }
+        Self { graph, fields, names, paths, strays, flaw: None, stored: 0, last_step: 0 }
     }
 
     pub fn paths(&self) -> &[Vec<Vertex>] {
@@ -165,6 +169,7 @@ impl<'a> Builder<'a> {
 
     #[inline]
     pub fn visit(&mut self, member: usize, step: usize, vertex: Vertex) -> Result<(), Refusal> {
+        self.last_step = self.last_step.max(step);
         let path = &mut self.paths[member];
         let last = path.last().copied();
         if last != Some(vertex) {
@@ -225,7 +230,31 @@ impl<'a> Builder<'a> {
         }
     }
 
+    /// Warns of each figure that the file states and its paths do not bear out.
+    fn compare_fields(&self, text: &Text) {
+        let costs = self.paths.iter().map(|path| path.len().saturating_sub(1));
+        for (key, stated) in &self.fields {
+            let found = match key.as_str() {
+                "agents" => self.paths.len(),
+                "solved" => usize::from(!self.paths.is_empty()),
+                "soc" | "cost" => costs.clone().sum(),
+                // Some programs count the steps at the end in which nobody moves.
+                "makespan" if number::decimal(stated) == Some(self.last_step as f64) => continue,
+                "makespan" => costs.clone().max().unwrap_or(0),
+                _ => continue,
+            };
+            if number::decimal(stated) != Some(found as f64) {
+                let stated =
+                    number::whole(stated).map_or_else(|| quoted(stated), |it| it.to_string());
+                text.warn(format!("the file states {key}={stated}, but its paths give {found}"));
+            }
+        }
+    }
+
     pub fn finish(self, format: PlanFormat, text: &Text) -> PlanFile {
+        if self.flaw.is_none() {
+            self.compare_fields(text);
+        }
         let Self { graph, fields, names, paths, strays, mut flaw, .. } = self;
         if paths.iter().all(Vec::is_empty) {
             flaw = Some(InvalidPlan::Empty);

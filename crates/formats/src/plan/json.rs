@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::io::{self, Write};
 
 use serde::Deserialize;
+use serde::de::IgnoredAny;
 use veilpath_core::limits::{MAX_MEMBERS, MAX_STEPS};
 use veilpath_core::{Graph, Plan, Vertex};
 
@@ -11,7 +12,8 @@ use super::file::Builder;
 use super::pairs::PairWriter;
 use super::{PlanFile, PlanFormat, PlanInfo};
 use crate::FormatError;
-use crate::json::{self, Bounded, Quoted, VERSION};
+use crate::error::listed;
+use crate::json::{self, Bounded, OtherKeys, Quoted, VERSION};
 use crate::text::Text;
 
 const FORMAT: &str = "veilpath-plan";
@@ -24,27 +26,45 @@ struct Stored {
     #[serde(default)]
     fields: BTreeMap<String, String>,
     members: Bounded<StoredMember, MAX_MEMBERS>,
+    #[serde(flatten)]
+    others: OtherKeys,
 }
 
 #[derive(Deserialize)]
 struct StoredMember {
     name: Option<String>,
+    cost: Option<usize>,
     path: Bounded<[i32; 2], { MAX_STEPS + 1 }>,
+    /// These two repeat the path for other programs.
+    #[serde(rename = "positions")]
+    _positions: Option<IgnoredAny>,
+    #[serde(rename = "places")]
+    _places: Option<IgnoredAny>,
+    #[serde(flatten)]
+    others: OtherKeys,
 }
 
 pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> {
-    let Stored { map_file, soc, makespan, fields, members } = json::read(text, FORMAT)?;
+    let Stored { map_file, soc, makespan, fields, members, others } = json::read(text, FORMAT)?;
+    let others = members.0.iter().map(|member| &member.others).chain([&others]);
+    json::warn_of_other_keys(text, others, &["format", "version"]);
     let mut plan = Builder::new(graph);
     let [soc, makespan] = [soc, makespan].map(|cost| cost.map(|cost| cost.to_string()));
     let own = [("map_file", map_file), ("soc", soc), ("makespan", makespan)];
     plan.fields.extend(own.into_iter().filter_map(|(key, value)| Some((key.to_owned(), value?))));
     plan.fields.extend(fields);
-    for StoredMember { name, path } in members.0 {
+    let mut wrong_costs = Vec::new();
+    for StoredMember { name, cost, path, .. } in members.0 {
         let member = plan.add_member().map_err(|cause| text.error(cause))?;
         plan.names.push(name.unwrap_or_else(|| format!("agent{member}")));
         for (step, cell) in path.0.into_iter().enumerate() {
             plan.visit_cell(member, step, cell.map(i64::from)).map_err(|e| text.error(e))?;
         }
+        let found = plan.paths()[member].len().saturating_sub(1);
+        wrong_costs.extend(cost.filter(|&cost| cost != found).map(|_| plan.names[member].clone()));
+    }
+    if !wrong_costs.is_empty() {
+        text.warn(format!("the cost stated for {} is not that of the path", listed(wrong_costs)));
     }
     Ok(plan.finish(PlanFormat::Json, text))
 }

@@ -15,7 +15,7 @@ use veilpath_core::{Graph, Plan};
 
 use crate::limits::MAX_PLAN_BYTES;
 use crate::text::Text;
-use crate::{FormatError, Input, yaml};
+use crate::{FormatError, Input, foreign, yaml};
 
 pub use file::{InvalidPlan, PlanFile};
 
@@ -112,9 +112,15 @@ impl PlanInfo {
 /// An error means that the file cannot be understood. A plan that is empty, is ragged, or steps on
 /// a wall or off the map is read, and [`PlanFile::into_plan`] then says why it is invalid.
 pub fn read_plan(input: &Input, graph: &Graph) -> Result<PlanFile, FormatError> {
+    const WANTED: &str = "a plan that veilpath reads; give a LaCAM result, veilpath's JSON, a \
+                          paths.txt or a libMultiRobotPlanning schedule";
     let text = input.text(MAX_PLAN_BYTES)?;
     match recognise(&text) {
-        PlanFormat::Lacam => lacam::read(&text, graph),
+        PlanFormat::Lacam => lacam::read(&text, graph)
+            .map_err(|error| foreign::explain(&text, error, &["a plan"], WANTED)),
+        PlanFormat::Json if !crate::json::is_ours(&text) => {
+            Err(yaml::read_json(&text).err().unwrap_or_else(|| foreign::refusal(&text, WANTED)))
+        }
         PlanFormat::Json => json::read(&text, graph),
         PlanFormat::Paths => paths::read(&text, graph),
         PlanFormat::Schedule => schedule::read(&text, graph),

@@ -14,11 +14,12 @@ use crate::error::quoted;
 use crate::json::Quoted;
 use crate::place::Finder;
 use crate::text::Text;
-use crate::yaml::{Node, Reader};
+use crate::yaml::{Node, Reader, Unread};
 
 pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> {
     let (mut plan, finder) = (Builder::new(graph), Finder::new(graph));
     let (mut reader, mut names) = (Reader::new(text)?, HashSet::new());
+    let mut unread = Unread::default();
     reader.entries(|reader, key| {
         if key.is_word("schedule") {
             return reader.entries(|reader, agent| {
@@ -29,7 +30,10 @@ pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> 
                 plan.names.push(name);
                 let member = plan.add_member().map_err(|cause| agent.error(cause))?;
                 let mut step = 0;
-                reader.items(|state| read_state(&mut plan, &finder, member, &mut step, state))
+                reader.items(|state| {
+                    unread.note(state, &["x", "y", "t", "v", "position"])?;
+                    read_state(&mut plan, &finder, member, &mut step, state)
+                })
             });
         }
         let value = reader.node()?;
@@ -44,6 +48,7 @@ pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> 
         Ok(())
     })?;
     reader.finish()?;
+    unread.report(text);
     restore_numbering(&mut plan);
     Ok(plan.finish(PlanFormat::Schedule, text))
 }

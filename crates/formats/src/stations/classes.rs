@@ -12,7 +12,6 @@ use veilpath_core::{Class, ClassError, Classes, Graph, Vertex, Warning};
 use super::label;
 use super::rows::{self, Row};
 use crate::error::quoted;
-use crate::limits::MAX_TABLE_BYTES;
 use crate::place::{Finder, Spot};
 use crate::text::Text;
 use crate::{FormatError, Input, TripOptions, number};
@@ -38,7 +37,9 @@ pub fn read_classes(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<ClassesFile, FormatError> {
-    let text = input.text(MAX_TABLE_BYTES)?;
+    let text = input.table_text(|text| {
+        rows::find(text, graph, "").is_ok_and(|table| rows::column(&table, &["class"]).is_some())
+    })?;
     let table = rows::find(&text, graph, "class,x,y")?;
     if rows::column(&table, &["class"]).is_none() {
         let message = "there is no column \"class\"; if these are stations, form classes of them";

@@ -1,11 +1,12 @@
 //! Names in a CSV file, kept as text.
 //!
 //! A spreadsheet runs a cell that begins like a formula, and the table reader joins cells that
-//! open a bracket. Such a name is written after an apostrophe, which the reader takes off again.
+//! open a bracket, and skips a row that begins with `#`.
+//! Such a name is written after an apostrophe, which the reader takes off again.
 
 use crate::text::{composed, one_line};
 
-const SPECIAL: [char; 8] = ['=', '+', '-', '@', '\'', '"', '(', '['];
+const SPECIAL: [char; 9] = ['#', '=', '+', '-', '@', '\'', '"', '(', '['];
 
 /// The cell for `name`, on one line.
 pub(super) fn write(name: &str) -> String {

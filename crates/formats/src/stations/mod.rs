@@ -6,7 +6,6 @@ mod rows;
 
 use veilpath_core::{Graph, Station, Warning};
 
-use crate::limits::MAX_TABLE_BYTES;
 use crate::{FormatError, Input, TripOptions};
 
 pub use classes::{ClassesFile, read_classes, write_classes};
@@ -29,7 +28,7 @@ pub fn read_stations(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<StationsFile, FormatError> {
-    let text = input.text(MAX_TABLE_BYTES)?;
+    let text = input.table_text(|text| rows::find(text, graph, "").is_ok())?;
     let table = rows::find(&text, graph, "name,x,y,kind")?;
     let rows = rows::read(&table, graph, options.units, [])?;
     let stations = rows.into_iter().map(|row| row.station).collect();

@@ -9,9 +9,9 @@ use super::label;
 use crate::error::quoted;
 use crate::limits::MAX_TRIPS;
 use crate::place::Finder;
-use crate::table::{Table, title_key};
-use crate::text::{Text, folded};
-use crate::{FormatError, Units};
+use crate::table::Table;
+use crate::text::{Text, folded, title_key};
+use crate::{FormatError, Units, foreign};
 
 /// The titles of a station's name and of its kind, best first.
 const NAME: &[&str] = &["name", "station", "place", "location", "id"];
@@ -34,8 +34,10 @@ pub(super) fn find<'a>(
 ) -> Result<Table<'a>, FormatError> {
     let by_name = || Table::find(text, [&["name"]]).filter(|_| graph.grid_size().is_none());
     let table = Table::find(text, [&[""]]).or_else(|| Table::find(text, [PLACE])).or_else(by_name);
-    table
-        .ok_or_else(|| text.error(format!("no header was found; begin with one such as {example}")))
+    table.ok_or_else(|| {
+        let error = text.error(format!("no header was found; begin with one such as {example}"));
+        foreign::explain(text, error, &[], &format!("a table with a header such as {example}"))
+    })
 }
 
 /// The column with the first of `titles` that the header has.

@@ -1,14 +1,16 @@
 //! CSV files whose rows each hold places: two in trips and view tables, one in stations.
 
 mod columns;
+mod heading;
 
-use veilpath_core::Graph;
+use veilpath_core::{Argument, Graph, message};
 
 use crate::place::Finder;
-use crate::text::Text;
+use crate::text::{Text, is_spreadsheet_error};
 use crate::{FormatError, Units};
 
-use columns::{Heading, PlaceColumn, split_pair};
+use columns::{PlaceColumn, arrangement, split_pair};
+use heading::Heading;
 
 /// The header is looked for in this many lines.
 const HEADER_LINES: usize = 40;
@@ -42,7 +44,8 @@ impl<'a> Table<'a> {
             let heading = |title: &String| {
                 (0..N).find_map(|place| Some((place, Heading::parse(title, words[place])?)))
             };
-            let headings: Vec<_> = titles.iter().map(heading).collect();
+            let mut headings: Vec<_> = titles.iter().map(heading).collect();
+            (0..N).for_each(|place| drop_loose_headings(&mut headings, place));
             let has = |place| headings.iter().flatten().any(|&(other, _)| other == place);
             // Between spaces, "from start to goal" is more likely a title than a header.
             let is_prose = separator == b' ' && headings.iter().filter(|h| h.is_none()).count() > 3;
@@ -99,11 +102,21 @@ impl<'a> Table<'a> {
         units: Option<Units>,
     ) -> Result<PlaceColumn, FormatError> {
         let stated = self.headings.iter().flatten().find_map(|(_, heading)| heading.units);
-        let columns = self.headings.iter().enumerate().filter_map(|(column, heading)| {
-            heading.filter(|&(other, _)| other == place).map(|(_, heading)| (column, heading))
-        });
-        PlaceColumn::new(&columns.collect::<Vec<_>>(), &self.titles, graph, units.or(stated))
+        PlaceColumn::new(&columns_of(&self.headings, place), &self.titles, graph, units.or(stated))
             .map_err(|cause| self.text.error_at(self.header_line, cause))
+    }
+
+    /// Warns, once the rows are read, if nothing but the kind of map made their places metres.
+    pub fn warn_of_assumed_units(&self, places: &[&PlaceColumn]) {
+        if places.iter().all(|place| place.could_be_cells()) {
+            self.text.warn(message![
+                "the places were read as metres; give ",
+                Argument::Units.with("cells"),
+                " or ",
+                Argument::Units.with("metres"),
+                " to say which"
+            ]);
+        }
     }
 
     /// Visits every row below the header with its line and one cell for each title.
@@ -113,13 +126,17 @@ impl<'a> Table<'a> {
     ) -> Result<(), FormatError> {
         let text = self.text;
         for line in text.lines().take_while(|line| line.number < self.header_line) {
-            if !line.text.starts_with("sep=") && line.text.contains(char::is_alphanumeric) {
+            if !line.text.starts_with("sep=")
+                && !line.text.starts_with("# veilpath ")
+                && line.text.contains(char::is_alphanumeric)
+            {
                 text.pass_over(line.number);
             }
         }
         let body = from_line(text, self.header_line + 1);
         let (mut reader, mut record) = (records(body, self.separator), csv::StringRecord::new());
         let (mut start, mut next_line) = (0, self.header_line + 1);
+        let first_title = self.titles.iter().take_while(|title| title.is_empty()).count();
         while reader.read_record(&mut record).map_err(|cause| text.error(cause))? {
             let end = reader.position().byte() as usize;
             let raw = &body[std::mem::replace(&mut start, end)..end];
@@ -136,10 +153,10 @@ impl<'a> Table<'a> {
             }
             let mut cells = cells_of(&record, self.separator);
             let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            if filled == 1 && is_comment(&cells[0]) {
+            if cells.iter().take(first_title + 1).any(|cell| is_comment(cell)) {
                 text.pass_over(line);
             } else if filled > 0 {
-                self.check_length(line, filled, cells.len())?;
+                self.check_length(line, filled, &cells)?;
                 cells.resize(self.titles.len(), String::new());
                 visit(line, &cells)?;
             }
@@ -147,10 +164,21 @@ impl<'a> Table<'a> {
         Ok(())
     }
 
-    fn check_length(&self, line: usize, filled: usize, cells: usize) -> Result<(), FormatError> {
-        let columns = self.titles.len();
+    /// Whether a decimal comma could have pushed a number out of the columns of the places, or
+    /// of a sensor. The row is then too long, though its last values are empty.
+    fn may_be_shifted(&self, row: &[String]) -> bool {
+        let after_places = self.headings.iter().rposition(Option::is_some).map_or(0, |at| at + 1);
+        let is_numeric = |cell: &String| {
+            cell.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit())
+        };
+        self.separator == b',' && row.iter().skip(after_places).any(is_numeric)
+    }
+
+    fn check_length(&self, line: usize, filled: usize, row: &[String]) -> Result<(), FormatError> {
+        let (columns, cells) = (self.titles.len(), row.len());
+        let is_shifted = cells > columns && self.may_be_shifted(row);
         let counts = || format!("the row has {cells} values for the header's {columns} columns");
-        if filled > columns || (self.separator == b' ' && cells != columns) {
+        if filled > columns || is_shifted || (self.separator == b' ' && cells != columns) {
             let remedy = "put quotation marks around a value that holds the separator, such as a \
                           decimal comma";
             return Err(self.text.error_at(line, format!("{}; {remedy}", counts())));
@@ -162,9 +190,26 @@ impl<'a> Table<'a> {
     }
 }
 
-/// `#` before a digit is the number of a vertex.
+fn columns_of(headings: &[Option<(usize, Heading)>], place: usize) -> Vec<(usize, Heading)> {
+    let of_place = |(column, heading): (usize, &Option<(usize, Heading)>)| {
+        heading.filter(|&(other, _)| other == place).map(|(_, heading)| (column, heading))
+    };
+    headings.iter().enumerate().filter_map(of_place).collect()
+}
+
+/// Where the plain titles give a whole place, the loose ones are of something else.
+fn drop_loose_headings(headings: &mut [Option<(usize, Heading)>], place: usize) {
+    let (loose, plain): (Vec<_>, Vec<_>) =
+        columns_of(headings, place).into_iter().partition(|(_, heading)| heading.is_loose);
+    if arrangement(&plain).is_some() {
+        loose.into_iter().for_each(|(column, _)| headings[column] = None);
+    }
+}
+
+/// `#` before a digit is the number of a vertex, and `#REF!` is a value.
 fn is_comment(cell: &str) -> bool {
     cell.strip_prefix('#').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
+        && !is_spreadsheet_error(cell)
 }
 
 fn from_line<'a>(text: &'a Text, line: usize) -> &'a str {
@@ -199,9 +244,4 @@ fn cells_of(record: &csv::StringRecord, separator: u8) -> Vec<String> {
         rest = &after[usize::from(partner.is_some())..];
     }
     cells
-}
-
-/// A title as lower-case letters and digits alone: `Start X (m)` is `startxm`.
-pub(crate) fn title_key(title: &str) -> String {
-    title.chars().filter(|letter| letter.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }

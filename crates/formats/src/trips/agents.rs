@@ -3,14 +3,22 @@
 use veilpath_core::Graph;
 
 use super::rows::{self, Row};
-use crate::FormatError;
 use crate::place::Spot;
 use crate::yaml::Node;
+use crate::{FormatError, Units};
 
-pub(super) fn read(agents: &Node, graph: &Graph) -> Result<Vec<Row>, FormatError> {
-    let spot = |place: &Node| match graph.grid_size() {
-        Some(_) => place.pair("a cell [x, y]", Node::whole).map(Spot::Cell),
-        None => place.scalar().map(|name| Spot::Name(name.to_owned())),
+/// A pair is a cell on a grid and a point on a roadmap, unless `units` or its own say otherwise.
+pub(super) fn read(
+    agents: &Node,
+    graph: &Graph,
+    units: Option<Units>,
+) -> Result<Vec<Row>, FormatError> {
+    let is_grid = graph.grid_size().is_some();
+    let units = units.unwrap_or(if is_grid { Units::Cells } else { Units::Metres });
+    let spot = |place: &Node| match place.as_scalar() {
+        Some(name) if !is_grid => Ok(Spot::Name(name.to_owned())),
+        _ => Spot::from_pair(place.pair("a cell [x, y]", Node::scalar)?, units)
+            .map_err(|why| place.error(format!("the place {why}"))),
     };
     let mut rows = Vec::new();
     for agent in agents.items()? {
@@ -19,10 +27,8 @@ pub(super) fn read(agents: &Node, graph: &Graph) -> Result<Vec<Row>, FormatError
         }
         agent.warn_of_other_keys(&["name", "start", "goal", "fleet", "sensor"])?;
         let ends = [spot(agent.require("start")?)?, spot(agent.require("goal")?)?];
-        let [name, fleet, sensor] = ["name", "fleet", "sensor"].map(|key| {
-            let value = agent.get(key)?.filter(|value| !value.is_null());
-            value.map(|value| value.scalar().map(String::from)).transpose()
-        });
+        let [name, fleet, sensor] = ["name", "fleet", "sensor"]
+            .map(|key| agent.text_of(key).map(|value| value.map(String::from)));
         let row = Row { line: agent.line, ends, name: name?, fleet: fleet?, sensor: sensor? };
         rows::push(agents.text, &mut rows, row)?;
     }

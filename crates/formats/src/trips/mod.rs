@@ -10,12 +10,16 @@ use std::path::Path;
 
 use veilpath_core::{Graph, Member, Sensor, Warning};
 
-use crate::limits::MAX_TABLE_BYTES;
-use crate::text::Text;
+use crate::text::{Text, title_key};
 use crate::yaml::{self, Node};
-use crate::{FormatError, Input, Units};
+use crate::{FormatError, Input, TripOptions, Units, foreign};
 
 pub use scenario::write_groups;
+
+/// The keys at the top of a libMultiRobotPlanning file.
+pub(crate) const TOP_KEYS: [&str; 3] = ["map", "roadmap", "agents"];
+const WANTED: &str =
+    "a file of trips; give a scenario, a CSV file, a workbook or YAML with `agents`";
 
 /// One row of a file of trips.
 #[derive(Clone, PartialEq)]
@@ -67,16 +71,8 @@ impl Trips {
     }
 }
 
-/// How to read trips.
-#[derive(Clone, Debug, Default, PartialEq)]
-#[non_exhaustive]
-pub struct TripOptions {
-    /// The units of a CSV file whose header states none. By default they are metres on a map that
-    /// has a frame or is a roadmap, and cells on any other.
-    pub units: Option<Units>,
-}
-
-/// Reads a MovingAI scenario, a CSV file with named columns, or libMultiRobotPlanning agents.
+/// Reads a MovingAI scenario, a CSV file or workbook with named columns, or libMultiRobotPlanning
+/// agents.
 ///
 /// Every place is a vertex of `graph`. Whether the trips can be planned together is left to
 /// [`Problem`](veilpath_core::Problem).
@@ -85,7 +81,7 @@ pub fn read_trips(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<Trips, FormatError> {
-    let text = input.text(MAX_TABLE_BYTES)?;
+    let text = input.table_text(|text| spreadsheet::find(text).is_some())?;
     let rows = read_rows(&text, graph, options, input.folder()).map_err(FormatError::secret)?;
     if rows.is_empty() {
         return Err(text.error("the file has no trips"));
@@ -102,13 +98,31 @@ fn read_rows(
     let rows = if let Some(table) = spreadsheet::find(text) {
         spreadsheet::read(&table, graph, options.units)?
     } else if yaml::mentions_key(text, &["agents"]) && yaml::mentions_key(text, &["start"]) {
-        agents::read(yaml::read(text)?.require("agents")?, graph)?
-    } else if options.units == Some(Units::Metres) {
-        return Err(text.error("a scenario is in cells; give trips in metres as a CSV file"));
+        let root = yaml::read(text)?;
+        root.warn_of_other_keys(&TOP_KEYS)?;
+        agents::read(root.require("agents")?, graph, options.units)?
     } else {
-        scenario::read(text, graph)?
+        read_scenario(text, graph, options.units)?
     };
-    rows::locate(text, graph, &rows, folder)
+    rows::locate(text, graph, &rows, folder, options)
+}
+
+/// A file that is of no other format ends up here, so it may be no scenario at all.
+fn read_scenario(
+    text: &Text,
+    graph: &Graph,
+    units: Option<Units>,
+) -> Result<Vec<rows::Row>, FormatError> {
+    let rows = scenario::read(text, graph).map_err(|error| {
+        let has_version =
+            text.lines().take(10).any(|line| title_key(line.text).starts_with("version"));
+        let error = spreadsheet::unknown_header(text).filter(|_| !has_version).unwrap_or(error);
+        foreign::explain(text, error, &["a scenario", "a table of trips"], WANTED)
+    })?;
+    if units.is_some_and(|units| units != Units::Cells) {
+        return Err(text.error("a scenario is in cells; give trips in metres as a CSV file"));
+    }
+    Ok(rows)
 }
 
 /// The agents inside a libMultiRobotPlanning map. Their warnings stay with the map's.
@@ -120,8 +134,8 @@ pub(crate) fn read_embedded(
     let Some(agents) = root.get("agents")? else {
         return Ok(None);
     };
-    let rows = agents::read(agents, graph)
-        .and_then(|rows| rows::locate(root.text, graph, &rows, folder))
+    let rows = agents::read(agents, graph, None)
+        .and_then(|rows| rows::locate(root.text, graph, &rows, folder, &TripOptions::default()))
         .map_err(FormatError::secret)?;
     let file = root.text.name().to_owned();
     Ok((!rows.is_empty()).then_some(Trips { file, rows, warnings: Vec::new() }))

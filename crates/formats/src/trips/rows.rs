@@ -1,17 +1,17 @@
 //! Puts the rows of any format on the map, and says what would make them fit when they do not.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::path::Path;
 
 use veilpath_core::limits::within;
 use veilpath_core::{Argument, End, Graph, Member, Message, Sensor, message};
 
 use super::Trip;
-use crate::error::quoted;
+use crate::error::{listed, quoted};
 use crate::limits::MAX_TRIPS;
 use crate::place::{Finder, Spot};
 use crate::text::{Text, composed, folded};
-use crate::{FormatError, parse_sensor};
+use crate::{FormatError, TripOptions, fleet, is_fleet_placeholder, read_sensor};
 
 /// A trip as its file gives it.
 pub(super) struct Row {
@@ -39,6 +39,7 @@ pub(super) fn locate(
     graph: &Graph,
     rows: &[Row],
     folder: Option<&Path>,
+    options: &TripOptions,
 ) -> Result<Vec<Trip>, FormatError> {
     let finder = Finder::new(graph);
     let mut sensors: HashMap<&str, Sensor> = HashMap::new();
@@ -51,7 +52,7 @@ pub(super) fn locate(
             })
         };
         let (start, goal) = (locate(End::Start, &row.ends[0])?, locate(End::Goal, &row.ends[1])?);
-        let fleet = filled(&row.fleet).filter(|fleet| !means_nothing(fleet)).map(|fleet| {
+        let fleet = filled(&row.fleet).filter(|fleet| !is_fleet_placeholder(fleet)).map(|fleet| {
             let first = *fleets.entry(folded(fleet)).or_insert(fleet);
             if composed(first) != composed(fleet) {
                 let (fleet, first) = (quoted(fleet), quoted(first));
@@ -61,8 +62,10 @@ pub(super) fn locate(
         });
         let sensor = match filled(&row.sensor).filter(|spec| !is_dash(spec)) {
             Some(spec) if !sensors.contains_key(spec) => {
-                let sensor = parse_sensor(spec, graph, folder);
-                let sensor = sensor.map_err(|cause| text.error_at(row.line, cause))?;
+                let sensor = read_sensor(spec, graph, folder, options);
+                let (sensor, warnings) =
+                    sensor.map_err(|cause| text.error_at(row.line, cause.message()))?;
+                warnings.iter().for_each(|it| text.warn_at(row.line, it.message().clone()));
                 Some(sensors.entry(spec).or_insert(sensor).clone())
             }
             spec => spec.map(|spec| sensors[spec].clone()),
@@ -70,7 +73,33 @@ pub(super) fn locate(
         let name = filled(&row.name).map(composed);
         trips.push(Trip { line: row.line, member: Member { start, goal }, name, fleet, sensor });
     }
+    let fleets = trips.iter().zip(rows);
+    let fleets = fleets.filter_map(|(trip, row)| trip.fleet.as_deref().or(filled(&row.fleet)));
+    fleet::remarks(fleets).into_iter().for_each(|remark| text.warn(remark));
+    warn_of_repeated_names(text, &trips);
     Ok(trips)
+}
+
+/// Someone who lists a vehicle twice may mean its second trip, and would get two vehicles.
+fn warn_of_repeated_names(text: &Text, trips: &[Trip]) {
+    let mut first_rows = HashMap::new();
+    let mut repeats = trips.iter().enumerate().filter_map(|(row, trip)| {
+        let name = trip.name.as_deref()?;
+        let first = *first_rows.entry(folded(name)).or_insert(row);
+        (first != row).then(|| (name, trips[first].line, trip.line))
+    });
+    if let Some((name, first, second)) = repeats.next() {
+        let others: BTreeSet<&str> = repeats.map(|it| it.0).filter(|&it| it != name).collect();
+        let others = match others.is_empty() {
+            true => String::new(),
+            false => format!(", and others repeat too ({})", listed(others)),
+        };
+        text.warn(format!(
+            "the name {} is on lines {first} and {second}{others}; rows that share a name are \
+             separate trips, and not one vehicle's stops",
+            quoted(name)
+        ));
+    }
 }
 
 fn filled(cell: &Option<String>) -> Option<&str> {
@@ -79,13 +108,6 @@ fn filled(cell: &Option<String>) -> Option<&str> {
 
 fn is_dash(cell: &str) -> bool {
     matches!(cell, "-" | "--" | "\u{2013}" | "\u{2014}")
-}
-
-/// Strangers who all write "none" must not become one fleet, whose agents may see each other.
-fn means_nothing(fleet: &str) -> bool {
-    const WORDS: [&str; 10] =
-        ["none", "no", "n/a", "#n/a", "na", "nan", "null", "nil", "unknown", "?"];
-    is_dash(fleet) || WORDS.iter().any(|word| word.eq_ignore_ascii_case(fleet))
 }
 
 /// The common mistake, if there is one, whose repair puts every row on the map.

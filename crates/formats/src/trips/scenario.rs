@@ -100,7 +100,8 @@ fn read_ends(numbers: &[&str], graph: &Graph) -> Result<[Spot; 2], String> {
     }
     let [stated_width, stated_height, start_x, start_y, goal_x, goal_y] = values;
     let (width, height) = size_of(graph);
-    if (stated_width, stated_height) != (width.into(), height.into()) {
+    // Some generators leave the size at 0 x 0.
+    if ![(width.into(), height.into()), (0, 0)].contains(&(stated_width, stated_height)) {
         let is_swapped = (stated_height, stated_width) == (width.into(), height.into());
         let remedy = if is_swapped {
             "width and height, or x and y, look swapped"

@@ -1,24 +1,48 @@
 //! Trips as someone keeps them in a spreadsheet: name, start, goal, and perhaps fleet and sensor.
 
-use veilpath_core::{Argument, End, Graph, message};
+use veilpath_core::{End, Graph};
 
 use super::rows::{self, Row};
 use crate::error::quoted;
-use crate::place::{Finder, Spot};
-use crate::table::{Table, title_key};
-use crate::text::Text;
-use crate::{FormatError, Units};
+use crate::place::Finder;
+use crate::table::Table;
+use crate::text::{Text, title_key};
+use crate::{FormatError, Units, units};
 
 const START: &[&str] = &["start", "from", "source", "origin"];
 const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
 /// The titles of the name, the fleet and the sensor, best first.
 const OTHERS: [&[&str]; 3] =
     [&["name", "agent", "robot", "vehicle", "id"], &["fleet"], &["sensor", "view"]];
+/// Words that may stand before or after one of those, as in `Robot ID` or `fleet_name`.
+const LABELS: [&str; 5] = ["name", "nameof", "id", "no", "number"];
 
 /// Finds a header with a start and a goal, unless it only labels the columns of a scenario.
 pub(super) fn find<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
     let is_scenario = |table: &Table| table.titles.iter().any(|title| title_key(title) == "bucket");
     Table::find(text, [START, GOAL]).filter(|table| !is_scenario(table))
+}
+
+/// The error for a file that is no scenario, if a line of it was probably meant as a header.
+pub(super) fn unknown_header(text: &Text) -> Option<FormatError> {
+    let line = text.lines().take(10).find(|line| {
+        let lower = line.text.to_lowercase();
+        let titles = lower.split([',', ';', '\t', '|']).filter(|title| !title.is_empty());
+        titles.count() > 1
+            && !lower.contains("bucket")
+            && (lower.contains("start")
+                || lower.contains("goal")
+                || !lower.contains(char::is_numeric))
+    })?;
+    Some(text.error_at(
+        line.number,
+        format!(
+            "the header {} does not give both a start and a goal; their titles are start and goal \
+             or from and to, each perhaps with x or y and with a unit: {}",
+            quoted(line.text),
+            units::ACCEPTED
+        ),
+    ))
 }
 
 pub(super) fn read(
@@ -44,27 +68,23 @@ pub(super) fn read(
         let [name, fleet, sensor] = others.map(|column| column.map(|at| cells[at].clone()));
         rows::push(text, &mut rows, Row { line, ends: [from?, to?], name, fleet, sensor })
     })?;
-    let could_be_cell =
-        |spot: &Spot| matches!(spot, Spot::Point(at) if at.iter().all(|m| m.fract() == 0.0));
-    if start.is_assumed
-        && graph.frame().is_some()
-        && rows.iter().flat_map(|row| &row.ends).all(could_be_cell)
-    {
-        text.warn(message![
-            "the places were read as metres; give ",
-            Argument::Units.with("cells"),
-            " or ",
-            Argument::Units.with("metres"),
-            " to say which"
-        ]);
-    }
+    table.warn_of_assumed_units(&[&start, &goal]);
     Ok(rows)
 }
 
 fn other_columns(table: &Table) -> Result<[Option<usize>; 3], FormatError> {
     let keys: Vec<String> = table.titles.iter().map(|title| title_key(title)).collect();
     let column_of = |word: &&str| keys.iter().position(|key| key == word);
-    let columns = OTHERS.map(|words| words.iter().find_map(column_of));
+    let column_with_label = |word: &&str| {
+        let is_labelled = |key: &String| {
+            let label = key.strip_prefix(word).or(key.strip_suffix(word));
+            label.is_some_and(|label| LABELS.contains(&label))
+        };
+        keys.iter().position(is_labelled)
+    };
+    let columns = OTHERS.map(|words| {
+        words.iter().find_map(column_of).or_else(|| words.iter().find_map(column_with_label))
+    });
     for (at, title) in table.titles.iter().enumerate() {
         if title.is_empty() || table.is_place_column(at) || columns.contains(&Some(at)) {
             continue;

@@ -17,7 +17,11 @@ pub(crate) struct Node<'a> {
 
 #[derive(Clone)]
 pub(super) enum Value<'a> {
-    Scalar(Rc<str>),
+    /// `null` in quotation marks is a name like any other.
+    Scalar {
+        value: Rc<str>,
+        is_null: bool,
+    },
     List(Rc<[Node<'a>]>),
     /// Keys and values in turn.
     Mapping(Rc<[Node<'a>]>),
@@ -34,7 +38,7 @@ impl<'a> Node<'a> {
 
     pub fn expected(&self, what: &str) -> FormatError {
         let found = match &self.value {
-            Value::Scalar(value) => quoted(value),
+            Value::Scalar { value, .. } => quoted(value),
             Value::List(items) => format!("a list of {}", items.len()),
             Value::Mapping(_) => "keys with values".into(),
         };
@@ -43,13 +47,21 @@ impl<'a> Node<'a> {
 
     pub fn as_scalar(&self) -> Option<&str> {
         match &self.value {
-            Value::Scalar(value) => Some(value),
+            Value::Scalar { value, .. } => Some(value),
             _ => None,
         }
     }
 
     pub fn is_null(&self) -> bool {
-        self.as_scalar().is_some_and(is_null)
+        matches!(self.value, Value::Scalar { is_null: true, .. })
+    }
+
+    /// Whether it is no value at all, or a list or mapping with nothing in it.
+    pub fn is_empty(&self) -> bool {
+        match &self.value {
+            Value::List(children) | Value::Mapping(children) => children.is_empty(),
+            Value::Scalar { is_null, .. } => *is_null,
+        }
     }
 
     pub fn is_word(&self, word: &str) -> bool {
@@ -114,16 +126,30 @@ impl<'a> Node<'a> {
             (Some([_, value]), _) => return Ok(Some(value)),
             _ => {}
         }
-        for [_, merged] in self.entries()?.iter().filter(|[name, _]| name.is_word("<<")) {
-            let sources = match &merged.value {
-                Value::List(sources) => sources,
-                _ => std::slice::from_ref(merged),
-            };
-            if let Some(found) = sources.iter().find_map(|source| source.get(key).transpose()) {
-                return found.map(Some);
-            }
-        }
-        Ok(None)
+        self.merged()?.find_map(|source| source.get(key).transpose()).transpose()
+    }
+
+    fn merged(&self) -> Result<impl Iterator<Item = &Node<'a>>, FormatError> {
+        let merges = self.entries()?.iter().filter(|[name, _]| name.is_word("<<"));
+        Ok(merges.flat_map(|[_, merged]| match &merged.value {
+            Value::List(sources) => sources,
+            _ => std::slice::from_ref(merged),
+        }))
+    }
+
+    /// The value of `key`, unless it is missing or null.
+    pub fn given(&self, key: &str) -> Result<Option<&Node<'a>>, FormatError> {
+        Ok(self.get(key)?.filter(|value| !value.is_null()))
+    }
+
+    /// The text under `key`, unless it is missing or null.
+    pub fn text_of(&self, key: &str) -> Result<Option<&str>, FormatError> {
+        self.given(key)?.map(Node::scalar).transpose()
+    }
+
+    /// The items under `key`, which may be missing.
+    pub fn list(&self, key: &str) -> Result<&[Node<'a>], FormatError> {
+        self.get(key)?.map_or(Ok(&[]), Node::items)
     }
 
     pub fn require(&self, key: &str) -> Result<&Node<'a>, FormatError> {
@@ -132,12 +158,24 @@ impl<'a> Node<'a> {
 
     /// Warns of keys that are not `known`, since a misspelt one would drop walls or a sensor.
     pub fn warn_of_other_keys(&self, known: &[&str]) -> Result<(), FormatError> {
-        for [key, _] in self.entries()? {
+        self.for_each_other_entry(known, &mut |key, _| {
+            let (name, known) = (quoted(key.scalar()?), known.join(", "));
+            self.text.warn_at(key.line, format!("{name} is ignored; the keys are {known}"));
+            Ok(())
+        })
+    }
+
+    /// Visits each key that is not `known`, with its value, here and in merged mappings.
+    pub(super) fn for_each_other_entry(
+        &self,
+        known: &[&str],
+        visit: &mut impl FnMut(&Self, &Self) -> Result<(), FormatError>,
+    ) -> Result<(), FormatError> {
+        for [key, value] in self.entries()? {
             if !key.is_word("<<") && !known.iter().any(|known| key.is_word(known)) {
-                let (name, known) = (quoted(key.scalar()?), known.join(", "));
-                self.text.warn_at(key.line, format!("{name} is ignored; the keys are {known}"));
+                visit(key, value)?;
             }
         }
-        Ok(())
+        self.merged()?.try_for_each(|source| source.for_each_other_entry(known, visit))
     }
 }

@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::collections::HashMap;
 use std::rc::Rc;
 
-use saphyr_parser::{BufferedInput, Event, Parser};
+use saphyr_parser::{BufferedInput, Event, Parser, ScalarStyle};
 
 use veilpath_core::Message;
 
@@ -147,10 +147,13 @@ impl<'a> Reader<'a> {
         let (event, line) = self.advance()?;
         let mut size = Size { values: 1, depth: 0 };
         let (value, anchor) = match event {
-            Event::Scalar(value, _, anchor, _) => {
+            Event::Scalar(value, style, anchor, tag) => {
                 size.values += value.len() / 64;
                 self.hold(size, depth)?;
-                (Value::Scalar(value.as_ref().into()), anchor)
+                let is_text =
+                    style != ScalarStyle::Plain || tag.is_some_and(|it| it.suffix == "str");
+                let is_null = value.is_empty() || (!is_text && is_null(&value));
+                (Value::Scalar { value: value.as_ref().into(), is_null }, anchor)
             }
             Event::SequenceStart(anchor, _) => {
                 (Value::List(self.children(depth, &mut size)?), anchor)

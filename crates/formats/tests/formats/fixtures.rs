@@ -59,10 +59,58 @@ levels:
     - [3.0, 0.0, {name: ''}]
     - [3.0, -2.0, {name: charger}]
 ";
+/// A tug goes from A to B and back, and on to C upstairs. A fork lift has only A and D.
+pub const LIF: &str = r#"{"metaInformation": {"lifVersion": "1.0.0"}, "layouts": [
+{"layoutId": "ground", "layoutLevelId": "0", "nodes": [
+  {"nodeId": "A", "mapId": "floor 0", "nodePosition": {"x": 0.0, "y": 0.0},
+   "vehicleTypeNodeProperties": [{"vehicleTypeId": "tug"}, {"vehicleTypeId": "fork"}]},
+  {"nodeId": "D", "mapId": "floor 0", "nodePosition": {"x": 0, "y": -4},
+   "vehicleTypeNodeProperties": [{"vehicleTypeId": "fork"}]},
+  {"nodeId": "B", "mapId": "floor 0", "nodePosition": {"x": "4", "y": 0},
+   "vehicleTypeNodeProperties": [{"vehicleTypeId": "tug", "actions": [{"actionType": "pick"}]}]}],
+ "edges": [
+  {"edgeId": "1", "startNodeId": "A", "endNodeId": "B",
+   "vehicleTypeEdgeProperties": [{"vehicleTypeId": "tug", "maxSpeed": 1.5}]},
+  {"edgeId": "2", "startNodeId": "B", "endNodeId": "A",
+   "vehicleTypeEdgeProperties": [{"vehicleTypeId": "tug"}]},
+  {"edgeId": "3", "startNodeId": "B", "endNodeId": "C",
+   "vehicleTypeEdgeProperties": [{"vehicleTypeId": "tug"}]},
+  {"edgeId": "4", "startNodeId": "D", "endNodeId": "A",
+   "vehicleTypeEdgeProperties": [{"vehicleTypeId": "fork"}]}],
+ "stations": [{"stationId": "S1", "stationName": "Café", "interactionNodeIds": ["D", "B"]}]},
+{"layoutId": "upper", "layoutLevelId": "1", "edges": [], "nodes": [
+  {"nodeId": "C", "mapId": "floor 1", "nodePosition": {"x": 4, "y": 4},
+   "vehicleTypeNodeProperties": [{"vehicleTypeId": "tug"}]}]}]}
+"#;
+/// Ids with a gap, an edge before its nodes, a repeated edge and a loop.
+pub const ROUTE_GRAPH: &str = r#"{"type": "FeatureCollection", "features": [
+{"properties": {"id": 20, "startid": 0, "endid": 7, "cost": 2.5},
+ "geometry": {"type": "MultiLineString", "coordinates": [[[0, 0], [3, 0]]]}},
+{"properties": {"id": 0, "frame": "map"}, "geometry": {"type": "Point", "coordinates": [0, 0]}},
+{"properties": {"id": 7}, "geometry": {"type": "Point", "coordinates": [3.0, 0.0]}},
+{"properties": {"id": 21, "startid": 0, "endid": 7}, "geometry": {"type": "LineString"}},
+{"properties": {"id": 22, "startid": 7, "endid": 7}, "geometry": {"type": "LineString"}}]}
+"#;
 pub const VIEW_TABLE: &str = "from,sees\n0 0,3 0\n(3;1),(0;2)\n";
 
 pub fn map(bytes: impl AsRef<[u8]>) -> Result<Map, FormatError> {
     read_map(&Input::bytes("site", bytes.as_ref()), &MapOptions::default())
+}
+
+/// Reads a map with the options that `set` changes.
+pub fn map_with(text: &str, set: impl FnOnce(&mut MapOptions)) -> Result<Map, FormatError> {
+    let mut options = MapOptions::default();
+    set(&mut options);
+    read_map(&Input::bytes("site", text.as_bytes()), &options)
+}
+
+/// [`LIF`] with one vehicle type, so that it needs no option.
+pub fn plain_lif() -> String {
+    LIF.replace(r#", {"vehicleTypeId": "fork"}"#, "").replace("fork", "tug")
+}
+
+pub fn successors(graph: &Graph) -> Vec<&[u32]> {
+    graph.vertices().map(|v| graph.successors(v)).collect()
 }
 
 pub fn graph(text: &str) -> Graph {

@@ -58,7 +58,7 @@ fn a_frame_travels_on_the_type_line() {
     let text = map_text(&graph(HALL).with_frame(frame));
     assert!(text.lines().skip(1).eq(HALL.lines().skip(1)));
     assert_eq!(graph(&text).frame(), Some(frame));
-    refused(map(text.replace("frame-v1", "frame-v2")), &["newer veilpath"]);
+    refused(map(text.replace("frame-v1", "frame-v3")), &["newer veilpath"]);
 }
 
 #[test]

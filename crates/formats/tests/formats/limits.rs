@@ -12,10 +12,16 @@ fn oversized_maps_are_refused() {
     refused(map("map: {dimensions: [100000, 100000]}"), &["10000000000 cells"]);
     refused(ros(YAML, b"P5 100000 100000 255\n", None), &["10000000000 pixels"]);
     refused(ros(YAML, b"P5 11000 11000 255\n", None), &["fewer pixels"]);
+    let long_lane = RMF.replace("3.0, 0.0", "16777, 0").replace("- [2, 1, {}]", "");
+    refused(map_with(&long_lane, |it| it.subdivide = Some(0.001)), &["at most 1000000"]);
+    refused(map(format!("{{\"layouts\": {}", "[".repeat(50_000))), &["levels of nesting"]);
     assert!(ros(YAML, &pgm(1, &[255]), None).is_ok());
     let mut options = MapOptions::default();
     options.subdivide = Some(1e-9);
-    refused(read_map(&Input::bytes("shed", RMF.as_bytes()), &options), &["larger --subdivide"]);
+    refused(
+        read_map(&Input::bytes("shed", RMF.as_bytes()), &options),
+        &["larger `MapOptions::subdivide`"],
+    );
 }
 
 #[test]

@@ -2,7 +2,10 @@
 
 mod fixtures;
 mod grids;
+mod keep_out;
+mod layouts;
 mod limits;
+mod misreads;
 mod mutation;
 mod plans;
 mod properties;
@@ -13,3 +16,4 @@ mod saved;
 mod sensors;
 mod stations;
 mod trips;
+mod workbooks;

@@ -3,8 +3,9 @@
 use veilpath_formats::{PlanFormat, PlanInfo};
 
 use crate::fixtures::*;
-use crate::properties::check_readers;
-use crate::ros::{pgm, png};
+use crate::properties::{check_readers, workbook};
+use crate::ros::{YAML, bmp, pgm, png};
+use crate::workbooks::{WORKSHEET, sheet_of};
 
 const PIECES: [&str; 24] = [
     "\n",
@@ -38,10 +39,16 @@ fn seeds() -> Vec<Vec<u8>> {
     let walk = plan(&hall, RESULT).unwrap().into_plan().unwrap();
     let json = plan_text(PlanFormat::Json, &hall, &walk, &PlanInfo::new("hall.map"));
     let roadmap = map_text(&graph(RMF));
-    let maps = [HALL, GRID_YAML, ROADMAP_YAML, RMF, &roadmap];
+    let (lif, curved) = (plain_lif(), crate::layouts::curved());
+    let sheets = [sheet_of(SHEET), sheet_of(VIEW_TABLE), WORKSHEET.into()];
+    let maps = [HALL, GRID_YAML, ROADMAP_YAML, RMF, &roadmap, &lif, &curved, ROUTE_GRAPH, YAML];
     let others = [SCENARIO, SHEET, VIEW_TABLE, RESULT, PATHS, SCHEDULE, &json, "disc:2.5m"];
     let images = [pgm(3, &[254; 6]), png(png::ColorType::Grayscale, &[254; 6])];
-    maps.into_iter().chain(others).map(Vec::from).chain(images).collect()
+    let bitmaps =
+        [bmp(1, 0, 1, &[0x60; 4]), bmp(8, 1, 1, &[3, 255, 0, 1]), bmp(24, 0, 1, &[255; 12])];
+    let book = workbook(&[("Trips", sheets[0].as_bytes())], &[]);
+    let texts = maps.into_iter().chain(others).map(Vec::from).chain(sheets.map(Vec::from));
+    texts.chain(images).chain(bitmaps).chain([book]).collect()
 }
 
 #[test]

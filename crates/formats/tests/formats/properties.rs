@@ -1,6 +1,7 @@
 //! What must hold for any bytes at all. The mutation test and the fuzz target share this file.
 
 use std::fs;
+use std::io::{Cursor, Write};
 use std::path::Path;
 use std::sync::LazyLock;
 
@@ -9,6 +10,7 @@ use veilpath_formats::{
     Input, MapOptions, PlanFormat, PlanInfo, TripOptions, parse_sensor, read_map, read_plan,
     read_trips, read_view_table, sensor_text, write_groups, write_map, write_plan,
 };
+use zip::CompressionMethod;
 
 pub const PLAN_FORMATS: [PlanFormat; 4] =
     [PlanFormat::Lacam, PlanFormat::Json, PlanFormat::Paths, PlanFormat::Schedule];
@@ -25,14 +27,21 @@ static SITES: LazyLock<[Graph; 3]> = LazyLock::new(|| {
 });
 
 /// Gives `bytes` to every reader. None may panic, and what one accepts must survive being written
-/// and read again. An image is put in the folder `scratch`. Returns whether any reader accepted.
+/// and read again. Returns whether any reader accepted.
+///
+/// An image, or a YAML file that names one, is put in the folder `scratch` and read as a map and as
+/// a mask. The XML of a sheet is packed into a workbook, as a mutant of that would fail its checksum.
 pub fn check_readers(bytes: &[u8], scratch: &Path) -> bool {
-    if let [b'P', b'0'..=b'9', ..] | [0x89, ..] = bytes {
-        let yaml = "{image: image, resolution: 1, origin: [0, 0, 0], occupied_thresh: 0.6, \
+    if let [b'P', b'0'..=b'9', ..] | [0x89, ..] | [b'B', b'M', ..] = bytes {
+        let yaml = "{image: my floor.img, resolution: 1, origin: [0, 0, 0], occupied_thresh: 0.6, \
                     free_thresh: 0.2}";
-        fs::write(scratch.join("image"), bytes).unwrap();
-        fs::write(scratch.join("map.yaml"), yaml).unwrap();
-        return check_map(&Input::path(scratch.join("map.yaml")), &MapOptions::default());
+        return check_ros(yaml.as_bytes(), bytes, scratch);
+    }
+    if bytes.starts_with(b"image: my floor.img\n") {
+        return check_ros(bytes, b"P2 3 2 255 0 205 254 255 0 255", scratch);
+    }
+    if bytes.starts_with(b"<worksheet") {
+        return check_readers(&workbook(&[("Sheet", bytes)], &[]), scratch);
     }
     let (input, site) = (Input::bytes("file", bytes), &SITES[bytes.len() % 3]);
     let mut options = MapOptions::default();
@@ -42,6 +51,50 @@ pub fn check_readers(bytes: &[u8], scratch: &Path) -> bool {
         | check_plan(&input, site)
         | check_sensor(bytes, site)
         | read_view_table(&input, site).is_ok()
+}
+
+fn check_ros(yaml: &[u8], image: &[u8], scratch: &Path) -> bool {
+    let path = scratch.join("map.yaml");
+    fs::write(scratch.join("my floor.img"), image).unwrap();
+    fs::write(&path, yaml).unwrap();
+    let mut masked = MapOptions::default();
+    masked.keep_out = Some(path.clone());
+    for site in SITES.iter() {
+        check_map(&Input::bytes("site", &written(|out| write_map(out, site))), &masked);
+    }
+    check_map(&Input::path(path), &MapOptions::default())
+}
+
+/// An .xlsx file of `sheets`, each a name and its XML, and of further `parts`. A sheet whose name
+/// begins with a dot is hidden.
+pub fn workbook(sheets: &[(&str, &[u8])], parts: &[(&str, &[u8])]) -> Vec<u8> {
+    const KINDS: &str = "http://schemas.openxmlformats.org/officeDocument/2006/relationships";
+    let mut zip = zip::ZipWriter::new(Cursor::new(Vec::new()));
+    let mut add = |name: &str, bytes: &[u8]| {
+        let is_long = bytes.len() > 10_000;
+        let method = if is_long { CompressionMethod::Deflated } else { CompressionMethod::Stored };
+        let options = zip::write::SimpleFileOptions::default().compression_method(method);
+        zip.start_file(name, options).unwrap();
+        zip.write_all(bytes).unwrap();
+    };
+    let link = |id: &str, kind: &str, target: &str| {
+        format!(r#"<Relationship Id="{id}" Type="{KINDS}/{kind}" Target="{target}"/>"#)
+    };
+    let (mut list, mut links) = (String::new(), String::new());
+    for (at, (name, xml)) in sheets.iter().enumerate() {
+        let state = if name.starts_with('.') { "hidden" } else { "visible" };
+        list += &format!(r#"<sheet name="{name}" state="{state}" r:id="s{at}"/>"#);
+        links += &link(&format!("s{at}"), "worksheet", &format!("worksheets/{at}.xml"));
+        add(&format!("xl/worksheets/{at}.xml"), xml);
+    }
+    let book = format!(r#"<workbook xmlns:r="{KINDS}"><sheets>{list}</sheets></workbook>"#);
+    let root = link("book", "officeDocument", "xl/workbook.xml");
+    add("xl/workbook.xml", book.as_bytes());
+    for (name, links) in [("xl/_rels/workbook.xml.rels", links), ("_rels/.rels", root)] {
+        add(name, format!("<Relationships>{links}</Relationships>").as_bytes());
+    }
+    parts.iter().for_each(|(name, bytes)| add(name, bytes));
+    zip.finish().unwrap().into_inner()
 }
 
 fn written(write: impl FnOnce(&mut Vec<u8>) -> std::io::Result<()>) -> Vec<u8> {

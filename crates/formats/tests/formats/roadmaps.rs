@@ -1,16 +1,10 @@
 use veilpath_core::{Graph, Place};
-use veilpath_formats::{FormatError, Input, Map, MapOptions, map_extension, read_map};
+use veilpath_formats::{FormatError, Map, map_extension};
 
 use crate::fixtures::*;
 
 fn rmf(text: &str, subdivide: Option<f64>, level: Option<&str>) -> Result<Map, FormatError> {
-    let mut options = MapOptions::default();
-    (options.subdivide, options.level) = (subdivide, level.map(String::from));
-    read_map(&Input::bytes("shed", text.as_bytes()), &options)
-}
-
-fn successors(graph: &Graph) -> Vec<&[u32]> {
-    graph.vertices().map(|v| graph.successors(v)).collect()
+    map_with(text, |it| (it.subdivide, it.level) = (subdivide, level.map(String::from)))
 }
 
 #[test]
@@ -28,7 +22,10 @@ fn rmf_lanes_are_one_way_and_take_one_step() {
     let shed = map(RMF).unwrap();
     assert_eq!(successors(&shed.graph), [[1], [0], [1]]);
     assert_eq!((shed.graph.name(0), shed.graph.name(1)), (Some("loading bay"), None));
-    warned(&shed.warnings, "one step, though they are 2.00 m to 3.00 m long; --subdivide");
+    warned(
+        &shed.warnings,
+        "one step, though they are 2.00 m to 3.00 m long; `MapOptions::subdivide`",
+    );
     refused(map(RMF.replace("[2, 1,", "[3, 1,")), &["line 7", "vertex 3"]);
 }
 
@@ -41,6 +38,47 @@ fn opposite_lanes_share_their_new_vertices() {
     for metres in [0.0, -1.0, f64::NAN] {
         refused(rmf(RMF, Some(metres), None), &["metres above 0"]);
     }
+}
+
+#[test]
+fn every_roadmap_with_coordinates_is_subdivided_or_warned_of() {
+    let detour = "roadmap:\n  undirected: true\n  vertices: {S: [0,0], FAR: [1,50], G: [2,0]}\n  \
+                  edges: [[S,FAR],[FAR,G],[S,G]]\n";
+    for text in [detour, &map_text(&graph(detour))] {
+        warned(&map(text).unwrap().warnings, "very unequal length");
+        let cut = rmf(text, Some(1.0), None).unwrap();
+        assert_eq!(
+            (cut.graph.distances_from(0)[..3].to_vec(), cut.warnings),
+            (vec![0, 51, 2], vec![])
+        );
+    }
+    assert_eq!(map(detour.replace("1,50", "2,2")).unwrap().warnings, []);
+    refused(rmf(&detour.replace("[1,50]", ""), Some(1.0), None), &["coordinates", "\"FAR\""]);
+    refused(rmf(HALL, Some(1.0), None), &["only to a roadmap"]);
+}
+
+#[test]
+fn what_an_rmf_graph_says_beyond_the_model_draws_a_warning() {
+    let read = |from, to| map(RMF.replace(from, to)).unwrap().warnings;
+    warned(&read("", ""), "not honoured: \"door_name\" (1)");
+    warned(&read("building_name", "lifts"), "\"lifts\" (1)");
+    warned(&read("name: ''", "is_passthrough_point: true"), "the 1 pass-through point");
+    assert_eq!(read("name: ''", "is_passthrough_point: false"), read("", ""));
+    warned(&read("[2, 1,", "[2, 2,"), "1 lane from a vertex to itself");
+}
+
+#[test]
+fn null_in_quotation_marks_is_a_name() {
+    for (written, name) in [
+        ("\"null\"", Some("null")),
+        ("'~'", Some("~")),
+        ("!!str null", Some("null")),
+        ("null", None),
+    ] {
+        assert_eq!(graph(&RMF.replace("charger", written)).name(2), name);
+    }
+    let named = graph(&RMF.replace("charger", "'null'"));
+    assert_eq!(ends(&named, &trips(&named, "start,goal\nnull,#0").unwrap()), [[2, 0, 0, 0]]);
 }
 
 #[test]

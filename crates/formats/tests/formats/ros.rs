@@ -33,7 +33,18 @@ pub fn png(colour: png::ColorType, samples: &[u8]) -> Vec<u8> {
     bytes
 }
 
-fn drawing(map: &Map) -> String {
+/// A bitmap three pixels wide, whose palette is of greys from black to white.
+pub fn bmp(bits: u32, compression: u32, height: i32, data: &[u8]) -> Vec<u8> {
+    let colours = if bits <= 8 { 1 << bits } else { 0 };
+    let start = 54 + 4 * colours;
+    let fields = [start + data.len() as u32, 0, start, 40, 3, height as u32, bits << 16 | 1];
+    let fields = fields.into_iter().chain([compression, 0, 0, 0, colours, 0]);
+    let palette = (0..colours).map(|index| index * 255 / (colours - 1) * 0x01_0101);
+    let header = fields.chain(palette).flat_map(u32::to_le_bytes);
+    b"BM".iter().copied().chain(header).chain(data.iter().copied()).collect()
+}
+
+pub fn drawing(map: &Map) -> String {
     map_text(&map.graph).lines().skip(4).collect::<Vec<_>>().join(" ")
 }
 
@@ -45,6 +56,14 @@ fn every_kind_of_image_gives_the_same_grid() {
         b"P2 3 2 # small\r\n255\r\n0 205 254\r\n255 255 255".to_vec(),
         [b"P5 3 2 65535\n", &wide[..]].concat(),
         [b"P6 3 2 255\r\n", &PIXELS.map(|grey| [grey; 3]).concat()[..]].concat(),
+        bmp(8, 0, 2, &[255, 255, 255, 0, 0, 205, 254, 0]),
+        bmp(8, 0, -2, &[0, 205, 254, 0, 255, 255, 255, 0]),
+        bmp(8, 1, 2, &[4, 255, 0, 0, 0, 3, 0, 205, 254, 0, 0, 1]),
+        bmp(8, 1, 2, &[3, 255, 0, 0, 0, 2, 2, 0, 1, 254, 0, 1]),
+        bmp(4, 0, 2, &[0xff, 0xf0, 0, 0, 0x0c, 0xf0, 0, 0]),
+        bmp(1, 0, 2, &[0xe0, 0, 0, 0, 0x20, 0, 0, 0]),
+        bmp(24, 0, 2, &[[255; 12], [0, 0, 0, 205, 205, 205, 254, 254, 254, 0, 0, 0]].concat()),
+        bmp(32, 0, -2, &PIXELS.map(|grey| [grey, grey, grey, 0]).concat()),
         png(png::ColorType::Grayscale, &PIXELS),
         png(png::ColorType::Rgba, &PIXELS.map(|grey| [grey, grey, grey, 255]).concat()),
         png(png::ColorType::GrayscaleAlpha, &PIXELS.map(|grey| [255, grey | 1]).concat()),
@@ -65,17 +84,52 @@ fn thresholds_and_modes_follow_ros() {
 }
 
 #[test]
+fn a_colour_counts_by_its_luma() {
+    // Pink is bright by its mean and dim by its luma, and yellowish white is the reverse.
+    let colours = [[255, 130, 255], [255, 255, 90], [255; 3]].repeat(2).concat();
+    let reversed: Vec<u8> = colours[..9].chunks(3).flat_map(|it| [it[2], it[1], it[0]]).collect();
+    for image in [
+        [b"P6 3 2 255\n", &colours[..]].concat(),
+        png(png::ColorType::Rgb, &colours),
+        bmp(24, 0, 2, &[&reversed[..], &[0; 3]].concat().repeat(2)),
+    ] {
+        assert_eq!(drawing(&ros(YAML, &image, None).unwrap()), "@.. @..");
+    }
+}
+
+#[test]
+fn a_grey_on_the_free_threshold_is_free() {
+    let read = |free, pixels| ros(&YAML.replace("0.196", free), &pgm(2, pixels), None).unwrap();
+    assert_eq!(drawing(&read("0", &[255, 254])), ".@");
+    assert_eq!(drawing(&read("0.2", &[204, 203])), ".@");
+}
+
+#[test]
+fn what_ros_would_read_otherwise_draws_a_warning() {
+    let read = |yaml: &str| ros(yaml, &pgm(3, &[255, 180, 255]), Some(0.1)).unwrap();
+    let scaled = read(&format!("{YAML}mode: scale"));
+    assert_eq!(drawing(&scaled), ".@.");
+    warned(&scaled.warnings, "scale mode gives a cost to 1 grey pixel");
+    warned(&read(&YAML.replace(", 0]", ", 0.3]")).warnings, "costmap and AMCL ignore the yaw");
+    warned(&read(&YAML.replace("negate", "negated")).warnings, "\"negated\" is ignored");
+    warned(&read(&YAML.replace("0.196", "0.7")).warnings, "above occupied_thresh");
+}
+
+#[test]
 fn a_damaged_map_is_refused() {
     let image = pgm(3, &PIXELS);
     refused(ros(YAML, &image[..image.len() - 1], None), &["my floor.img", "fewer pixels"]);
     refused(ros(YAML, &png(png::ColorType::Grayscale, &PIXELS)[..45], None), &["damaged"]);
-    refused(ros(YAML, b"BM", None), &["PGM or PNG"]);
+    refused(ros(YAML, &bmp(8, 0, 2, &[0; 7]), None), &["fewer pixels"]);
+    refused(ros(YAML, &bmp(8, 1, 2, &[3, 255]), None), &["fewer pixels"]);
+    refused(ros(YAML, &bmp(4, 2, 2, &[0; 8]), None), &["save it uncompressed"]);
+    refused(ros(YAML, b"GIF89a", None), &["BMP, PGM or PNG"]);
     refused(ros(&YAML.replace("my", "no"), &image, None), &["line 1", "no floor.img"]);
     refused(ros(&YAML.replace("0.1\n", "0\n"), &image, None), &["line 2", "above 0"]);
     refused(ros(&YAML.replace("-1.0", "-1,0"), &image, None), &["line 3", "decimal points"]);
     refused(ros(YAML, &image, Some(0.05)), &["at least the resolution"]);
-    refused(ros(YAML, &image, Some(f64::NAN)), &["--cell-size"]);
-    refused(ros(YAML, &image, Some(5.0)), &["smaller --cell-size"]);
+    refused(ros(YAML, &image, Some(f64::NAN)), &["cell_size"]);
+    refused(ros(YAML, &image, Some(5.0)), &["smaller `MapOptions::cell_size`"]);
     refused(map(YAML), &["must be read from a file"]);
 }
 

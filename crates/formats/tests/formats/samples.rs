@@ -1,4 +1,4 @@
-//! Files written by other tools, if the shared folder is beside the workspace.
+//! Files written by other tools, in the folder `shared` beside the workspace.
 
 use std::path::{Path, PathBuf};
 
@@ -9,9 +9,10 @@ use veilpath_formats::{
 
 use crate::fixtures::*;
 
-fn shared(path: &str) -> Option<PathBuf> {
-    Some(Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(path))
-        .filter(|path| path.exists())
+fn shared(path: &str) -> PathBuf {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../../shared").join(path);
+    assert!(path.exists(), "{} is missing", path.display());
+    path
 }
 
 fn open(path: &Path, cell_size: Option<f64>) -> Map {
@@ -25,14 +26,16 @@ fn edges(graph: &Graph) -> usize {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn the_authors_results_cost_what_they_state_and_are_written_alike() {
-    let Some(folder) = shared("samples/paper-example") else { return };
+    let folder = shared("samples/paper-example");
     let graph = open(&folder.join("paper.map"), None).graph;
     let scenario = Input::path(folder.join("paper.scen"));
     let members = read_trips(&scenario, &graph, &TripOptions::default()).unwrap().members();
     for name in ["fpp.result", "kpp.result", "IS.result", "ES.result"] {
         let input = Input::path(folder.join(name));
         let file = read_plan(&input, &graph).unwrap();
+        assert_eq!(file.warnings, []);
         let (stated, read) = (file.field("soc").unwrap().to_owned(), file.into_plan().unwrap());
         assert_eq!((read.soc().to_string(), &read.members()), (stated, &members));
         let ours = plan_text(PlanFormat::Lacam, &graph, &read, &PlanInfo::default());
@@ -42,8 +45,9 @@ fn the_authors_results_cost_what_they_state_and_are_written_alike() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn benchmark_maps_are_free_where_they_have_a_dot() {
-    let Some(folder) = shared("benchmark/maps") else { return };
+    let folder = shared("benchmark/maps");
     for entry in folder.read_dir().unwrap() {
         let path = entry.unwrap().path();
         let (graph, text) = (open(&path, None).graph, std::fs::read_to_string(path).unwrap());
@@ -56,8 +60,9 @@ fn benchmark_maps_are_free_where_they_have_a_dot() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn every_libmultirobotplanning_file_brings_all_its_agents() {
-    let Some(folder) = shared("samples/libmultirobotplanning") else { return };
+    let folder = shared("samples/libmultirobotplanning");
     for entry in folder.read_dir().unwrap() {
         let path = entry.unwrap().path();
         let (read, text) = (open(&path, None), std::fs::read_to_string(&path).unwrap());
@@ -72,8 +77,9 @@ fn every_libmultirobotplanning_file_brings_all_its_agents() {
 }
 
 #[test]
+#[ignore = "reads ../shared"]
 fn ros_and_rmf_sites_are_read() {
-    let Some(folder) = shared("samples") else { return };
+    let folder = shared("samples");
     let depot = open(&folder.join("ros/depot.yaml"), Some(0.5));
     assert_eq!(depot.graph.grid_size(), Some((60, 30)));
     warned(&depot.warnings, "unknown space");

@@ -35,7 +35,15 @@ fn assert_alike<T: PartialEq + std::fmt::Debug>(text: &str, read: impl Fn(&[u8])
 
 #[test]
 fn maps() {
-    for text in [HALL, GRID_YAML, ROADMAP_YAML, RMF, &map_text(&graph(ROADMAP_YAML))] {
+    for text in [
+        HALL,
+        GRID_YAML,
+        ROADMAP_YAML,
+        RMF,
+        ROUTE_GRAPH,
+        &plain_lif(),
+        &map_text(&graph(ROADMAP_YAML)),
+    ] {
         assert_alike(text, |bytes| map_text(&map(bytes).unwrap().graph));
     }
 }

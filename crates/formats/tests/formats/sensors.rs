@@ -57,7 +57,7 @@ fn a_written_table_reads_back() {
     }
 }
 
-/// A table has no way to return a warning, and a lost pair would let an agent be seen.
+/// A lost pair would let an agent be seen.
 #[test]
 fn a_table_with_a_row_in_doubt_is_refused() {
     let read = |text: &str| read_view_table(&Input::bytes("views", text.as_bytes()), &graph(RMF));

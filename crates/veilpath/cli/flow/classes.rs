@@ -50,8 +50,10 @@ pub struct Args {
 
 impl Args {
     fn classify(&self, site: &Site) -> Result<Classification> {
-        let sensor =
-            site.sensor(self.radius.as_ref().or(self.sensor.as_ref()).map_or("0", |it| it))?;
+        let sensor = crate::args::sensor(
+            site,
+            self.radius.as_ref().or(self.sensor.as_ref()).map_or("0", |it| it),
+        )?;
         let history = self.map.read_trips(site, self.history.as_deref())?;
         if let Some(classes) = self.map.read_classes(site, self.classes.as_deref())? {
             let (size, k) = (classes.k(), self.k.unwrap_or(classes.k()));

@@ -85,14 +85,16 @@ impl Args {
         Ok(request)
     }
 
-    /// The lines about the folder. `public` lists what its public half now holds.
+    /// The lines about the fleets and the folder. `public` lists what its public half now holds.
     pub fn describe(&self, groups: &Groups, public: &str, private: &str) -> String {
         let reused = match groups.is_reused() {
             true => "Reused the groups that the folder already held\n",
             false => "",
         };
+        let agents = 0..groups.problem().views().agent_count();
+        let fleets = summary::fleets(agents.map(|agent| groups.fleet(agent)));
         format!(
-            "{reused}Wrote {}\n  \
+            "{fleets}{reused}Wrote {}\n  \
              public/        {public}; may be handed to anyone\n  \
              private/       agent-<i>.json, {private}; keep secret",
             self.output.display()

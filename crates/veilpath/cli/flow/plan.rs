@@ -34,7 +34,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let given = map.read_trips(&site, input.as_deref())?;
     let groups = given.as_ref().or(site.trips());
     let groups = groups.context("the map contains no agents; give the members with -i GROUPS")?;
-    let problem = match args.setup.setup(&site)?.problem(&site, groups) {
+    let setup = args.setup.setup(&site)?;
+    let problem = match setup.problem(&site, groups) {
         Ok(problem) => problem,
         Err(error) => {
             if let Some(search) = Search::refused(&error).filter(|_| destination.json) {
@@ -63,8 +64,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     if destination.json {
         summary::print_json(&search)?;
     } else if plan.is_some() {
-        let file = destination.output.display();
-        destination.summarise(&format!("{}\nWrote {file}", search.describe(&problem)))?;
+        let (file, fleets) =
+            (destination.output.display(), summary::fleets(setup.fleets_of(groups)?));
+        destination.summarise(&format!("{}\n{fleets}Wrote {file}", search.describe(&problem)))?;
     }
     Ok(match plan {
         Some(_) => ExitCode::SUCCESS,

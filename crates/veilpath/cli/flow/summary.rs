@@ -1,5 +1,6 @@
 //! What a search came to, in words and as JSON.
 
+use std::collections::BTreeMap;
 use std::process::ExitCode;
 use std::time::Duration;
 
@@ -69,6 +70,24 @@ impl Search {
 pub fn size_of(problem: &Problem) -> String {
     let (agents, members) = (problem.views().agent_count(), problem.members().len());
     format!("{}, k = {}, {}", counted(agents, "agent"), problem.k(), counted(members, "member"))
+}
+
+/// A line that lists the fleets, given each agent's, or nothing if all stand alone.
+pub fn fleets<'a>(names: impl IntoIterator<Item = Option<&'a str>>) -> String {
+    const SHOWN: usize = 20;
+    let mut sizes = BTreeMap::new();
+    names.into_iter().for_each(|name| *sizes.entry(name).or_insert(0) += 1);
+    let alone = sizes.remove(&None);
+    if sizes.is_empty() {
+        return String::new();
+    }
+    let fleet = |(name, &size): (&Option<&str>, _)| {
+        format!("{:?} ({})", name.unwrap_or_default(), counted(size, "agent"))
+    };
+    let mut parts: Vec<String> = sizes.iter().take(SHOWN).map(fleet).collect();
+    parts.extend((sizes.len() > SHOWN).then(|| format!("{} more", sizes.len() - SHOWN)));
+    parts.extend(alone.map(|agents| format!("{} in none", counted(agents, "agent"))));
+    format!("  fleets         {}\n", parts.join(", "))
 }
 
 fn counted(count: usize, noun: &str) -> String {

@@ -60,23 +60,17 @@ pub fn assess_classes(
 }
 
 fn default_stations(graph: &Graph, history: &[Member]) -> Result<Vec<Station>, Error> {
-    let name = |vertex| graph.name(vertex).filter(|name| !name.trim().is_empty());
-    let mut vertices: BTreeSet<_> = graph.vertices().filter(|&it| name(it).is_some()).collect();
-    if vertices.is_empty() {
-        vertices.extend(history.iter().flat_map(|trip| [trip.start, trip.goal]));
+    let mut stations = graph.stations();
+    if stations.is_empty() {
+        let ends: BTreeSet<_> = history.iter().flat_map(|trip| [trip.start, trip.goal]).collect();
+        stations.extend(ends.into_iter().map(Station::new));
     }
-    if vertices.is_empty() {
+    if stations.is_empty() {
         let (stations, history) = (Argument::Stations, Argument::History);
         let advice = message!["give ", stations, ", or past trips with ", history];
         return Err(
             Error::input("the map names no places, so there are no stations").advise(advice)
         );
     }
-    let station = |vertex| {
-        let mut station = Station::new(vertex);
-        station.name =
-            graph.vertices().contains(&vertex).then(|| name(vertex)).flatten().map(Into::into);
-        station
-    };
-    Ok(vertices.into_iter().map(station).collect())
+    Ok(stations)
 }

@@ -8,6 +8,7 @@ mod mocks;
 mod privacy_rules;
 mod published_once;
 mod rotations;
+mod site_files;
 mod sites;
 mod stored_formats;
 mod wording;

@@ -1,51 +1,33 @@
-//! The images of ROS maps: PGM, its colour form PPM, and PNG.
+//! The images of ROS maps: PGM, its colour form PPM, PNG and BMP.
 
-use std::error::Error;
+mod bmp;
+mod pixels;
+
 use std::io::Cursor;
 
-use veilpath_core::limits::within;
-
-use crate::limits::MAX_PIXELS;
-
-/// Shades are the sum of red, green and blue.
-pub(super) const WHITE: usize = 3 * 255;
-const CUT_SHORT: &str = "the image has fewer pixels than its header says";
-
-/// Whether each pixel is free, row by row from the top.
-pub(super) struct Bitmap {
-    pub width: usize,
-    pub height: usize,
-    pub free: Vec<bool>,
-}
+pub(super) use pixels::Image;
+use pixels::{CUT_SHORT, Decoded, luma, pixel_count};
 
 pub(super) fn check_opening(bytes: &[u8]) -> Result<(), &'static str> {
     match bytes {
-        [b'P', b'2' | b'3' | b'5' | b'6', ..] | [0x89, b'P', b'N', b'G', ..] => Ok(()),
-        _ => Err("this is not a PGM or PNG image; convert it to one"),
+        [b'P', b'2' | b'3' | b'5' | b'6', ..] | [0x89, b'P', b'N', b'G', ..] | [b'B', b'M', ..] => {
+            Ok(())
+        }
+        _ => Err("this is not a BMP, PGM or PNG image; convert it to one"),
     }
 }
 
-/// Asks `is_free` about each pixel's shade. A pixel that is not opaque is never free.
-pub(super) fn decode(
-    bytes: &[u8],
-    is_free: &mut impl FnMut(usize) -> bool,
-) -> Result<Bitmap, Box<dyn Error>> {
+/// Asks for the `meaning` of each pixel, given its grey and whether it is opaque.
+pub(super) fn decode<T>(bytes: &[u8], meaning: &mut impl FnMut(u8, bool) -> T) -> Decoded<T> {
     check_opening(bytes)?;
-    if bytes[0] == b'P' { decode_netpbm(bytes, is_free) } else { decode_png(bytes, is_free) }
-}
-
-fn pixel_count(width: usize, height: usize) -> Result<usize, Box<dyn Error>> {
-    within("pixels", width.saturating_mul(height), MAX_PIXELS)?;
-    if width * height == 0 {
-        return Err("the image has no pixels".into());
+    match bytes[0] {
+        b'P' => decode_netpbm(bytes, meaning),
+        b'B' => bmp::decode(bytes, meaning),
+        _ => decode_png(bytes, meaning),
     }
-    Ok(width * height)
 }
 
-fn decode_netpbm(
-    bytes: &[u8],
-    is_free: &mut impl FnMut(usize) -> bool,
-) -> Result<Bitmap, Box<dyn Error>> {
+fn decode_netpbm<T>(bytes: &[u8], meaning: &mut impl FnMut(u8, bool) -> T) -> Decoded<T> {
     let is_binary = matches!(bytes[1], b'5' | b'6');
     let channels = if matches!(bytes[1], b'3' | b'6') { 3 } else { 1 };
     let mut rest = &bytes[2..];
@@ -54,9 +36,9 @@ fn decode_netpbm(
     if !(1..=65_535).contains(&maximum) {
         return Err(format!("the maximum grey {maximum} is not from 1 to 65535").into());
     }
-    let pixels = pixel_count(width, height)?;
+    let count = pixel_count(width, height)?;
     let sample_bytes = if is_binary && maximum > 255 { 2 } else { 1 };
-    let needed = pixels * channels * sample_bytes;
+    let needed = count * channels * sample_bytes;
     if rest.len() <= needed {
         return Err(CUT_SHORT.into());
     }
@@ -70,17 +52,18 @@ fn decode_netpbm(
             .map(|bytes| bytes.iter().fold(0, |sample, &byte| sample << 8 | usize::from(byte))),
         false => next_number(&mut rest),
     };
-    let shades: Vec<usize> =
-        (0..=channels * maximum).map(|sum| sum * WHITE / (channels * maximum)).collect();
-    let mut free = Vec::with_capacity(pixels);
-    for _ in 0..pixels {
-        let mut sum = 0_usize;
-        for _ in 0..channels {
-            sum = sum.saturating_add(sample().ok_or(CUT_SHORT)?);
-        }
-        free.push(is_free(*shades.get(sum).ok_or("a pixel is above the header's maximum grey")?));
+    let levels: Vec<u8> =
+        (0..=maximum).map(|it| ((it * 255 + maximum / 2) / maximum) as u8).collect();
+    let mut level = || {
+        let level = levels.get(sample().ok_or(CUT_SHORT)?).copied();
+        level.ok_or("a pixel is above the header's maximum grey")
+    };
+    let mut pixels = Vec::with_capacity(count);
+    for _ in 0..count {
+        let grey = if channels == 1 { level()? } else { luma([level()?, level()?, level()?]) };
+        pixels.push(meaning(grey, true));
     }
-    Ok(Bitmap { width, height, free })
+    Ok(Image { width, height, pixels })
 }
 
 /// Takes a decimal number, after any white space and comments.
@@ -93,10 +76,7 @@ fn next_number(rest: &mut &[u8]) -> Option<usize> {
     str::from_utf8(rest.split_off(..length)?).ok()?.parse().ok()
 }
 
-fn decode_png(
-    bytes: &[u8],
-    is_free: &mut impl FnMut(usize) -> bool,
-) -> Result<Bitmap, Box<dyn Error>> {
+fn decode_png<T>(bytes: &[u8], meaning: &mut impl FnMut(u8, bool) -> T) -> Decoded<T> {
     /// Deflate packs at most this many bytes into one.
     const BEST_RATIO: usize = 1032;
     let damaged = |cause: png::DecodingError| format!("the PNG image is damaged: {cause}");
@@ -117,12 +97,9 @@ fn decode_png(
     if frame.buffer_size() != samples.len() {
         return Err(CUT_SHORT.into());
     }
-    let free = samples.chunks(channels).map(|pixel| match *pixel {
-        [grey] | [grey, 255] => is_free(3 * usize::from(grey)),
-        [red, green, blue] | [red, green, blue, 255] => {
-            is_free([red, green, blue].into_iter().map(usize::from).sum())
-        }
-        _ => false,
+    let pixels = samples.chunks(channels).map(|pixel| {
+        let grey = pixel.first_chunk().map_or(pixel[0], |&colour| luma(colour));
+        meaning(grey, channels % 2 == 1 || pixel[channels - 1] == u8::MAX)
     });
-    Ok(Bitmap { width, height, free: free.collect() })
+    Ok(Image { width, height, pixels: pixels.collect() })
 }

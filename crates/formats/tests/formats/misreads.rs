@@ -1,0 +1,219 @@
+//! Files that could be read in a wrong way without any error.
+
+use std::fs;
+
+use veilpath_core::{Frame, Graph, Sensor};
+use veilpath_formats::{
+    FormatError, Input, PlanFormat, PlanInfo, TripOptions, Trips, Units, fleet_warnings,
+    is_fleet_placeholder, parse_sensor, read_sensor, read_trips,
+};
+
+use crate::fixtures::*;
+
+/// Six cells of a metre each way, so that the cell (x, y) holds the point (x m, 5 - y m).
+fn room() -> Graph {
+    let frame = Frame { origin: [0.0, 0.0], yaw: 0.0, cell_size: 1.0 };
+    Graph::grid(6, 6, &[true; 36]).unwrap().with_frame(frame)
+}
+
+fn options(units: Units) -> TripOptions {
+    let mut options = TripOptions::default();
+    options.units = Some(units);
+    options
+}
+
+fn trips_in(units: Units, text: &str) -> Result<Trips, FormatError> {
+    read_trips(&Input::bytes("trips", text.as_bytes()), &room(), &options(units))
+}
+
+#[test]
+fn units_are_honoured_wherever_they_are_written() {
+    for (units, text) in [
+        (Units::Metres, "start_x,start_y,goal_x,goal_y\n5mm,1,350 cm,2500MM"),
+        (Units::Cells, "start_x,start_y,goal_x,goal_y\n0m,1m,3,3"),
+        (Units::Cells, "Start X (mm),Start Y (mm),Goal X [cm],Goal Y [cm]\n500,1500,350,250"),
+        (Units::Cells, "x_start_mm,y_start_mm,goal in ft\n500,1.5 m,10 7"),
+        (Units::Cells, "start (in),goal (inches)\n1 40,120 80"),
+        (Units::Cells, "start;goal\n(500, 1500) mm;3,5 m 250 cm"),
+        (Units::Metres, "start,goal\n\"5mm,1m\",3 3 cells"),
+        (Units::Millimetres, "start,goal\n500 1500,3500 2500"),
+        (Units::Metres, "agents:\n- {start: [0.5, 1.5], goal: [3500mm, 2]}"),
+    ] {
+        let read = trips_in(units, text).unwrap_or_else(|error| panic!("{error} in {text}"));
+        assert_eq!((ends(&room(), &read), read.warnings), (vec![[0, 4, 3, 3]], vec![]), "{text}");
+    }
+    let with = |units, row| trips_in(units, &format!("start_x,start_y,goal\n{row},1 1"));
+    refused(with(Units::Metres, "5px,0"), &["line 2", "\"5px\"", "mm"]);
+    refused(with(Units::Metres, "5mmm,0"), &["\"5mmm\""]);
+    refused(with(Units::Cells, "5mm,0"), &["x in mm and y in cells"]);
+    refused(trips(&graph(HALL), "start,goal\n1m 0m,0 0"), &["no scale"]);
+    for (text, radius) in [("disc:150cm", 1.5), ("disc:500 mm", 0.5), ("disc:2 cells", 2.0)] {
+        assert_eq!(parse_sensor(text, &room(), None).unwrap(), Sensor::Disc(radius));
+    }
+    assert_eq!(parse_sensor("1.5 m", &room(), None).unwrap(), Sensor::Square(1.5));
+}
+
+#[test]
+fn a_view_table_is_in_the_units_of_the_trips() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("view.csv"), "from_x,from_y,sees_x,sees_y\n0,0,0,1\n").unwrap();
+    let read = |options| read_sensor("table:view.csv", &room(), Some(folder.path()), &options);
+    let in_cells = Sensor::Table([(0, 6)].into());
+    assert_eq!(read(options(Units::Cells)).unwrap(), (in_cells.clone(), vec![]));
+    let (assumed, warnings) = read(TripOptions::default()).unwrap();
+    assert_eq!(assumed, Sensor::Table([(30, 24)].into()));
+    warned(&warnings, "read as metres");
+
+    let sheet = folder.path().join("trips.csv");
+    fs::write(&sheet, "start,goal,sensor\n0.5 0,1 0,table:view.csv\n").unwrap();
+    let named = read_trips(&Input::path(&sheet), &room(), &TripOptions::default()).unwrap();
+    warned(&named.warnings, "view.csv: the places were read as metres");
+    fs::write(&sheet, "start,goal,sensor\n0 0,1 0,table:view.csv\n").unwrap();
+    let named = read_trips(&Input::path(&sheet), &room(), &options(Units::Cells)).unwrap();
+    assert_eq!(named.rows[0].sensor, Some(in_cells));
+}
+
+#[test]
+fn titles_are_recognised_however_they_are_cased_ordered_or_joined() {
+    for header in [
+        "name,x_start,y_start,x_goal,y_goal,fleet",
+        "robotName,startX,startY,goalX,goalY,fleetId",
+        "NAME OF VEHICLE,X-FROM,Y-FROM,X-TO,Y-TO,FLEET NAME",
+        "Robot ID,Start Position X,Start Position Y,x of goal,y of goal,Fleet",
+        "id,col.start,row.start,Column (Goal),Row (Goal),name_fleet",
+        "name,X (cells) start,Y (cells) start,goal_cell_x,goal_cell_y,fleet",
+    ] {
+        let read = trips(&graph(HALL), format!("{header}\ncart,0,1,3,0,acme\n"));
+        let read = read.unwrap_or_else(|error| panic!("{error} in {header}"));
+        let labels = [&read.rows[0].name, &read.rows[0].fleet].map(Option::as_deref);
+        assert_eq!(labels, [Some("cart"), Some("acme")], "{header}");
+        assert_eq!((ends(&graph(HALL), &read), read.warnings), (vec![[0, 1, 3, 0]], vec![]));
+    }
+    let beside = trips(&graph(HALL), "start_x,start_y,start_station,goal\n0,1,dock,3 0").unwrap();
+    warned(&beside.warnings, "\"start_station\" is ignored");
+    let pixels = "name,Start X (px),Start Y (px),Goal X (px),Goal Y (px)\ncart,0,1,3,0";
+    refused(trips(&graph(HALL), pixels), &["line 1", "Start X (px)", "with a unit: cells"]);
+    refused(trips(&graph(HALL), "name;von;nach\na;0 0;1 0"), &["line 1", "a start and a goal"]);
+}
+
+#[test]
+fn a_row_that_is_commented_out_is_skipped_aloud() {
+    let shed = graph(RMF);
+    let read = trips(&shed, "start,goal,name\n# charger,#0,a\n#2,#0,b\n#old,#0,c\n").unwrap();
+    assert_eq!(ends(&shed, &read), [[2, 0, 0, 0]]);
+    warned(&read.warnings, "line 2: passed over");
+    warned(&read.warnings, "line 4: passed over");
+    assert_eq!(trips(&shed, "fleet,start,goal\n#REF!,#2,#0\n#N/A,#1,#0").unwrap().rows.len(), 2);
+}
+
+#[test]
+fn a_row_that_a_decimal_comma_lengthens_is_refused() {
+    let read =
+        |row| trips(&room(), format!("name,start_x,start_y,goal_x,goal_y,fleet,sensor\n{row}"));
+    for row in ["cart,1,5,2,3,4,,", "cart,1,5,2,5,3,4,,", "cart,1,2,3,4,5,acme,"] {
+        refused(read(row), &["line 2", "for the header's 7 columns"]);
+    }
+    assert_eq!(read("cart,1,2,3,4,acme,,").unwrap().rows[0].fleet.as_deref(), Some("acme"));
+}
+
+#[test]
+fn a_placeholder_is_no_fleet() {
+    for word in [
+        "N.A.", "(none)", "TBD", "t.b.d.", "#REF!", "#NAME?", "#DIV/0!", "#NV", "Err:508",
+        "<null>", "[blank]", "???", "\u{2014}", "not set", "No Fleet", "n/a", "k.A.", "-1", "xxx",
+        "...",
+    ] {
+        let sheet = format!("start,goal,fleet\n0 0,1 0,{word}\n2 0,3 0,{word}\n");
+        let read = trips(&graph(HALL), sheet).unwrap();
+        assert_eq!([&read.rows[0].fleet, &read.rows[1].fleet], [&None; 2], "{word}");
+        warned(&read.warnings, "stands alone");
+    }
+    assert!(!["a", "x", "0", "#1", "Nano", "北", "🚚"].into_iter().any(is_fleet_placeholder));
+    warned(&fleet_warnings(["0", "0", "acme"]), "the fleet \"0\"");
+    warned(&fleet_warnings(["Other", "Other"]), "the fleet \"Other\" may see each other");
+}
+
+#[test]
+fn near_identical_fleets_stay_apart_with_a_warning() {
+    for other in ["Ac-me", "Acmee", "Acem", "Akme", "Acme Inc."] {
+        let sheet = format!("start,goal,fleet\n0 0,1 0,Acme\n2 0,3 0,{other}\n");
+        let read = trips(&graph(HALL), sheet).unwrap();
+        assert_eq!(read.rows[1].fleet.as_deref(), Some(other));
+        warned(&read.warnings, "are two fleets");
+    }
+    let series =
+        ["a", "b", "0", "0", "1", "fleet 1", "fleet 2", "fleet 12", "team A", "team B", "-"];
+    assert_eq!(fleet_warnings(series), []);
+}
+
+#[test]
+fn a_name_on_two_rows_draws_a_warning() {
+    let read = trips(&graph(HALL), "name,start,goal\ncart,0 0,3 0\ntug,1 0,1 0\nCart,3 0,0 2\n");
+    warned(&read.unwrap().warnings, "\"Cart\" is on lines 2 and 4");
+}
+
+#[test]
+fn unknown_keys_are_named() {
+    let outdented = GRID_YAML.replace("  obstacles", "obstacles");
+    warned(&map(&outdented).unwrap().warnings, "line 3: \"obstacles\" is ignored");
+    let moving = format!("{GRID_YAML}dynamic_obstacles: {{person: []}}\n");
+    warned(&map(&moving).unwrap().warnings, "\"dynamic_obstacles\"");
+    warned(&trips(&graph(HALL), &moving).unwrap().warnings, "\"dynamic_obstacles\"");
+    let merged = GRID_YAML.replace("name: b", "<<: {sensr: 2}");
+    warned(&map(merged).unwrap().warnings, "\"sensr\"");
+    let stored = map_text(&graph(RMF)).replacen('{', "{\"doors\": 1, ", 1);
+    warned(&map(stored).unwrap().warnings, "\"doors\"");
+    let turning = SCHEDULE.replace("t: 0", "t: 0, yaw: 1");
+    warned(&plan(&graph(HALL), turning).unwrap().warnings, "\"yaw\" (2)");
+}
+
+#[test]
+fn each_figure_that_a_plan_states_is_compared_with_its_paths() {
+    let hall = graph(HALL);
+    let warnings = |text: &str| plan(&hall, text).unwrap().warnings;
+    let stated = warnings(&RESULT.replace("2\nsoc=3", "3\nsoc=99\nmakespan=7\nsolved=0"));
+    assert_eq!(stated.len(), 4);
+    warned(&stated, "agents=3, but its paths give 2");
+    warned(&stated, "soc=99, but its paths give 3");
+    warned(&warnings(&SCHEDULE.replace("cost: 3", "cost: 4")), "cost=4");
+    assert_eq!(warnings(&format!("makespan=3\n{RESULT}3:(1,0),(1,2),\n")), []);
+
+    let walk = plan(&hall, RESULT).unwrap().into_plan().unwrap();
+    let text = |format| plan_text(format, &hall, &walk, &PlanInfo::default());
+    for format in crate::properties::PLAN_FORMATS {
+        assert_eq!(warnings(&text(format)), []);
+    }
+    let json = text(PlanFormat::Json);
+    warned(&warnings(&json.replace("\"soc\": 3", "\"soc\": 5")), "soc=5");
+    warned(&warnings(&json.replace("\"cost\": 2", "\"cost\": 5")), "cost stated for \"agent1\"");
+    warned(&warnings(&json.replace("\"cost\"", "\"delay\"")), "\"delay\" (2)");
+}
+
+#[test]
+fn the_files_of_other_benchmarks_are_read() {
+    assert_eq!(graph("type octile\nheight 1\nwidth 3\nmap\n.ES\n").vertex_count(), 3);
+    let sizeless = trips(&graph(HALL), SCENARIO.replace("\t4\t3\t", "\t0\t0\t")).unwrap();
+    assert_eq!(ends(&graph(HALL), &sizeless), [[0, 0, 3, 1], [2, 2, 0, 1]]);
+}
+
+#[test]
+fn a_file_of_another_kind_is_refused_as_what_it_is() {
+    let hall = graph(HALL);
+    for (text, kind) in [
+        (r#"{"mapFile": "maze.map", "teamSize": 4}"#, "League of Robot Runners"),
+        (r#"{"headerId": 1, "orderId": "a", "nodes": []}"#, "VDA 5050"),
+        (r#"{"$schema": "x", "properties": {"layouts": {}}}"#, "JSON schema"),
+        (r#"{"robots": [{"at": [0, 0]}]}"#, "JSON of a kind"),
+        ("[[0, 0, 1],\n [0, 1, 0]]", "JSON of a kind"),
+        ("<?xml version=\"1.0\"?>\n<graphml/>", "XML"),
+        ("map_name,scen_type,type_id,agents,solution_plan\nm,even,1,1,rr", "MAPF Tracker"),
+    ] {
+        refused(map(text), &[kind, "not a map"]);
+        refused(trips(&hall, text), &[kind, "not a file of trips"]);
+        refused(plan(&hall, text), &[kind, "not a plan"]);
+    }
+    refused(trips(&hall, LIF), &["LIF layout"]);
+    refused(trips(&hall, HALL), &["MovingAI map"]);
+    refused(plan(&hall, ROUTE_GRAPH), &["GeoJSON"]);
+    refused(map(SHEET), &["a table of trips"]);
+}
