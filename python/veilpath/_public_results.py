@@ -182,11 +182,12 @@ class Verdict:
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Audit:
-    """What the public side of a run gives away. It is true if k holds.
+    """What the public side of a run gives away. It is true if no fault was found.
 
     Attributes:
-        holds: Whether the promised k holds in everything that was examined.
-        verdict: The conclusion, in a sentence or two.
+        holds: Whether nothing that was examined failed. That is no proof that the k candidates
+            are equally likely: see `report`.
+        verdict: The conclusion, in a few sentences.
         report: Every finding in plain words, which is also what `print` shows.
         details: Every finding, with the keys of `veilpath audit --json`.
     """

@@ -6,8 +6,9 @@ import json
 import os
 from collections.abc import Sequence
 
-from . import _inputs, _native, _options, _scalars
+from . import _classes, _inputs, _native, _options, _scalars
 from ._arrays import Order
+from ._classes import ClassesLike
 from ._errors import InvalidPlanError
 from ._inputs import PlanLike, Setting, TripsLike
 from ._map import Map
@@ -122,32 +123,44 @@ def check(
         return Verdict(violation=str(error), step=error.step, members=error.members)
 
 
+RunLike = Solution | Plan | Groups | FilePath
+
+
 def audit(
-    run: Solution | Plan | Groups | FilePath,
+    run: RunLike | Sequence[RunLike],
     *,
     typical: TripsLike | None = None,
+    classes: ClassesLike | None = None,
     order: Order | None = None,
 ) -> Audit:
-    """Say whether a run keeps its promise of k candidates for each agent, from its public side.
+    """Say what the public side of runs proves, what could only be tested, and what is not known.
 
     Args:
-        run: A result, or a run folder. For a plan in a file or an array, give `check(...).plan`.
+        run: A result or a run folder, or a list of them in the order in which they were driven.
+            For a plan in a file or an array, give `check(...).plan`.
         typical: Trips that an observer knows to be typical, as a file or an array of shape
-            (trips, 4). The audit then says how unequal each group's members look.
-        order: What the cells of `typical` are, if it is an array.
+            (trips, 4). The audit then tests whether a group's members are equally likely.
+        classes: Prove that each group is a rotation between these. A run folder holds its own.
+        order: What the cells of `typical` and `classes` are, if they are arrays.
     """
-    if isinstance(run, Solution):
-        plans = [it._plan for it in (run.plan, run.refined) if it is not None]
-        public = _native.Run(run.groups._problem, plans)
-    elif isinstance(run, Plan):
-        public = _native.Run(run.groups._problem, [run._plan])
-    elif isinstance(run, Groups):
-        public = _native.Run(run._problem, [])
-    elif isinstance(run, str | os.PathLike):
-        public = _native.Run.open(_scalars.path("run", run))
-    else:
-        wanted = "a run folder, a Solution, Groups or a Plan, such as check(array, ...).plan"
-        raise _scalars.wrong_type("run", run, wanted)
-    report, data = public.audit(_inputs.trips("typical", typical, public.problem().site(), order))
+    runs = run if isinstance(run, list | tuple) and run else [run]
+    *earlier, last = [_public_side(it) for it in runs]
+    site = last.problem().site()
+    given = None if classes is None else _classes.on_site(classes, site, order)
+    report, data = last.audit(earlier, _inputs.trips("typical", typical, site, order), given)
     details = json.loads(data)
     return Audit(holds=details["holds"], verdict=details["verdict"], report=report, details=details)
+
+
+def _public_side(run: object) -> _native.Run:
+    if isinstance(run, Solution):
+        plans = [it._plan for it in (run.plan, run.refined) if it is not None]
+        return _native.Run(run.groups._problem, plans)
+    if isinstance(run, Plan):
+        return _native.Run(run.groups._problem, [run._plan])
+    if isinstance(run, Groups):
+        return _native.Run(run._problem, [])
+    if isinstance(run, str | os.PathLike):
+        return _native.Run.open(_scalars.path("run", run))
+    wanted = "a run folder, a Solution, Groups or a Plan, such as check(array, ...).plan"
+    raise _scalars.wrong_type("run", run, wanted)

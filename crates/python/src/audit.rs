@@ -6,12 +6,12 @@ use std::sync::Arc;
 use pyo3::prelude::*;
 use veilpath::Stage;
 use veilpath::folder::PublicRun;
-use veilpath_privacy::TripDistribution;
+use veilpath_privacy::{Published, TripDistribution, audit_runs};
 
 use crate::error::{bad_value, raise};
 use crate::plan::Plan;
 use crate::problem::Problem;
-use crate::site::Trips;
+use crate::site::{Classes, Trips};
 use crate::worker;
 
 /// Its plans may be invalid: that is for the audit to say.
@@ -21,6 +21,7 @@ pub struct Run {
     problem: Problem,
     planned: Option<Arc<veilpath::Plan>>,
     refined: Option<Arc<veilpath::Plan>>,
+    classes: Option<veilpath::Classes>,
 }
 
 #[pymethods]
@@ -28,7 +29,8 @@ impl Run {
     #[new]
     fn new(problem: &Problem, plans: Vec<PyRef<Plan>>) -> Self {
         let at = |stage| plans.iter().find(|it| it.stage == stage).map(|it| it.plan.clone());
-        Self { problem: problem.clone(), planned: at(Stage::Planned), refined: at(Stage::Refined) }
+        let (planned, refined) = (at(Stage::Planned), at(Stage::Refined));
+        Self { problem: problem.clone(), planned, refined, classes: None }
     }
 
     #[staticmethod]
@@ -38,7 +40,7 @@ impl Run {
             let planned = run.plan().map_err(raise)?.map(Arc::new);
             let refined = run.refined().map_err(raise)?.map(Arc::new);
             let site = veilpath::Site::new(run.problem.views().graph().clone());
-            Ok(Self { problem: Problem::unnamed(site, run.problem), planned, refined })
+            Ok(Self { problem: Problem::unnamed(site, run.problem), planned, refined, classes: run.classes })
         })
     }
 
@@ -46,16 +48,37 @@ impl Run {
         self.problem.clone()
     }
 
-    /// The audit in words, and as JSON.
-    fn audit(&self, py: Python, typical: Option<&Trips>) -> PyResult<(String, String)> {
-        let Self { problem: Problem { site, problem, .. }, planned, refined } = self.clone();
-        let typical = typical.map(|trips| trips.0.members());
+    /// The audit of this run after the `earlier` ones, in words and as JSON.
+    fn audit(
+        &self,
+        py: Python,
+        earlier: Vec<PyRef<Self>>,
+        typical: Option<&Trips>,
+        classes: Option<&Classes>,
+    ) -> PyResult<(String, String)> {
+        let (last, earlier): (_, Vec<Self>) = (self.clone(), earlier.iter().map(|run| (**run).clone()).collect());
+        let (typical, classes) = (typical.map(|it| it.0.members()), classes.map(|it| it.0.clone()));
         worker::run(py, move |_| {
+            let site = &last.problem.site;
+            if let Some(other) = earlier.iter().position(|it| !site.is_same_map(it.problem.site.graph())) {
+                return Err(bad_value(format!("run {other} is on another map than the last")));
+            }
             let like = typical.map(|trips| TripDistribution::like(site.graph(), &trips));
             let like = like.transpose().map_err(raise)?;
-            let (planned, refined) = (planned.as_deref(), refined.as_deref());
-            let audit = veilpath_privacy::audit(&problem, planned, refined, like.as_ref());
+            let earlier: Vec<_> = earlier.iter().map(|run| run.published(classes.as_ref())).collect();
+            let audit = audit_runs(&earlier, last.published(classes.as_ref()), like.as_ref());
             Ok((audit.to_string(), serde_json::to_string(&audit).map_err(bad_value)?))
         })
+    }
+}
+
+impl Run {
+    fn published<'a>(&'a self, classes: Option<&'a veilpath::Classes>) -> Published<'a> {
+        Published {
+            problem: &self.problem.problem,
+            plan: self.planned.as_deref(),
+            refined: self.refined.as_deref(),
+            classes: classes.or(self.classes.as_ref()),
+        }
     }
 }
