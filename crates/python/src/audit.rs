@@ -40,7 +40,12 @@ impl Run {
             let planned = run.plan().map_err(raise)?.map(Arc::new);
             let refined = run.refined().map_err(raise)?.map(Arc::new);
             let site = veilpath::Site::new(run.problem.views().graph().clone());
-            Ok(Self { problem: Problem::unnamed(site, run.problem), planned, refined, classes: run.classes })
+            Ok(Self {
+                problem: Problem::unnamed(site, run.problem),
+                planned,
+                refined,
+                classes: run.classes,
+            })
         })
     }
 
@@ -56,16 +61,20 @@ impl Run {
         typical: Option<&Trips>,
         classes: Option<&Classes>,
     ) -> PyResult<(String, String)> {
-        let (last, earlier): (_, Vec<Self>) = (self.clone(), earlier.iter().map(|run| (**run).clone()).collect());
+        let (last, earlier): (_, Vec<Self>) =
+            (self.clone(), earlier.iter().map(|run| (**run).clone()).collect());
         let (typical, classes) = (typical.map(|it| it.0.members()), classes.map(|it| it.0.clone()));
         worker::run(py, move |_| {
             let site = &last.problem.site;
-            if let Some(other) = earlier.iter().position(|it| !site.is_same_map(it.problem.site.graph())) {
+            if let Some(other) =
+                earlier.iter().position(|it| !site.is_same_map(it.problem.site.graph()))
+            {
                 return Err(bad_value(format!("run {other} is on another map than the last")));
             }
             let like = typical.map(|trips| TripDistribution::like(site.graph(), &trips));
             let like = like.transpose().map_err(raise)?;
-            let earlier: Vec<_> = earlier.iter().map(|run| run.published(classes.as_ref())).collect();
+            let earlier: Vec<_> =
+                earlier.iter().map(|run| run.published(classes.as_ref())).collect();
             let audit = audit_runs(&earlier, last.published(classes.as_ref()), like.as_ref());
             Ok((audit.to_string(), serde_json::to_string(&audit).map_err(bad_value)?))
         })

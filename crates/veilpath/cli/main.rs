@@ -22,7 +22,8 @@ use veilpath::cause::StoreError;
 #[derive(Parser)]
 #[command(name = "veilpath", version)]
 #[command(after_help = "Example:\n  \
-    veilpath solve -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -t 1 -o run\n\n\
+    veilpath solve -m examples/depot.map -i examples/depot-trips.csv \
+        --classes examples/depot-classes.csv -r 1 -t 1 -o run\n\n\
     Exit status: 0 done; 1 no plan, or the plan is invalid; 2 bad input or usage.")]
 struct Cli {
     #[command(subcommand)]

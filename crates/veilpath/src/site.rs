@@ -158,7 +158,8 @@ impl Site {
     }
 
     /// Whether `other` has the same cells and edges.
-    pub(crate) fn is_same_map(&self, other: &Graph) -> bool {
+    #[doc(hidden)]
+    pub fn is_same_map(&self, other: &Graph) -> bool {
         let ours = &self.graph;
         let is_same =
             |v| ours.cell(v) == other.cell(v) && ours.successors(v) == other.successors(v);

@@ -19,7 +19,9 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
 fn scratch() -> tempfile::TempDir {
     let folder = tempfile::tempdir().unwrap();
     let examples = repository().join("examples");
-    assert!(Command::new("cp").arg("-r").arg(examples).arg(folder.path()).status().unwrap().success());
+    assert!(
+        Command::new("cp").arg("-r").arg(examples).arg(folder.path()).status().unwrap().success()
+    );
     folder
 }
 
@@ -42,7 +44,8 @@ fn steady(text: &str) -> Vec<String> {
 
 #[test]
 fn the_guide_shows_what_its_commands_print() {
-    let (folder, session) = (scratch(), format!("\n{}", blocks("docs/guide.md", "console").concat()));
+    let (folder, session) =
+        (scratch(), format!("\n{}", blocks("docs/guide.md", "console").concat()));
     let steps: Vec<_> = session.split("\n$ ").skip(1).collect();
     assert!(steps.len() > 10);
     for step in steps {
@@ -73,7 +76,8 @@ fn the_examples_of_the_reference_run() {
 #[test]
 fn every_link_leads_to_a_file_and_a_heading() {
     let folders = [repository(), repository().join("docs")];
-    let files = folders.iter().flat_map(|it| fs::read_dir(it).unwrap()).map(|it| it.unwrap().path());
+    let files =
+        folders.iter().flat_map(|it| fs::read_dir(it).unwrap()).map(|it| it.unwrap().path());
     let (mut links, mut dead) = (0, Vec::new());
     for page in files.filter(|file| file.extension().is_some_and(|it| it == "md")) {
         for rest in fs::read_to_string(&page).unwrap().split("](").skip(1) {
@@ -92,6 +96,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 fn has_heading(page: &Path, anchor: &str) -> bool {
     let is_dropped = |c: char| !c.is_alphanumeric() && !" -_".contains(c);
-    let slug = |heading: &str| heading.replace(is_dropped, "").trim().replace(' ', "-").to_lowercase();
+    let slug =
+        |heading: &str| heading.replace(is_dropped, "").trim().replace(' ', "-").to_lowercase();
     fs::read_to_string(page).unwrap().lines().any(|it| it.starts_with('#') && slug(it) == anchor)
 }

@@ -120,7 +120,11 @@ impl Audit {
         let claims = [
             (k > 1 && !keeps_k, format!("Each agent has {k} different starts and goals.")),
             (k > 1 && keeps_k, format!("At every step each agent may be in {k} different places.")),
-            (is_valid, "Driven in step, no two vehicles collide and none senses one of another fleet.".into()),
+            (
+                is_valid,
+                "Driven in step, no two vehicles collide and none senses one of another fleet."
+                    .into(),
+            ),
             (
                 k > 1 && self.is_rotated(),
                 "Each group is a whole rotation, so it is the same whichever member is real."

@@ -20,11 +20,13 @@ pub enum Command {
     Classes(classes::Args),
     /// Hide each trip among mocks, plan, refine, and give each agent its own path
     #[command(after_help = "Example:\n  \
-        veilpath solve -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -t 1 -o run")]
+        veilpath solve -m examples/depot.map -i examples/depot-trips.csv \
+        --classes examples/depot-classes.csv -r 1 -t 1 -o run")]
     Solve(solve::Args),
     /// Hide each trip among mocks and publish the groups, without planning
     #[command(after_help = "Example:\n  \
-        veilpath dispatch -m examples/depot.map -i examples/depot.scen -k 3 -r 1 -o run")]
+        veilpath dispatch -m examples/depot.map -i examples/depot-trips.csv \
+        --classes examples/depot-classes.csv -r 1 -o run")]
     Dispatch(dispatch::Args),
     /// Find a path for every member of public groups
     #[command(after_help = "Example:\n  \
