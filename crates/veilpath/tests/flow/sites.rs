@@ -9,7 +9,7 @@ fn assert_stands_alone(space: &Workspace, k: usize) {
     space.copy_in(&space.path("run/public"), "handed");
     let map = space.json("handed/settings.json")["map"].as_str().unwrap().to_owned();
     let public = format!("-m handed/{map} -i handed/groups.scen -k {k} --views-from handed");
-    space.run(0, &format!("check {public} --plan handed/refined.txt"));
+    space.run(0, &format!("check {public} --plan handed/refined.txt --refined"));
     space.run(0, &format!("refine {public} --plan handed/plan.txt -o again.txt"));
     assert_eq!(space.steps("again.txt"), space.steps("handed/refined.txt"));
     assert!(veilpath::audit(space.path("handed"), None).unwrap().refined.is_some());
