@@ -4,8 +4,11 @@
 //! look-up and one sum of products, whatever the map and the sensor. No branch, index or message
 //! size depends on a secret.
 
+use veilpath_core::Vertex;
+
 use crate::bits::{add, add_row, get, parity, words_for};
-use crate::selection::Reach;
+use crate::inputs::{Inherited, one_trip_tests};
+use crate::selection::Reachability;
 use crate::sharing::{Ring, Shares, contains, product};
 use crate::table::Table;
 use crate::{Selection, SelectionError, Verdict};
@@ -29,6 +32,8 @@ pub(crate) async fn select(
     ring: &mut Ring,
     trips: Shares,
 ) -> Result<Verdict, SelectionError> {
+    let mut tests = one_trip_tests(selection, ring, &trips);
+    let inherited = Inherited::new(selection, &trips);
     let trips = place(selection, &trips, |agent| agent);
     let nowhere = vec![0; 2 * selection.mocks() * words_for(selection.vertices())];
     let mut mocks = place(selection, &[nowhere.clone(), nowhere], |mock| selection.owner(mock));
@@ -39,13 +44,14 @@ pub(crate) async fn select(
     }
     let stays = ring.reshare(stays).await?;
     for _ in 0..selection.tries() {
-        let drawn = draw(selection, ring, &stays).await?;
+        let drawn = draw(selection, ring, &stays, &inherited).await?;
         let tests = separation_tests(selection, ring, &trips, &mocks, &drawn, &stays);
         let may_move = ring.all_planes(tests, words_for(mocks.len())).await?;
         let moved = ring.reshare(choose(&may_move, &drawn, &mocks)).await?;
         mocks = place(selection, &moved, |mock| selection.owner(mock));
     }
-    if !ring.open_all(success_tests(selection, ring, &trips, &mocks)).await? {
+    tests.extend(success_tests(selection, ring, &trips, &mocks));
+    if !ring.open_all(tests).await? {
         return Ok(Verdict::Failed);
     }
     let numbers = Table::new(selection.vertices(), 32, |v, bits| {
@@ -89,6 +95,7 @@ async fn draw(
     selection: &Selection,
     ring: &mut Ring,
     stays: &Shares,
+    inherited: &Inherited,
 ) -> Result<Vec<Placed>, SelectionError> {
     let ([starts, goals], count) = (&selection.ends, selection.mocks());
     let mut positions = ring.draw(count, starts.inputs()).await?;
@@ -96,20 +103,56 @@ async fn draw(
     if selection.reach.is_some() {
         positions = ring.draw(count, goals.inputs()).await?;
     }
-    let summands = starts.into_iter().zip(goals.look_up(&positions)).flat_map(<[_; 2]>::from);
-    let mut rows = ring.reshare(summands.collect::<Vec<_>>().concat()).await?;
-    if selection.reach.is_some() {
-        let width = words_for(selection.vertices());
-        let row = |row: usize| rows.each_ref().map(|share| &share[row * width..][..width]);
-        let goal = |mock| either(stays, mock, row(2 * mock), row(2 * mock + 1));
-        let goals = ring.reshare((0..count).flat_map(goal).collect()).await?;
-        for (rows, goals) in rows.iter_mut().zip(&goals) {
-            for (trip, goal) in rows.chunks_mut(2 * width).zip(goals.chunks(width)) {
-                trip[width..].copy_from_slice(goal);
+    let mut summands: Vec<[Vec<u64>; 2]> =
+        starts.into_iter().zip(goals.look_up(&positions)).map(Into::into).collect();
+    let goes_onward = selection.onward.positions > 0;
+    if goes_onward {
+        // A mock has one of two starts, so its two rows first hold a goal for each.
+        for (mock, drawn) in ring.draw(count, selection.onward.positions).await?.iter().enumerate()
+        {
+            if let Some((starts, index)) = selection.fixed_starts(mock) {
+                let goal = |start| onward_goal(selection, start, drawn);
+                summands[mock] = [starts[index + 1], starts[index]].map(goal);
             }
         }
     }
+    let mut rows = ring.reshare(summands.as_flattened().concat()).await?;
+    if goes_onward {
+        take_first_as_goal(selection, ring, &inherited.has_skipped, &mut rows).await?;
+    }
+    inherited.pin(&mut rows);
+    if selection.reach.is_some() {
+        take_first_as_goal(selection, ring, stays, &mut rows).await?;
+    }
     Ok(place(selection, &rows, |mock| selection.owner(mock)))
+}
+
+/// A summand of the goal of the onward trip from `start`, given a summand of its `position`.
+fn onward_goal(selection: &Selection, start: Vertex, position: &[u64]) -> Vec<u64> {
+    let mut row = vec![0; words_for(selection.vertices())];
+    for at in 0..selection.onward.positions {
+        add(&mut row, selection.onward.goal(start, at) as usize, get(position, at));
+    }
+    row
+}
+
+/// Copies the first of a mock's two rows over the second, if its lane of `choices` is 1.
+async fn take_first_as_goal(
+    selection: &Selection,
+    ring: &mut Ring,
+    choices: &Shares,
+    rows: &mut Shares,
+) -> Result<(), SelectionError> {
+    let width = words_for(selection.vertices());
+    let row = |row: usize| rows.each_ref().map(|share| &share[row * width..][..width]);
+    let goal = |mock| either(choices, mock, row(2 * mock), row(2 * mock + 1));
+    let goals = ring.reshare((0..selection.mocks()).flat_map(goal).collect()).await?;
+    for (rows, goals) in rows.iter_mut().zip(&goals) {
+        for (trip, goal) in rows.chunks_mut(2 * width).zip(goals.chunks(width)) {
+            trip[width..].copy_from_slice(goal);
+        }
+    }
+    Ok(())
 }
 
 /// A summand of the row `yes` if this `lane` of `choices` is 1, and else of the row `no`.
@@ -172,7 +215,7 @@ fn separation_tests(
             forbid(3 * count + agent, mock, conflicts(selection, candidate, trip));
         }
     }
-    if let Some(Reach { component, reached }) = &selection.reach {
+    if let Some(Reachability { component, reached }) = &selection.reach {
         let components = look_up(component, drawn.iter().map(|trip| &trip.ends[0].at));
         // The goal is reached, and differs from the start unless it is meant not to.
         let mut is_possible = stays[0].clone();

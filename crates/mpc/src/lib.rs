@@ -5,11 +5,14 @@
 //! [`combine`] its own mocks. [`twin`] is the same computation in plain text.
 //!
 //! The sharing is that of Araki, Furukawa, Lindell, Nof and Ohara (CCS 2016). It is secure against
-//! one dispatcher that follows the protocol and pools its knowledge with no other. It is unaudited.
+//! one dispatcher that follows the protocol and pools its knowledge with no other. One that cheats
+//! can choose every mock, and so learn every trip. It is unaudited.
 
 mod bits;
 mod candidates;
 mod circuit;
+mod inputs;
+mod origin;
 mod party;
 mod selection;
 mod sharing;
@@ -18,6 +21,7 @@ mod table;
 mod twin;
 
 pub use candidates::Candidates;
+pub use origin::Origin;
 pub use party::{Party, Verdict, combine, share};
 pub use selection::{MAX_TRIES, Selection, SelectionError};
 pub use streams::Seed;

@@ -10,7 +10,7 @@ use veilpath_core::Member;
 
 use crate::bits::{add, add_noise, add_row, from_bytes, to_bytes, words_for};
 use crate::circuit::select;
-use crate::sharing::{Mailbox, Ring, Shares};
+use crate::sharing::{Mailbox, Ring};
 use crate::streams::{Seed, stream};
 use crate::{Selection, SelectionError};
 
@@ -25,8 +25,7 @@ pub fn share(vertices: usize, trip: Member, seed: &Seed) -> [Vec<u8>; 3] {
         add_noise(share, &mut noise);
         add_row(&mut third, share);
     }
-    [[&first, &second], [&second, &third], [&third, &first]]
-        .map(|[own, next]| [to_bytes(own), to_bytes(next)].concat())
+    [first, second, third].map(|share| to_bytes(&share))
 }
 
 /// An agent's mocks, from its part of each dispatcher's [`Verdict::Chosen`].
@@ -39,7 +38,8 @@ pub fn combine([first, second, third]: [&[u32]; 3]) -> Vec<Member> {
 pub enum Verdict {
     /// The success bit is 1. Here is a share of each agent's mocks, to be sent to it alone.
     Chosen(Vec<Vec<u32>>),
-    /// The success bit is 0: two real trips conflict, or some mock found no place.
+    /// The success bit is 0: two real trips conflict, some mock found no place, or an agent's
+    /// shares are not those of one trip.
     Failed,
 }
 
@@ -47,8 +47,8 @@ type Computation = Pin<Box<dyn Future<Output = Result<Verdict, SelectionError>>>
 
 /// One dispatcher's computation. It is handed messages and hands messages back.
 ///
-/// Its messages follow from its seed and what it receives, so a restart sends the same again.
-/// Never run one seed on different inputs: that would reuse masks.
+/// Give it a fresh seed, and keep that nowhere. A second run of one seed could be sent other
+/// messages, and would hide other data under the same masks.
 pub struct Party {
     mailbox: Rc<RefCell<Mailbox>>,
     computation: Option<Computation>,
@@ -62,15 +62,24 @@ impl Party {
         seed: Seed,
         inputs: &[Vec<u8>],
     ) -> Result<Self, SelectionError> {
-        let (width, mut trips) = (2 * words_for(selection.vertices()), Shares::default());
+        let (vertices, mut summands) = (selection.vertices(), Vec::new());
+        let width = words_for(vertices);
         for agent in 0..selection.views.agent_count() {
             let words = inputs.get(agent).and_then(|input| from_bytes(input, 2 * width));
-            let words = words.ok_or(SelectionError::BadInput(agent))?;
-            trips.iter_mut().zip(words.chunks(width)).for_each(|(all, share)| all.extend(share));
+            summands.extend(words.ok_or(SelectionError::BadInput(agent))?);
+        }
+        // A bit past the last vertex would be a place that is nowhere.
+        for row in summands.chunks_mut(width) {
+            row[width - 1] &= u64::MAX >> (64 * width - vertices);
         }
         let mailbox = Rc::<RefCell<Mailbox>>::default();
         let joined = Ring::join(index, seed, mailbox.clone());
-        let computation = async move { select(&selection, &mut joined.await?, trips).await };
+        let computation = async move {
+            let mut ring = joined.await?;
+            // Two dispatchers hold each share. They make the copies, so no agent can make them differ.
+            let trips = ring.reshare(summands).await?;
+            select(&selection, &mut ring, trips).await
+        };
         Ok(Self { mailbox, computation: Some(Box::pin(computation)) })
     }
 

@@ -2,16 +2,17 @@
 
 use veilpath_core::{End, Graph, Member, UNREACHABLE, Vertex, Views};
 
-use crate::Candidates;
 use crate::bits::words_for;
+use crate::origin::Onward;
 use crate::table::Table;
 use crate::twin::rehearse;
+use crate::{Candidates, Origin};
 
 /// The most tries that a selection may take.
 pub const MAX_TRIES: u32 = 5_000;
 /// A dispatcher keeps what it has sent, so that it can serve a peer that restarts.
-const MAX_TRAFFIC: u64 = 2 << 30;
-const MAX_MESSAGE: u64 = 60 << 20;
+const MAX_TRAFFIC_BYTES: u64 = 2 << 30;
+const MAX_MESSAGE_BYTES: u64 = 60 << 20;
 
 /// Why a selection cannot be run.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -23,6 +24,15 @@ pub enum SelectionError {
     /// The list is empty, or holds a trip that cannot be made.
     #[error("the typical trips must be at least one, each on the map and with a reachable goal")]
     BadList,
+    /// The origins are not one for each group, each with k vertices of the map or none.
+    #[error("every group must start on k vertices of the map, or anywhere")]
+    BadOrigins,
+    /// A member of this group could not go on.
+    #[error(
+        "no typical trip starts where a member of group {0} ended, so that member cannot go on; \
+         list the trips from every goal too"
+    )]
+    DeadEnd(usize),
     /// A rehearsal on public data found too little room.
     #[error(
         "the map is too crowded for secure selection: a rehearsal on public data needs more than \
@@ -36,7 +46,7 @@ pub enum SelectionError {
     #[error(
         "secure selection would send {total} MiB from one dispatcher, in messages of {largest} MiB; \
          at most {} and {} are accepted; use fewer agents, a smaller k or a coarser map",
-        MAX_TRAFFIC >> 20, MAX_MESSAGE >> 20
+        MAX_TRAFFIC_BYTES >> 20, MAX_MESSAGE_BYTES >> 20
     )]
     TooLarge {
         /// MiB in all.
@@ -53,7 +63,7 @@ pub enum SelectionError {
 }
 
 /// Which vertices a start reaches. All in one strongly connected component reach the same.
-pub(crate) struct Reach {
+pub(crate) struct Reachability {
     pub(crate) component: Table,
     pub(crate) reached: Table,
 }
@@ -66,7 +76,10 @@ pub struct Selection {
     /// The start, and the goal, at each position of the list.
     pub(crate) ends: [Table; 2],
     /// Absent where the list holds whole trips.
-    pub(crate) reach: Option<Reach>,
+    pub(crate) reach: Option<Reachability>,
+    pub(crate) origins: Vec<Origin>,
+    /// Empty unless the list holds whole trips and some starts are fixed.
+    pub(crate) onward: Onward,
     /// The view from each vertex, for each different sensor.
     pub(crate) sensors: Vec<Table>,
     tries: u32,
@@ -80,6 +93,18 @@ impl Selection {
         candidates: Candidates,
         tries: Option<u32>,
     ) -> Result<Self, SelectionError> {
+        let origins = vec![Origin::Anywhere; views.agent_count()];
+        Self::with_origins(views, k, candidates, origins, tries)
+    }
+
+    /// As [`Self::new`], with an origin for each group. The fixed starts must not conflict.
+    pub fn with_origins(
+        views: Views,
+        k: usize,
+        candidates: Candidates,
+        origins: Vec<Origin>,
+        tries: Option<u32>,
+    ) -> Result<Self, SelectionError> {
         let (graph, agents) = (views.graph(), views.agent_count());
         if k < 2 || agents == 0 {
             return Err(SelectionError::NoMocks);
@@ -87,6 +112,18 @@ impl Selection {
         if !is_usable(graph, &candidates) {
             return Err(SelectionError::BadList);
         }
+        let fits = |origin: &Origin| {
+            *origin == Origin::Anywhere
+                || origin.starts().len() == k
+                    && origin.starts().iter().all(|start| graph.vertices().contains(start))
+        };
+        if origins.len() != agents || !origins.iter().all(fits) {
+            return Err(SelectionError::BadOrigins);
+        }
+        let onward = match &candidates {
+            Candidates::Ends(_) => Onward::default(),
+            Candidates::Trips(trips) => Onward::new(&origins, trips)?,
+        };
         let (lists, reach) = match &candidates {
             Candidates::Ends(lists) => (lists.clone(), Some(reach(graph))),
             Candidates::Trips(trips) => (
@@ -97,8 +134,17 @@ impl Selection {
         let ends = lists.map(|list: Vec<Vertex>| {
             Table::new(list.len(), graph.vertex_count(), |at, found| found.push(list[at as usize]))
         });
-        let mut selection =
-            Self { views, k, candidates, ends, reach, sensors: Vec::new(), tries: 1 };
+        let mut selection = Self {
+            views,
+            k,
+            candidates,
+            ends,
+            reach,
+            origins,
+            onward,
+            sensors: Vec::new(),
+            tries: 1,
+        };
         selection.ensure_size()?;
         selection.tries = match tries {
             Some(tries @ 1..=MAX_TRIES) => tries,
@@ -144,14 +190,21 @@ impl Selection {
         mock / (self.k - 1)
     }
 
+    /// The k starts of the group of `mock` if they are fixed, and its index among the group's mocks.
+    pub(crate) fn fixed_starts(&self, mock: usize) -> Option<(&[Vertex], usize)> {
+        let starts = self.origins[self.owner(mock)].starts();
+        (!starts.is_empty()).then_some((starts, mock % (self.k - 1)))
+    }
+
     fn ensure_size(&self) -> Result<(), SelectionError> {
         let mocks = self.mocks() as u64;
         let trips = 16 * mocks * words_for(self.vertices()) as u64;
-        let dealt = 8 * mocks * words_for(self.ends[0].inputs() + self.ends[1].inputs()) as u64;
+        let positions = self.ends[0].inputs() + self.ends[1].inputs() + self.onward.positions;
+        let dealt = 8 * mocks * words_for(positions) as u64;
         let tests = 128 * mocks * mocks.div_ceil(64);
         let total = u64::from(self.tries) * (dealt + 3 * trips + 2 * tests);
         let largest = trips.max(dealt).max(tests);
-        if total > MAX_TRAFFIC || largest > MAX_MESSAGE {
+        if total > MAX_TRAFFIC_BYTES || largest > MAX_MESSAGE_BYTES {
             return Err(SelectionError::TooLarge { total: total >> 20, largest: largest >> 20 });
         }
         Ok(())
@@ -170,7 +223,7 @@ fn is_usable(graph: &Graph, candidates: &Candidates) -> bool {
     }
 }
 
-fn reach(graph: &Graph) -> Reach {
+fn reach(graph: &Graph) -> Reachability {
     let (mut components, mut roots) = (vec![None; graph.vertex_count()], Vec::new());
     for root in graph.vertices() {
         if components[root as usize].is_none() {
@@ -181,7 +234,7 @@ fn reach(graph: &Graph) -> Reach {
             roots.push(root);
         }
     }
-    Reach {
+    Reachability {
         component: Table::new(components.len(), roots.len(), |v, found| {
             found.extend(components[v as usize]);
         }),

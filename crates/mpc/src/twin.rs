@@ -11,10 +11,10 @@
 //! the weights of the list, on condition that all members are separated. All mocks move at once, so that the number of rounds
 //! hardly grows with the number of agents.
 
-use veilpath_core::Member;
+use veilpath_core::{Member, Vertex};
 
 use crate::streams::{Seed, below, cuts, pair_key, stream, turns};
-use crate::{Candidates, MAX_TRIES, Selection};
+use crate::{Candidates, MAX_TRIES, Origin, Selection};
 
 /// How often each mock must move in a rehearsal. A selection takes a quarter as many tries, so
 /// even the most hemmed-in mock can expect 12 moves, and is left without a place about once in e^12.
@@ -28,6 +28,12 @@ pub fn twin(
     trips: &[Member],
     seeds: &[Seed; 3],
 ) -> Option<Vec<Vec<Member>>> {
+    let starts_rightly = |(origin, trip): (&Origin, &Member)| {
+        *origin == Origin::Anywhere || origin.starts().contains(&trip.start)
+    };
+    if !selection.origins.iter().zip(trips).all(starts_rightly) {
+        return None;
+    }
     let (mut turns, mut cuts) = (turns(&pair_key(&seeds[1])), cuts(&seeds[2]));
     let mut position =
         |length| (below(length, &mut cuts) + length - below(length, &mut turns)) % length;
@@ -46,10 +52,16 @@ pub(crate) fn rehearse(selection: &Selection) -> Option<u32> {
     let mut public = stream(&Seed::default(), 0);
     let mut position = |length| below(length, &mut public);
     let mut trips = Vec::new();
-    for agent in 0..selection.views.agent_count() {
+    for (agent, origin) in selection.origins.iter().enumerate() {
+        let stays = matches!(origin, Origin::Standing(_));
+        let demand = [Demand { stays, start: origin.starts().first().copied() }];
         let (trip, _) = (0..MAX_TRIES)
-            .flat_map(|_| candidates(selection, &[false], &mut position))
-            .find(|&(trip, is_possible)| is_possible && avoids(selection, &trips, agent, trip))?;
+            .flat_map(|_| candidates(selection, &demand, &mut position))
+            .find(|&(trip, is_possible)| {
+                is_possible
+                    && avoids(selection, &trips, agent, trip)
+                    && avoids_origins(selection, agent, trip)
+            })?;
         trips.push(trip);
     }
     let (mut mocks, mut moves) = (vec![None; selection.mocks()], vec![0; selection.mocks()]);
@@ -69,10 +81,16 @@ fn try_once(
     mocks: &mut [Option<Member>],
     position: &mut impl FnMut(usize) -> usize,
 ) -> Vec<usize> {
-    let real = (0..mocks.len()).map(|mock| trips[selection.owner(mock)]);
-    let stays: Vec<bool> = real.map(|trip| trip.start == trip.goal).collect();
+    let demand = |mock: usize| {
+        let real = trips[selection.owner(mock)];
+        let start = selection.fixed_starts(mock).map(|(starts, index)| {
+            starts[index + usize::from(starts[..=index].contains(&real.start))]
+        });
+        Demand { stays: real.start == real.goal, start }
+    };
+    let demands: Vec<Demand> = (0..mocks.len()).map(demand).collect();
     let (drawn, is_possible): (Vec<_>, Vec<_>) =
-        candidates(selection, &stays, position).into_iter().unzip();
+        candidates(selection, &demands, position).into_iter().unzip();
     let may_move = |&mock: &usize| {
         let agent = selection.owner(mock);
         let avoids_mock = |other: usize| {
@@ -90,27 +108,53 @@ fn try_once(
     moved
 }
 
-/// A candidate for each agent that `stays` or not, and whether it is a trip that the agent could have.
+/// What a candidate must share with its group.
+struct Demand {
+    stays: bool,
+    start: Option<Vertex>,
+}
+
+/// A candidate for each demand, and whether it is a trip that the agent could have.
 fn candidates(
     selection: &Selection,
-    stays: &[bool],
+    demands: &[Demand],
     position: &mut impl FnMut(usize) -> usize,
 ) -> Vec<(Member, bool)> {
     match &selection.candidates {
         Candidates::Trips(trips) => {
-            stays.iter().map(|_| (trips[position(trips.len())], true)).collect()
+            let mut drawn: Vec<_> =
+                demands.iter().map(|_| (trips[position(trips.len())], true)).collect();
+            let onward = &selection.onward;
+            for ((trip, _), demand) in drawn.iter_mut().zip(demands) {
+                let at = (onward.positions > 0).then(|| position(onward.positions));
+                if let Some((start, at)) = demand.start.zip(at) {
+                    *trip = Member { start, goal: onward.goal(start, at) };
+                }
+            }
+            drawn
         }
         Candidates::Ends([starts, goals]) => {
-            let starts: Vec<_> = stays.iter().map(|_| starts[position(starts.len())]).collect();
-            let trip = |(start, &stays): (_, &bool)| {
+            let starts: Vec<_> = demands.iter().map(|_| starts[position(starts.len())]).collect();
+            let trip = |(drawn, &Demand { stays, start }): (_, &Demand)| {
+                let start = start.unwrap_or(drawn);
                 let goal = Some(goals[position(goals.len())]).filter(|_| !stays).unwrap_or(start);
                 let is_possible =
                     stays || start != goal && selection.views.graph().reaches(start, goal);
                 (Member { start, goal }, is_possible)
             };
-            starts.into_iter().zip(stays).map(trip).collect()
+            starts.into_iter().zip(demands).map(trip).collect()
         }
     }
+}
+
+/// Whether a made-up `trip` leaves room for what is fixed about the other groups.
+fn avoids_origins(selection: &Selection, agent: usize, trip: Member) -> bool {
+    let others = selection.origins.iter().enumerate().filter(|&(other, _)| other != agent);
+    others.into_iter().all(|(other, origin)| {
+        let meets =
+            |end| origin.starts().iter().any(|&v| selection.views.conflict(agent, end, other, v));
+        !(meets(trip.start) || matches!(origin, Origin::Standing(_)) && meets(trip.goal))
+    })
 }
 
 fn avoids(selection: &Selection, trips: &[Member], agent: usize, member: Member) -> bool {

@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use veilpath_core::{AgentProfile, Graph, Member, Place, Problem, Sensor, Views};
 use veilpath_mpc::{
-    Candidates, Party, Seed, Selection, SelectionError, Verdict, combine, share, twin,
+    Candidates, Origin, Party, Seed, Selection, SelectionError, Verdict, combine, share, twin,
 };
 use veilpath_privacy::{RealTrips, SecretRng, TripDistribution, crowding_weights, dispatch};
 
@@ -21,6 +21,10 @@ fn run(selection: &Arc<Selection>, vertices: usize, trips: &[Member], seeds: &[S
     let mut rng = ChaCha8Rng::from_seed(seeds[0]);
     rng.set_stream(9);
     let inputs: Vec<_> = trips.iter().map(|&trip| share(vertices, trip, &rng.random())).collect();
+    run_on(selection, &inputs, seeds)
+}
+
+fn run_on(selection: &Arc<Selection>, inputs: &[[Vec<u8>; 3]], seeds: &[Seed; 3]) -> Run {
     let mut received = [0, 1, 2].map(|i| inputs.iter().map(|s| s[i].clone()).collect::<Vec<_>>());
     let mut parties =
         [0, 1, 2].map(|i| Party::new(selection.clone(), i, seeds[i], &received[i]).unwrap());
@@ -36,7 +40,7 @@ fn run(selection: &Arc<Selection>, vertices: usize, trips: &[Member], seeds: &[S
     }
     let mocks = match verdicts.map(|verdict| verdict.unwrap().unwrap()) {
         [Verdict::Chosen(a), Verdict::Chosen(b), Verdict::Chosen(c)] => {
-            Some((0..trips.len()).map(|i| combine([&a[i], &b[i], &c[i]])).collect())
+            Some((0..inputs.len()).map(|i| combine([&a[i], &b[i], &c[i]])).collect())
         }
         [Verdict::Failed, Verdict::Failed, Verdict::Failed] => None,
         _ => panic!("the dispatchers disagree on the success bit"),
@@ -115,6 +119,76 @@ fn the_circuit_equals_its_twin_on_the_general_model() {
         }
     }
     assert!(chosen > 50 && failed > 30, "{chosen} succeeded and {failed} failed");
+}
+
+#[test]
+fn continued_groups_keep_their_starts_and_standing_ones_stay() {
+    let mut rng = ChaCha8Rng::seed_from_u64(4);
+    let views = Views::square(open_grid(18, 18), 4, 1).unwrap();
+    let places = |agent: u32| vec![72 * agent + 1, 72 * agent + 7, 72 * agent + 13];
+    let origins = vec![
+        Origin::From(places(0)),
+        Origin::Anywhere,
+        Origin::From(places(2)),
+        Origin::Standing(places(3)),
+    ];
+    let list: Vec<Member> = (0..324)
+        .flat_map(|start| [37, 101, 150, 211].map(|by| trip(start, (start + by) % 324)))
+        .collect();
+    let mut chosen = 0;
+    for candidates in [Candidates::anywhere(views.graph(), None), Candidates::Trips(list.clone())] {
+        let is_listed = matches!(candidates, Candidates::Trips(_));
+        let selection =
+            Selection::with_origins(views.clone(), 3, candidates, origins.clone(), None);
+        let selection = Arc::new(selection.unwrap());
+        for real in 0..9 {
+            let starts = [places(0)[real % 3], 80, places(2)[real / 3]];
+            let mut trips = starts.map(|start| trip(start, (start + 37) % 324)).to_vec();
+            trips.push(trip(places(3)[0], places(3)[0]));
+            let seeds = rng.random();
+            let mocks = run(&selection, 324, &trips, &seeds).mocks;
+            assert_eq!(mocks, twin(&selection, &trips, &seeds));
+            let groups =
+                mocks.iter().flatten().zip(&trips).map(|(mocks, &t)| [mocks[0], mocks[1], t]);
+            let groups: Vec<[Member; 3]> = groups.collect();
+            for (agent, group) in (0..).zip(&groups).filter(|&(agent, _)| agent != 1) {
+                assert!(
+                    places(agent).iter().all(|&v| group.iter().any(|member| member.start == v))
+                );
+                assert!(group.iter().all(|member| (member.start == member.goal) == (agent == 3)));
+                assert!(
+                    !is_listed || agent == 3 || group.iter().all(|member| list.contains(member))
+                );
+            }
+            chosen += usize::from(Problem::new(views.clone(), 3, groups.concat()).is_ok());
+            trips[0].start = 40;
+            assert_eq!(run(&selection, 324, &trips, &seeds).mocks, None);
+        }
+    }
+    assert!(chosen >= 15, "{chosen}");
+    let short = Candidates::Trips(vec![trip(1, 5)]);
+    let dead_end = Selection::with_origins(views, 3, short, origins, None);
+    assert_eq!(dead_end.err(), Some(SelectionError::DeadEnd(0)));
+}
+
+#[test]
+fn shares_of_anything_but_one_start_and_one_goal_fail_the_selection() {
+    // Rows of three words, whose last 48 bits are no vertices.
+    let selection = Arc::new(even(&Views::square(open_grid(12, 12), 1, 0).unwrap(), 2, Some(6)));
+    let succeeds_with = |flipped: &[usize]| {
+        let mut shares = share(144, trip(5, 70), &[7; 32]);
+        flipped.iter().for_each(|bit| shares[1][bit / 8] ^= 1 << (bit % 8));
+        run_on(&selection, &[shares], &[[1; 32], [2; 32], [3; 32]]).mocks.is_some()
+    };
+    assert!(succeeds_with(&[]) && succeeds_with(&[5, 143]));
+    for (row, set) in [(0, 5), (192, 70)] {
+        assert!(!succeeds_with(&[row + set]), "no place");
+        assert!(!succeeds_with(&[row + set, row + 150]), "a place off the map");
+        for other in (0..143).filter(|other| ![set - 1, set].contains(other)) {
+            assert!(!succeeds_with(&[row + other]), "two places");
+            assert!(!succeeds_with(&[row + other, row + 143]), "three places");
+        }
+    }
 }
 
 #[test]
@@ -236,7 +310,7 @@ fn impossible_selections_and_misshapen_messages_are_refused() {
     let selection = Arc::new(new(3, 1, 2, None, None).unwrap());
     let short = Party::new(selection.clone(), 0, [0; 32], &[vec![0; 3]]);
     assert_eq!(short.err(), Some(SelectionError::BadInput(0)));
-    let mut party = Party::new(selection, 0, [0; 32], &[vec![0; 32]]).unwrap();
+    let mut party = Party::new(selection, 0, [0; 32], &[vec![0; 16]]).unwrap();
     party.receive(1, vec![0; 32]);
     party.receive(1, vec![0; 5]);
     assert!(matches!(party.advance(), Some(Err(SelectionError::BadMessage(1)))));
