@@ -1,16 +1,53 @@
 //! Why a party cannot start, or cannot finish. No message names a place of a real trip.
 
 use std::fmt::Display;
+use std::path::Path;
 use std::time::Duration;
 
 /// A key, roster, map or journal that cannot be used.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[error("{0}")]
-pub struct SetupError(String);
+#[error("{message}")]
+pub struct SetupError {
+    message: String,
+    remedy: Option<Remedy>,
+}
+
+/// What would put a [`SetupError`] right. The program words it, since it knows its options.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// Give the agent a new folder, and the folder of its last trip to go on from.
+    GiveEarlierFolder,
+    /// Write the roster from the record of the last round.
+    FollowLastRound,
+    /// Write the roster from a record of the completed round, or as a replacement for that round.
+    CompleteOrReplace,
+    /// Fetch the missing confirmations from another agent's record.
+    Fetch,
+    /// Write a roster in which this vehicle stands, or give an assurance that it is removed.
+    ListStanding(String),
+    /// Give an assurance that this vehicle has stopped.
+    AssureStopped(String),
+    /// Give an assurance that this vehicle is removed.
+    AssureRemoved(String),
+}
 
 impl SetupError {
     pub(crate) fn new(message: impl Display) -> Self {
-        Self(message.to_string())
+        Self { message: message.to_string(), remedy: None }
+    }
+
+    pub(crate) fn remedy(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    /// Names the file that the error is about.
+    pub(crate) fn within(self, file: &Path) -> Self {
+        Self { message: format!("{}: {}", file.display(), self.message), ..self }
+    }
+
+    /// What would put it right, where the message does not say.
+    pub fn advice(&self) -> Option<&Remedy> {
+        self.remedy.as_ref()
     }
 }
 
@@ -46,13 +83,16 @@ pub enum Failure {
     Undispatchable(String),
     /// The published groups admit no plan.
     #[error(
-        "the published groups cannot be planned: {0}; they are kept, since publishing another \
-         group for the same trip would give the trip away"
+        "the published groups cannot be planned: {0}; replace the round with one that leaves a \
+         vehicle out. Groups are kept, since a second drawn group would give its trip away"
     )]
     GroupsConflict(String),
     /// Several planners in a row delivered nothing.
     #[error("no plan was agreed: {0}")]
     NoPlan(String),
+    /// This agent could not write the plan down, and has told the others.
+    #[error("it cannot write the plan")]
+    Unwritten,
     /// The journal could not be saved, so nothing more was sent.
     #[error("{0}")]
     Storage(String),

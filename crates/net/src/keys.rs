@@ -3,6 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
+use curve25519_dalek::MontgomeryPoint;
 use ed25519_dalek::{Signer, SigningKey, VerifyingKey};
 use rand::Rng;
 use serde::{Deserialize, Serialize};
@@ -26,11 +27,26 @@ pub(crate) fn digest(purpose: &str, value: &impl Serialize) -> Digest {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct Signature([u8; 32], [u8; 32]);
+pub(crate) struct Signature([[u8; 32]; 2]);
+
+impl AsRef<[u8]> for Signature {
+    fn as_ref(&self) -> &[u8] {
+        self.0.as_flattened()
+    }
+}
+
+impl hex::FromHex for Signature {
+    type Error = hex::FromHexError;
+
+    fn from_hex<T: AsRef<[u8]>>(digits: T) -> Result<Self, Self::Error> {
+        let mut halves = [[0; 32]; 2];
+        hex::decode_to_slice(digits, halves.as_flattened_mut()).map(|()| Self(halves))
+    }
+}
 
 impl Signature {
     pub(crate) fn is_by(self, signer: &Address, digest: &Digest) -> bool {
-        let signature = ed25519_dalek::Signature::from_components(self.0, self.1);
+        let signature = ed25519_dalek::Signature::from_components(self.0[0], self.0[1]);
         VerifyingKey::from_bytes(signer)
             .and_then(|key| key.verify_strict(digest, &signature))
             .is_ok()
@@ -43,6 +59,14 @@ impl Signature {
 pub struct PublicKey {
     pub(crate) address: Address,
     pub(crate) exchange: [u8; 32],
+}
+
+impl PublicKey {
+    /// The same for all spellings of an exchange key that lead to the same secrets. It is zero for
+    /// a key of small order, whose secrets anyone can compute.
+    pub(crate) fn exchange_identity(&self) -> [u8; 32] {
+        MontgomeryPoint(self.exchange).mul_clamped([1; 32]).to_bytes()
+    }
 }
 
 /// What only a party holds. `Debug` does not show it.
@@ -82,7 +106,7 @@ impl SecretKey {
 
     pub(crate) fn sign(&self, digest: &Digest) -> Signature {
         let signature = self.signing.sign(digest);
-        Signature(*signature.r_bytes(), *signature.s_bytes())
+        Signature([*signature.r_bytes(), *signature.s_bytes()])
     }
 }
 
@@ -121,8 +145,11 @@ impl FromStr for PublicKey {
     fn from_str(text: &str) -> Result<Self, SetupError> {
         let bytes: [u8; 64] = parse(text, "public", PUBLIC_PREFIX)?;
         let halves = bytes.as_chunks().0;
-        if VerifyingKey::from_bytes(&halves[0]).is_ok_and(|key| !key.is_weak()) {
-            return Ok(Self { address: halves[0], exchange: halves[1] });
+        let key = Self { address: halves[0], exchange: halves[1] };
+        if VerifyingKey::from_bytes(&key.address).is_ok_and(|key| !key.is_weak())
+            && key.exchange_identity() != [0; 32]
+        {
+            return Ok(key);
         }
         Err(SetupError::new("this public key is damaged; copy it again from its .pub file"))
     }

@@ -7,6 +7,7 @@
 
 mod agent;
 mod dispatcher;
+mod drawing;
 mod error;
 mod keys;
 pub mod limits;
@@ -15,18 +16,18 @@ mod node;
 mod role;
 mod roster;
 mod session;
-mod stored;
+mod standing;
 #[cfg(test)]
 mod tests;
 mod transport;
 
-pub use agent::Accepted;
+pub use agent::{Accepted, AgentInput, Assurances};
 pub use dispatcher::Dispatched;
-pub use error::{Failure, SetupError};
+pub use error::{Failure, Remedy, SetupError};
 pub use keys::{PublicKey, SecretKey};
-pub use roster::{Mocks, Planning, Roster, Round};
+pub use roster::{Mocks, Planning, Roster, Round, RoundRecord};
 pub use transport::{
-    PartyOptions, Relay, RelayOptions, Running, Solver, Traffic, run_agent, run_dispatcher,
+    ByteCounts, PartyOptions, Relay, RelayOptions, Running, Solver, run_agent, run_dispatcher,
 };
 
 /// Runs every decoder of bytes from the network, for fuzzing. Returns how many accepted them.

@@ -13,7 +13,7 @@ pub const MAX_LOGIN_BYTES: usize = 256;
 /// Bytes of one message between parties, which may span many frames.
 pub const MAX_MESSAGE_BYTES: usize = 64 << 20;
 /// Connections that the relay holds while they have not logged in.
-pub const MAX_STRANGERS: usize = 300;
+pub const MAX_PENDING_LOGINS: usize = 300;
 /// How long a connection may take to log in.
 pub const LOGIN_TIME: Duration = Duration::from_secs(5);
 /// The longest timeout, idle limit or planning time.

@@ -6,7 +6,7 @@ use veilpath_core::{Member, Vertex};
 
 use crate::keys::{Digest, Signature};
 
-const VERSION: u8 = 1;
+const VERSION: u8 = 2;
 
 /// A start and a goal.
 pub(crate) type Pair = [Vertex; 2];
@@ -19,6 +19,13 @@ pub(crate) fn pair(member: &Member) -> Pair {
     [member.start, member.goal]
 }
 
+/// The starts (`end` 0) or the goals (`end` 1) of a group, in ascending order.
+pub(crate) fn ends(group: &[Pair], end: usize) -> Vec<Vertex> {
+    let mut ends: Vec<Vertex> = group.iter().map(|member| member[end]).collect();
+    ends.sort_unstable();
+    ends
+}
+
 /// A plan, as the planning agent of one turn vouches for it.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Proposal {
@@ -27,13 +34,23 @@ pub(crate) struct Proposal {
     pub(crate) by_planner: Signature,
 }
 
-/// An agent's one signature of the round. The planner's proves where the terms came from.
+/// An agent's one signature of the round. The planner's proves where the plan came from.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Endorsement {
     pub(crate) turn: u32,
-    pub(crate) terms: Digest,
+    pub(crate) plan_id: Digest,
     pub(crate) by_planner: Signature,
     pub(crate) by_sender: Signature,
+}
+
+/// An agent's word that it has written this refined plan down. Anyone may pass it on.
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Confirmation {
+    pub(crate) agent: usize,
+    #[serde(with = "hex")]
+    pub(crate) refined_id: Digest,
+    #[serde(with = "hex")]
+    pub(crate) signature: Signature,
 }
 
 /// Any message may arrive again at any time, and then changes nothing.
@@ -54,10 +71,11 @@ pub(crate) enum Message {
         #[serde(with = "serde_bytes")]
         shares: Vec<u8>,
     },
-    /// Between secure dispatchers: labels of the sender's seed, and of the shares that it holds.
-    Begin { seed: Digest, sharings: Digest },
+    /// Between secure dispatchers: labels of the sender's process, and of the shares that it holds.
+    Begin { process: Digest, sharings: Digest },
     /// Between secure dispatchers: the computation's next message.
     Step {
+        attempt: Digest,
         index: u32,
         #[serde(with = "serde_bytes")]
         bytes: Vec<u8>,
@@ -65,7 +83,7 @@ pub(crate) enum Message {
     /// Secure dispatcher to agents: the computation has come this far.
     Working(u16),
     /// Secure dispatcher to agent: a share of its mocks. A success bit of 0 is a `Stop` instead.
-    Chosen { sharing: Digest, share: Vec<[u8; 4]> },
+    Chosen { attempt: Digest, sharing: Digest, share: Vec<[u8; 4]> },
     /// Agent to dispatchers: it has a group, and needs them no more.
     Saved,
     /// Agent to agents: its group, and a commitment to its lot in the draw.
@@ -78,7 +96,9 @@ pub(crate) enum Message {
     Proposal(Proposal),
     /// Agent to agents.
     Endorsement(Endorsement),
-    /// Agent to agents: it has accepted the plan.
+    /// Agent to agents: its own confirmation. To an agent that lags: all that it has.
+    Confirmations(Vec<Confirmation>),
+    /// Agent to agents: it has everyone's confirmation.
     Done,
     /// Agent to an agent that lags: everyone's signature.
     Certificate(Vec<Signature>),
@@ -88,7 +108,9 @@ pub(crate) enum Message {
 
 #[derive(Debug, PartialEq, thiserror::Error)]
 pub(crate) enum DecodeError {
-    #[error("a message of protocol version {0}, where version {VERSION} is spoken")]
+    #[error(
+        "a message of protocol version {0}, where version {VERSION} is spoken; all parties and the relay must run the same release"
+    )]
     Version(u8),
     #[error("a malformed message")]
     Malformed,

@@ -11,8 +11,8 @@ use crate::error::printable;
 use crate::keys::{Address, Digest, digest};
 use crate::limits::MAX_MESSAGE_BYTES;
 use crate::message::{Message, decode, encode};
-use crate::role::{Event, Outbox, Request, Role, Stage};
-use crate::roster::{Summary, differences};
+use crate::role::{Event, Outbox, Phase, Request, Role};
+use crate::roster::{Summary, differences, is_of_other_round};
 use crate::session::{Packet, Session};
 use crate::{Failure, Round, SecretKey};
 
@@ -30,6 +30,7 @@ pub(crate) enum Input {
     Disconnected,
     Packet(Address, Vec<u8>),
     Solved(u32, Result<Plan, String>),
+    Written(Option<Plan>),
 }
 
 /// To be carried out in order. Nothing may follow a save that fails.
@@ -44,6 +45,8 @@ struct Peer {
     is_present: bool,
     /// It holds another roster, and has been given a summary of ours.
     was_told: bool,
+    /// It was last seen in another round, which it may yet leave for this one.
+    other_round: Option<Failure>,
 }
 
 pub(crate) struct Node {
@@ -56,8 +59,8 @@ pub(crate) struct Node {
     /// Fresh at each start, so that no summary from earlier can stop this party.
     challenge: Digest,
     timeout: Duration,
-    /// The stage and the number of peers heard, and since when both have been so.
-    progress: (Stage, usize),
+    /// The phase and the number of peers heard, and since when both have been so.
+    progress: (Phase, usize),
     since: Duration,
     failure: Option<Failure>,
     outcome: Option<Result<(), Failure>>,
@@ -74,13 +77,13 @@ impl Node {
     ) -> Self {
         let peer = |party: usize| {
             let session = Session::new(key.clone(), *round.key(party), round.digest);
-            let peer = Peer { session, is_present: false, was_told: false };
+            let peer = Peer { session, is_present: false, was_told: false, other_round: None };
             (*round.key(party) != key.public()).then_some(peer)
         };
         Self {
             peers: round.everyone().map(peer).collect(),
             numbers: round.everyone().map(|party| (round.key(party).address, party)).collect(),
-            progress: (role.stage(), 0),
+            progress: (role.phase(), 0),
             since: Duration::ZERO,
             failure: None,
             outcome: None,
@@ -108,25 +111,28 @@ impl Node {
         self.since
             + match self.progress.0 {
                 _ if self.failure.is_some() => FAREWELL,
-                Stage::Waiting { extra, .. } => self.timeout + extra,
-                Stage::Serving { .. } if self.role.was_finished() => FAREWELL.min(self.timeout),
-                Stage::Serving { .. } => self.timeout,
+                Phase::Waiting { extra, .. } => self.timeout + extra,
+                Phase::Serving { .. } if self.role.was_finished() => FAREWELL.min(self.timeout),
+                Phase::Serving { .. } => self.timeout,
             }
     }
 
     pub(crate) fn handle(&mut self, input: Input, now: Duration) -> Vec<Effect> {
+        let had_failed = self.has_failed();
         let (mut out, mut direct) = (Outbox::default(), Vec::new());
-        let handled = self.interpret(input, now, &mut direct).and_then(|event| match event {
-            Some(event) if self.failure.is_none() => self.role.handle(event, now, &mut out),
-            _ => Ok(()),
-        });
+        let handled =
+            self.interpret(input, now, &mut direct, &mut out).and_then(|event| match event {
+                Some(event) if self.failure.is_none() => self.role.handle(event, now, &mut out),
+                _ => Ok(()),
+            });
         let handled = handled.and(self.post(std::mem::take(&mut out.posts)));
-        let stage = self.role.stage();
-        if let (Err(failure), None, Stage::Waiting { .. }) = (handled, &self.failure, &stage) {
+        let phase = self.role.phase();
+        if let (Err(failure), None, Phase::Waiting { .. }) = (handled, &self.failure, &phase) {
             self.give_up(failure, now);
             out.requests.push(Request::StopSolving);
         }
-        self.judge(stage, now);
+        self.judge(phase, now);
+        out.must_save |= self.has_failed() && !had_failed && self.role.saves_on_failure();
 
         let mut effects = Vec::new();
         effects.extend(out.must_save.then(|| Effect::Save(self.role.journal())));
@@ -140,6 +146,10 @@ impl Node {
         effects
     }
 
+    fn has_failed(&self) -> bool {
+        self.failure.is_some() || matches!(self.outcome, Some(Err(_)))
+    }
+
     fn peer(&mut self, address: &Address) -> Option<(usize, &mut Peer)> {
         let &party = self.numbers.get(address)?;
         Some((party, self.peers[party].as_mut()?))
@@ -151,6 +161,7 @@ impl Node {
         input: Input,
         now: Duration,
         direct: &mut Vec<(Address, Packet)>,
+        out: &mut Outbox,
     ) -> Result<Option<Event>, Failure> {
         let leave = |peer: &mut Peer| {
             peer.is_present = false;
@@ -162,6 +173,7 @@ impl Node {
                 return Ok(Some(Event::Wake));
             }
             Input::Solved(turn, plan) => return Ok(Some(Event::Solved(turn, plan))),
+            Input::Written(plan) => return Ok(Some(Event::Written(plan))),
             Input::Present(address, roster) => {
                 let (agrees, challenge) = (roster == self.round.digest, self.challenge);
                 if let Some((_, peer)) = self.peer(&address) {
@@ -178,7 +190,7 @@ impl Node {
             Input::Disconnected => self.peers.iter_mut().flatten().for_each(leave),
             Input::Packet(from, bytes) => {
                 return decode(&bytes)
-                    .map_or(Ok(None), |packet| self.receive(from, packet, direct));
+                    .map_or(Ok(None), |packet| self.receive(from, packet, direct, out));
             }
         }
         Ok(None)
@@ -189,6 +201,7 @@ impl Node {
         from: Address,
         packet: Packet,
         direct: &mut Vec<(Address, Packet)>,
+        out: &mut Outbox,
     ) -> Result<Option<Event>, Failure> {
         let statement = |challenge: &Digest, summary: &Summary, roster: &Digest| {
             digest("summary", &(challenge, summary, roster))
@@ -211,10 +224,19 @@ impl Node {
                     && signature.is_by(&from, &statement(&challenge, &summary, &roster)) =>
             {
                 let differences = differences(&round.summary, &summary);
-                return Err(Failure::RostersDiffer {
-                    party: round.name(party).into(),
-                    differences,
-                });
+                let failure =
+                    Failure::RostersDiffer { party: round.name(party).into(), differences };
+                if !is_of_other_round(&round.summary, &summary) {
+                    return Err(failure);
+                }
+                if peer.other_round.is_none() {
+                    out.notice(format!(
+                        "waiting for {} to come to this round: {failure}",
+                        round.name(party)
+                    ));
+                }
+                peer.other_round = Some(failure);
+                return Ok(None);
             }
             packet => peer.session.receive(packet),
         };
@@ -255,25 +277,29 @@ impl Node {
     }
 
     /// Notes progress, and decides whether the party is done.
-    fn judge(&mut self, stage: Stage, now: Duration) {
+    fn judge(&mut self, phase: Phase, now: Duration) {
         let peers = || self.peers.iter().flatten();
         if let Some(failure) = &self.failure {
             let all_know = peers().all(|peer| peer.session.was_heard || peer.was_told);
             self.outcome = (all_know || now >= self.deadline()).then(|| Err(failure.clone()));
             return;
         }
-        let progress = (stage, peers().filter(|peer| peer.session.was_heard).count());
+        let progress = (phase, peers().filter(|peer| peer.session.was_heard).count());
         if progress != self.progress {
             (self.progress, self.since) = (progress, now);
         }
         let is_late = now >= self.deadline();
         self.outcome = match &self.progress.0 {
-            Stage::Serving { missing } => (missing.is_empty() || is_late).then_some(Ok(())),
-            Stage::Waiting { what, missing, .. } => is_late.then(|| {
+            Phase::Serving { missing, .. } => (missing.is_empty() || is_late).then_some(Ok(())),
+            Phase::Waiting { what, missing, .. } => is_late.then(|| {
                 let is_absent = |party: &usize| {
                     (self.round.agents().contains(party) || missing.contains(party))
                         && self.peers[*party].as_ref().is_some_and(|peer| !peer.is_present)
                 };
+                let mut unheard = peers().filter(|peer| !peer.session.was_heard);
+                if let Some(failure) = unheard.find_map(|peer| peer.other_round.clone()) {
+                    return Err(failure);
+                }
                 Err(Failure::TimedOut {
                     waited: self.deadline() - self.since,
                     what,

@@ -15,6 +15,8 @@ pub(crate) enum Event {
     Message(usize, Message),
     /// The answer to [`Request::Solve`] for a turn: a plan, or why there is none.
     Solved(u32, Result<Plan, String>),
+    /// The answer to [`Request::Accepted`]: the refined plan if it is written down.
+    Written(Option<Plan>),
 }
 
 /// What a role asks of the program around it.
@@ -22,7 +24,11 @@ pub(crate) enum Request {
     Solve(u32, Problem),
     StopSolving,
     Notice(String),
+    /// Refine this plan and write it down, in place of any earlier path.
     Accepted(Box<Accepted>),
+    MayStart,
+    /// A dispatcher has been reached by an agent of this round, so its other rounds are over.
+    CloseOtherRounds,
     Dispatched(Dispatched),
 }
 
@@ -47,18 +53,22 @@ impl Outbox {
     pub(crate) fn notice(&mut self, text: String) {
         self.requests.push(Request::Notice(text));
     }
+
+    pub(crate) fn warn(&mut self, text: String) {
+        self.notice(format!("warning: {text}"));
+    }
 }
 
 /// Where a role stands. Any change counts as progress, and starts the timeout afresh.
 #[derive(Clone, PartialEq)]
-pub(crate) enum Stage {
+pub(crate) enum Phase {
     /// It needs `what` from the `missing` parties, who may take `extra` longer than the timeout.
     Waiting { what: &'static str, missing: Vec<usize>, extra: Duration, progress: u32 },
     /// It has its result, and stays for those who may still need it.
-    Serving { missing: Vec<usize> },
+    Serving { missing: Vec<usize>, progress: u32 },
 }
 
-impl Stage {
+impl Phase {
     pub(crate) fn waiting(what: &'static str, missing: Vec<usize>) -> Self {
         Self::Waiting { what, missing, extra: Duration::ZERO, progress: 0 }
     }
@@ -70,12 +80,15 @@ pub(crate) trait Role {
     /// All that must survive a crash.
     fn journal(&self) -> Vec<u8>;
 
-    fn stage(&self) -> Stage;
+    fn phase(&self) -> Phase;
 
     /// When it next needs [`Event::Wake`].
     fn alarm(&self) -> Option<Duration> {
         None
     }
+
+    /// Whether the journal is to be saved when the round fails, for what it has learnt since.
+    fn saves_on_failure(&self) -> bool;
 
     /// Who may be told of `failure`, and in which words.
     fn farewell(&self, failure: &Failure) -> (Range<usize>, String);

@@ -8,11 +8,15 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+#[cfg(not(test))]
+use snow::resolvers::DefaultResolver as Resolver;
 use snow::{HandshakeState, TransportState};
 
-use crate::keys::{Digest, Signature};
+use crate::keys::{Digest, Signature, digest};
 use crate::limits::MAX_MESSAGE_BYTES;
 use crate::roster::Summary;
+#[cfg(test)]
+use crate::tests::exchange::Resolver;
 use crate::{PublicKey, SecretKey};
 
 const PATTERN: &str = "Noise_KK_25519_ChaChaPoly_SHA256";
@@ -45,6 +49,7 @@ pub(crate) struct Oversized;
 pub(crate) struct Session {
     own: SecretKey,
     peer: PublicKey,
+    /// It names the roster and both parties, so a handshake serves no other pair.
     prologue: Digest,
     greeting: Option<Box<HandshakeState>>,
     /// When to greet again unless the peer has been heard, and how long the wait was.
@@ -59,7 +64,10 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub(crate) fn new(own: SecretKey, peer: PublicKey, prologue: Digest) -> Self {
+    pub(crate) fn new(own: SecretKey, peer: PublicKey, roster: Digest) -> Self {
+        let mut pair = [own.public(), peer];
+        pair.sort_by_key(|key| key.address);
+        let prologue = digest("session", &(roster, pair.map(|key| (key.address, key.exchange))));
         Self {
             own,
             peer,
@@ -80,7 +88,7 @@ impl Session {
     }
 
     fn handshake(&self) -> Result<HandshakeState, snow::Error> {
-        let builder = snow::Builder::new(PATTERN.parse()?)
+        let builder = snow::Builder::with_resolver(PATTERN.parse()?, Box::new(Resolver))
             .local_private_key(&self.own.exchange[..])?
             .remote_public_key(&self.peer.exchange)?
             .prologue(&self.prologue)?;

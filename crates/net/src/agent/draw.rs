@@ -1,14 +1,18 @@
 //! Publishing the groups, and the commit-and-reveal draw for the planning agent.
 //!
 //! Each agent sends its group with a commitment to a random lot, and reveals the lot once it has
-//! everyone's. One honest lot makes the order of planners random.
+//! everyone's. One honest lot makes the order of planners random. The commitments are saved before
+//! the lot is revealed, or an agent could see the lots, force a restart and commit to another.
 
 use serde::{Deserialize, Serialize};
 
 use crate::keys::{Digest, digest};
-use crate::message::{Message, Pair};
-use crate::role::{Outbox, Stage, settle, vacancies};
+use crate::message::{Message, Pair, pair};
+use crate::role::{Outbox, Phase, settle, vacancies};
 use crate::{Failure, Round};
+
+/// Each agent's group and its commitment, once it has sent them.
+pub(super) type Entries = Vec<Option<(Vec<Pair>, Digest)>>;
 
 /// What all agents know once the draw is over.
 #[derive(Clone, Serialize, Deserialize)]
@@ -25,7 +29,7 @@ pub(super) struct Drawn {
 pub(super) struct Draw {
     me: usize,
     lot: Digest,
-    groups: Vec<Option<(Vec<Pair>, Digest)>>,
+    pub(super) groups: Entries,
     reveals: Vec<Option<(Digest, Digest)>>,
 }
 
@@ -34,9 +38,10 @@ fn commitment(round: &Round, agent: usize, lot: &Digest) -> Digest {
 }
 
 impl Draw {
-    pub(super) fn new(round: &Round, me: usize, lot: Digest) -> Self {
+    pub(super) fn new(round: &Round, me: usize, lot: Digest, mut groups: Entries) -> Self {
         let agents = round.agents().len();
-        Self { me, lot, groups: vec![None; agents], reveals: vec![None; agents] }
+        groups.resize(agents, None);
+        Self { me, lot, groups, reveals: vec![None; agents] }
     }
 
     pub(super) fn publish(&mut self, round: &Round, members: Vec<Pair>, out: &mut Outbox) {
@@ -46,7 +51,7 @@ impl Draw {
     }
 
     pub(super) fn reveal(&mut self, round: &Round, seen: Digest, out: &mut Outbox) {
-        self.reveals[self.me] = Some((self.lot, seen));
+        (self.reveals[self.me], out.must_save) = (Some((self.lot, seen)), true);
         out.post_all(round.agents(), Message::Reveal { lot: self.lot, seen });
     }
 
@@ -61,6 +66,9 @@ impl Draw {
                 "published a malformed group"
             }
             Message::Group { members, commitment } => {
+                if let Some(fault) = round.fault_of_group(from, &members) {
+                    return Err(round.blame(from, format!("published a group that {fault}")));
+                }
                 match settle(&mut self.groups[from], (members, commitment)) {
                     true => return Ok(()),
                     false => "published two different groups or commitments",
@@ -102,13 +110,14 @@ impl Draw {
         let mut planners: Vec<usize> = round.agents().collect();
         planners.sort_by_cached_key(|agent| digest("planner", &(lots, agent)));
         let members = self.groups.iter().flatten().flat_map(|(members, _)| members).copied();
+        let members = members.chain(round.standing_members().map(|member| pair(&member)));
         Ok(Some(Drawn { members: members.collect(), planners, seen }))
     }
 
-    pub(super) fn stage(&self) -> Stage {
+    pub(super) fn phase(&self) -> Phase {
         match self.reveals[self.me] {
-            None => Stage::waiting("a group", vacancies(&self.groups)),
-            Some(_) => Stage::waiting("a lot in the draw", vacancies(&self.reveals)),
+            None => Phase::waiting("a group", vacancies(&self.groups)),
+            Some(_) => Phase::waiting("a lot in the draw", vacancies(&self.reveals)),
         }
     }
 }

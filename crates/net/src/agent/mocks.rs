@@ -1,60 +1,102 @@
 //! How an agent comes by its group.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::Rng;
+use veilpath_core::{Member, Vertex};
 use veilpath_mpc::{combine, share};
-use veilpath_privacy::{SecretRng, Trip, choose_alone};
+use veilpath_privacy::{SecretRng, Trip};
 
-use super::journal::Group;
+use super::journal::{Group, Journal};
+use crate::drawing::surround;
 use crate::keys::{Digest, digest};
-use crate::message::{Message, Pair, pair};
-use crate::role::{Outbox, Stage, settle};
+use crate::message::{Message, Pair, member, pair};
+use crate::role::{Outbox, Phase, settle};
 use crate::{Failure, Mocks, Round, SetupError};
+
+/// Attempts at a secure selection of which shares are kept.
+const MAX_OUTCOMES: usize = 1_000;
 
 pub(super) struct MockRequest {
     round: Arc<Round>,
+    me: usize,
     trip: Option<Trip>,
     seed: Digest,
     /// The group, where the agent chooses it alone.
     own_choice: Option<Group>,
-    /// The task that the agent will take from a pool's deal.
+    /// What the user should know before that group is published.
+    warnings: Vec<String>,
+    /// The task that the agent will take from a pool's deal, unless its vehicle has a `place`.
     pick: usize,
-    /// Each secure dispatcher's share of the mocks.
-    shares: [Option<Vec<u32>>; 3],
+    place: Option<Vertex>,
+    /// For each attempt, each secure dispatcher's share of the mocks.
+    shares: BTreeMap<Digest, [Option<Vec<u32>>; 3]>,
     progress: u16,
 }
 
 impl MockRequest {
     pub(super) fn new(
         round: Arc<Round>,
+        me: usize,
         trip: Option<Trip>,
         seed: Digest,
-        has_group: bool,
+        journal: &Journal,
         mut rng: SecretRng,
     ) -> Result<Self, SetupError> {
-        let mut own_choice = None;
-        match (round.mocks(), trip) {
+        let mut request = Self {
+            own_choice: None,
+            warnings: Vec::new(),
+            pick: rng.random_range(0..round.k()),
+            place: journal.place,
+            shares: BTreeMap::new(),
+            progress: 0,
+            round,
+            me,
+            trip,
+            seed,
+        };
+        match (request.round.mocks(), trip) {
             (Mocks::Pool, None) => {}
             (Mocks::Pool, Some(_)) => {
                 return Err(SetupError::new("this round deals tasks from a pool; give no trip"));
             }
             (_, None) => return Err(SetupError::new("this round needs the agent's own trip")),
-            (_, Some(_)) if has_group => {}
-            (mocks, Some(trip)) => {
-                ensure_hideable(&round, trip)?;
-                if mocks == Mocks::Independent {
-                    let (graph, k) = (round.views().graph(), round.k());
-                    let (members, real) =
-                        choose_alone(graph, trip, k, round.distribution(), &mut rng)
-                            .map_err(SetupError::new)?;
-                    own_choice = Some(Group { members: members.iter().map(pair).collect(), real });
-                }
+            (_, Some(_)) if journal.has_group() => {}
+            (_, Some(trip)) => {
+                ensure_hideable(&request.round, me, trip.reveal())?;
+                let members = request.choose_alone(trip, &mut rng).map_err(SetupError::new)?;
+                let group = members.map(|members| request.accept(members)).transpose();
+                request.own_choice = group.map_err(SetupError::new)?;
             }
         }
-        let pick = rng.random_range(0..round.k());
-        Ok(Self { round, trip, seed, own_choice, pick, shares: Default::default(), progress: 0 })
+        Ok(request)
+    }
+
+    /// The group, if the round has no dispatcher.
+    fn choose_alone(
+        &mut self,
+        trip: Trip,
+        rng: &mut SecretRng,
+    ) -> Result<Option<Vec<Pair>>, String> {
+        let round = &self.round;
+        if let Some(classes) = round.classes() {
+            let group = classes.rotations(trip.reveal()).ok_or(
+                "the trip must run between stations of the roster's classes, and one of its ends is none",
+            )?;
+            group
+                .iter()
+                .try_for_each(|&member| ensure_possible(round, self.me, member))
+                .map_err(|cause| format!("a rotation of the trip cannot be driven: {cause}"))?;
+            return Ok(Some(round.sorted(&group)));
+        }
+        if round.mocks() != Mocks::Independent {
+            return Ok(None);
+        }
+        let mut drawing = surround(round, &[(self.me, trip)], rng)?;
+        self.warnings = drawing.warnings;
+        Ok(drawing.groups.pop())
     }
 
     /// Asks the dispatchers, or returns the group at once if there are none.
@@ -65,16 +107,15 @@ impl MockRequest {
                 out.post_all(dispatchers, Message::Trip { start: trip.start, goal: trip.goal })
             }
             Mocks::Secure => {
-                // Shares from before and after a restart would not add up to the trip.
-                out.must_save = true;
                 let vertices = self.round.views().graph().vertex_count();
                 let shares = share(vertices, trip, &digest("shares", &self.seed));
                 for (dispatcher, shares) in dispatchers.zip(shares) {
                     out.post(dispatcher, Message::Shares { sharing: self.sharing(), shares });
                 }
             }
-            Mocks::Independent | Mocks::Pool => {}
+            Mocks::Independent | Mocks::Pool | Mocks::Classes => {}
         }
+        self.warnings.drain(..).for_each(|warning| out.warn(warning));
         self.own_choice.take()
     }
 
@@ -91,40 +132,44 @@ impl MockRequest {
         let is_secure = self.round.mocks() == Mocks::Secure;
         match message {
             Message::Dealt(members) if !is_secure => return self.accept(members).map(Some),
-            Message::Working(progress) => self.progress = self.progress.max(progress),
+            Message::Working(progress) => self.progress = progress,
             Message::Chosen { sharing, .. } if sharing != self.sharing() => {
                 return Err(Failure::NoGroups(format!(
                     "{} answers for shares from another folder; use the folder of this round's first run",
                     self.round.name(from)
                 )));
             }
-            Message::Chosen { share, .. } if is_secure => {
+            Message::Chosen { attempt, share, .. }
+                if is_secure && self.shares.len() < MAX_OUTCOMES =>
+            {
                 let share = share.into_iter().map(u32::from_le_bytes).collect();
-                if !settle(&mut self.shares[from - self.round.dispatchers().start], share) {
+                let shares = self.shares.entry(attempt).or_default();
+                if !settle(&mut shares[from - self.round.dispatchers().start], share) {
                     return Err(self.round.blame(from, "sent two different shares"));
+                }
+                // Each dispatcher sends its outcomes in order, so the first attempt to be whole is
+                // the same at every agent.
+                if let ([Some(first), Some(second), Some(third)], Some(trip)) = (shares, self.trip)
+                {
+                    let mut members = combine([first, second, third]);
+                    members.push(trip.reveal());
+                    return self.accept(self.round.sorted(&members)).map(Some);
                 }
             }
             _ => return Err(self.round.blame(from, "sent a message that no dispatcher sends")),
         }
-        let ([Some(first), Some(second), Some(third)], Some(trip)) = (&self.shares, self.trip)
-        else {
-            return Ok(None);
-        };
-        let mocks = combine([first, second, third]);
-        let mut members: Vec<Pair> = mocks.iter().chain([&trip.reveal()]).map(pair).collect();
-        let graph = self.round.views().graph();
-        members.sort_by_key(|&[start, _]| {
-            graph.vertices().contains(&start).then(|| graph.cell(start))
-        });
-        self.accept(members).map(Some)
+        Ok(None)
     }
 
     fn accept(&self, members: Vec<Pair>) -> Result<Group, Failure> {
-        let real = match self.trip {
-            Some(trip) => members.iter().position(|&member| member == pair(&trip.reveal())),
-            None => Some(self.pick),
+        let real = match (self.trip, self.place) {
+            (Some(trip), _) => members.iter().position(|it| member(it) == trip.reveal()),
+            (None, Some(place)) => members.iter().position(|&[start, _]| start == place),
+            (None, None) => Some(self.pick),
         };
-        match real.filter(|_| self.round.is_group(&members)) {
+        let fits =
+            self.round.is_group(&members) && self.round.fault_of_group(self.me, &members).is_none();
+        match real.filter(|_| fits) {
             Some(real) => Ok(Group { members, real }),
             None => Err(Failure::NoGroups(
                 "the group received is malformed, or was drawn for another trip; a new trip needs \
@@ -134,11 +179,15 @@ impl MockRequest {
         }
     }
 
-    pub(super) fn stage(&self) -> Stage {
-        let awaited =
-            self.round.dispatchers().zip(&self.shares).filter(|(_, share)| share.is_none());
-        let missing = awaited.map(|(dispatcher, _)| dispatcher).collect();
-        Stage::Waiting {
+    pub(super) fn phase(&self) -> Phase {
+        let lacks = |index: usize| self.shares.values().all(|shares| shares[index].is_none());
+        let dispatchers = self.round.dispatchers();
+        let mut missing: Vec<usize> =
+            dispatchers.clone().filter(|it| lacks(it - dispatchers.start)).collect();
+        if missing.is_empty() {
+            missing.extend(dispatchers);
+        }
+        Phase::Waiting {
             what: "mocks",
             missing,
             extra: Duration::ZERO,
@@ -147,13 +196,31 @@ impl MockRequest {
     }
 }
 
-fn ensure_hideable(round: &Round, trip: Trip) -> Result<(), SetupError> {
-    let (graph, trip) = (round.views().graph(), trip.reveal());
+/// Whether `trip` can be driven at all, given where other groups are known to start or stand.
+fn ensure_possible(round: &Round, me: usize, trip: Member) -> Result<(), SetupError> {
+    let (views, graph) = (round.views(), round.views().graph());
     if !graph.vertices().contains(&trip.start.max(trip.goal))
         || !graph.reaches(trip.start, trip.goal)
     {
         return Err(SetupError::new("the trip's goal cannot be reached from its start"));
     }
+    for other in round.vehicles().filter(|&other| other != me) {
+        let meets = |end| round.starts(other).iter().any(|&v| views.conflict(me, end, other, v));
+        let end = match round.standing().contains(&other) && meets(trip.goal) {
+            true => "goal",
+            false if meets(trip.start) => "start",
+            false => continue,
+        };
+        let name = round.vehicle_name(other);
+        return Err(SetupError::new(format!(
+            "the trip's {end} conflicts with a place that {name} holds"
+        )));
+    }
+    Ok(())
+}
+
+fn ensure_hideable(round: &Round, me: usize, trip: Member) -> Result<(), SetupError> {
+    ensure_possible(round, me, trip)?;
     let listed = round.typical_trips();
     if round.mocks() == Mocks::Secure && !listed.is_empty() && !listed.contains(&pair(&trip)) {
         return Err(SetupError::new(

@@ -7,6 +7,7 @@ mod agreement;
 mod draw;
 mod journal;
 mod mocks;
+mod vehicles;
 
 use std::fmt;
 use std::ops::Range;
@@ -17,15 +18,18 @@ use rand::Rng;
 use veilpath_core::{Plan, Problem};
 use veilpath_privacy::{SecretRng, Trip};
 
-use self::agreement::Agreement;
+use self::agreement::confirmation::refined_id;
 #[cfg(test)]
-pub(crate) use self::agreement::offers::{propose, terms};
-use self::journal::{Group, Journal, RoundRecord};
+pub(crate) use self::agreement::offers::{plan_id, propose};
+use self::agreement::{Agreement, Signed};
+pub(crate) use self::journal::Journal;
+use self::journal::{Group, RoundEntry};
 use self::mocks::MockRequest;
+pub use self::vehicles::Assurances;
 use crate::keys::{Digest, digest};
-use crate::message::{Message, pair};
-use crate::role::{Event, Outbox, Request, Role, Stage};
-use crate::{Failure, Round, SecretKey, SetupError, stored};
+use crate::message::{Message, Pair, pair};
+use crate::role::{Event, Outbox, Phase, Request, Role};
+use crate::{Failure, Round, RoundRecord, SecretKey, SetupError};
 
 /// The plan that all agents have signed. `Debug` does not show the real member.
 #[derive(Clone)]
@@ -39,6 +43,32 @@ pub struct Accepted {
     pub planner: usize,
     /// This agent's real member, as an index into its group. It is secret.
     pub real_member: usize,
+    plan_id: Digest,
+}
+
+impl Accepted {
+    /// The hash by which agents confirm the `refined` plan.
+    pub fn hash(&self, refined: &Plan) -> String {
+        hex::encode(refined_id(&self.plan_id, refined))
+    }
+}
+
+/// What an agent brings to a round. Start from `AgentInput::default()` and set fields.
+#[derive(Clone, Default)]
+#[non_exhaustive]
+pub struct AgentInput {
+    /// Its trip, which is absent exactly if the round deals from a pool.
+    pub trip: Option<Trip>,
+    /// What its user knows of the vehicles that the roster leaves out.
+    pub assurances: Assurances,
+    /// Another agent's record of this round, for the signatures and confirmations that it missed.
+    pub fetched: Option<RoundRecord>,
+}
+
+impl AgentInput {
+    pub(crate) fn pair(&self) -> Option<Pair> {
+        self.trip.map(|trip| pair(&trip.reveal()))
+    }
 }
 
 impl fmt::Debug for Accepted {
@@ -53,38 +83,38 @@ pub(crate) struct Agent {
     seed: Digest,
     request: MockRequest,
     agreement: Agreement,
+    warnings: Vec<String>,
     has_started: bool,
 }
 
 impl Agent {
-    /// `trip` is absent exactly if the round deals from a pool.
     pub(crate) fn new(
         round: Arc<Round>,
         key: SecretKey,
-        trip: Option<Trip>,
-        saved: Option<&[u8]>,
+        input: &AgentInput,
+        saved: Option<Journal>,
         timeout: Duration,
         mut rng: SecretRng,
     ) -> Result<Self, SetupError> {
-        let me = round.party(&key.public())?;
-        if !round.agents().contains(&me) {
-            return Err(SetupError::new(format!(
-                "{} is a dispatcher, not an agent",
-                round.name(me)
-            )));
-        }
-        let own_pair = trip.map(|trip| pair(&trip.reveal()));
-        let mut journal = Journal::resume(saved, &round, me, own_pair)?;
-        let RoundRecord { seed, commitments } = (journal.rounds.remove(&hex::encode(round.digest)))
-            .unwrap_or_else(|| RoundRecord { seed: rng.random(), commitments: Default::default() });
+        let me = round.agent(&key.public())?;
+        let mut journal = Journal::resume(saved, &round, me, input.pair())?;
+        let RoundEntry { seed, commitments } = (journal.rounds.remove(&round.hash()))
+            .unwrap_or_else(|| RoundEntry { seed: rng.random(), commitments: Default::default() });
+        let warnings = match commitments.has_signed() {
+            true => Vec::new(),
+            false => journal.vehicles.admit(&round, &input.assurances)?,
+        };
         let lot = digest("lot", &seed);
+        let mut agreement = Agreement::new(round.clone(), key, me, lot, commitments, timeout)?;
+        input.fetched.iter().try_for_each(|record| agreement.fetch(record))?;
         Ok(Self {
-            request: MockRequest::new(round.clone(), trip, seed, journal.group.is_some(), rng)?,
-            agreement: Agreement::new(round.clone(), key, me, lot, commitments, timeout)?,
+            request: MockRequest::new(round.clone(), me, input.trip, seed, &journal, rng)?,
             has_started: false,
             round,
             journal,
             seed,
+            agreement,
+            warnings,
         })
     }
 
@@ -99,6 +129,9 @@ impl Agent {
 impl Role for Agent {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
         if !std::mem::replace(&mut self.has_started, true) {
+            self.warnings.drain(..).for_each(|warning| out.warn(warning));
+            // The folder is to know its vehicle's place and the site's vehicles, whatever follows.
+            out.must_save = true;
             let group = self.journal.group.clone().or_else(|| self.request.start(out));
             group.into_iter().for_each(|group| self.publish(group, out));
         }
@@ -111,12 +144,15 @@ impl Role for Agent {
                 group.into_iter().for_each(|group| self.publish(group, out));
             }
             Event::Solved(turn, plan) => self.agreement.solved(turn, plan, out),
+            Event::Written(refined) => {
+                self.agreement.confirm(&refined.ok_or(Failure::Unwritten)?, out)?
+            }
             Event::Message(..) | Event::Wake => {}
         }
-        if let (Some((problem, plan, planner)), Some(group)) =
+        if let (Some(Signed { problem, plan, plan_id, planner }), Some(group)) =
             (self.agreement.advance(now, out)?, &self.journal.group)
         {
-            let accepted = Accepted { problem, plan, planner, real_member: group.real };
+            let accepted = Accepted { problem, plan, planner, real_member: group.real, plan_id };
             out.requests.push(Request::Accepted(Box::new(accepted)));
         }
         Ok(())
@@ -124,20 +160,25 @@ impl Role for Agent {
 
     fn journal(&self) -> Vec<u8> {
         let mut journal = self.journal.clone();
-        let record = RoundRecord { seed: self.seed, commitments: self.agreement.commitments() };
-        journal.rounds.insert(hex::encode(self.round.digest), record);
-        stored::compact(&journal)
+        let entry = RoundEntry { seed: self.seed, commitments: self.agreement.commitments() };
+        journal.note(&self.round, entry);
+        journal.encode()
     }
 
-    fn stage(&self) -> Stage {
+    fn phase(&self) -> Phase {
         match self.journal.group {
-            None => self.request.stage(),
-            Some(_) => self.agreement.stage(),
+            None => self.request.phase(),
+            Some(_) => self.agreement.phase(),
         }
     }
 
     fn alarm(&self) -> Option<Duration> {
         self.agreement.alarm()
+    }
+
+    /// The places of the groups that it has heard must stay clear in a round that replaces this one.
+    fn saves_on_failure(&self) -> bool {
+        true
     }
 
     /// Once there are groups a reason may quote the plan, which no dispatcher is to see.

@@ -1,5 +1,6 @@
 //! A dispatcher. It saves what it has chosen before it says so, and never sees a plan.
 
+mod journal;
 mod secure;
 mod trusted;
 
@@ -10,10 +11,11 @@ use std::time::Duration;
 use veilpath_core::Member;
 use veilpath_privacy::SecretRng;
 
+pub(crate) use self::journal::Journal;
 use self::secure::Secure;
 use self::trusted::Trusted;
 use crate::message::Message;
-use crate::role::{Event, Outbox, Request, Role, Stage};
+use crate::role::{Event, Outbox, Phase, Request, Role};
 use crate::{Failure, Mocks, Round, SecretKey, SetupError};
 
 /// What a dispatcher did.
@@ -32,23 +34,28 @@ trait Chooser {
     fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure>;
 
     /// Takes every step that is due, and returns a report when the agents have been sent their part.
-    fn advance(&mut self, now: Duration, out: &mut Outbox) -> Result<Option<Dispatched>, Failure>;
+    fn advance(
+        &mut self,
+        kept: &mut Journal,
+        now: Duration,
+        out: &mut Outbox,
+    ) -> Result<Option<Dispatched>, Failure>;
 
     /// The agents whose input it lacks.
     fn unheard(&self) -> Vec<usize>;
 
     /// What it waits for once it has all inputs, if anything.
-    fn stage(&self) -> Option<Stage> {
+    fn phase(&self) -> Option<Phase> {
         None
     }
-
-    fn journal(&self) -> Vec<u8>;
 }
 
 pub(crate) struct Dispatcher {
     round: Arc<Round>,
     chooser: Box<dyn Chooser>,
+    kept: Journal,
     has_saved: Vec<bool>,
+    was_reached: bool,
     has_dispatched: bool,
 }
 
@@ -68,43 +75,57 @@ impl Dispatcher {
                 round.name(me)
             )));
         }
+        let mut kept = Journal::open(saved, key.public())?;
         let chooser: Box<dyn Chooser> = match (round.mocks(), &pool) {
-            (Mocks::Secure, None) => Box::new(Secure::new(round.clone(), me, saved, rng)?),
+            (Mocks::Secure, None) => Box::new(Secure::new(round.clone(), me, &kept, rng)?),
             (Mocks::Dispatcher, None) | (Mocks::Pool, Some(_)) => {
-                Box::new(Trusted::new(round.clone(), pool, saved, rng)?)
+                Box::new(Trusted::new(round.clone(), pool, &mut kept, rng)?)
             }
             (_, None) => return Err(SetupError::new("this round needs a pool of tasks to deal")),
             (_, Some(_)) => return Err(SetupError::new("this round deals no pool of tasks")),
         };
         Ok(Self {
-            has_saved: vec![false; round.agents().len()],
+            has_saved: vec![kept.is_over; round.agents().len()],
+            was_reached: false,
             has_dispatched: false,
             round,
             chooser,
+            kept,
         })
     }
 }
 
 impl Role for Dispatcher {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
+        if matches!(event, Event::Message(from, _) if self.round.agents().contains(&from))
+            && !std::mem::replace(&mut self.was_reached, true)
+        {
+            out.requests.push(Request::CloseOtherRounds);
+        }
         match event {
             Event::Message(from, Message::Saved) if self.round.agents().contains(&from) => {
                 self.has_saved[from] = true;
             }
             Event::Message(from, message) => self.chooser.receive(from, message)?,
-            Event::Wake | Event::Solved(..) => {}
+            Event::Wake | Event::Solved(..) | Event::Written(_) => {}
         }
         let is_unneeded = self.has_saved.iter().all(|&has_saved| has_saved);
+        if is_unneeded && !self.kept.is_over {
+            self.kept.close();
+            out.must_save = true;
+        }
         let report = match is_unneeded {
             true => Some(Dispatched::default()),
-            false => self.chooser.advance(now, out)?,
+            false => self.chooser.advance(&mut self.kept, now, out)?,
         };
         if let Some(report) = report.filter(|_| !self.has_dispatched) {
             self.has_dispatched = true;
             out.requests.push(Request::Dispatched(report));
         }
         let unheard = self.chooser.unheard();
-        if !is_unneeded && !unheard.is_empty() && unheard.iter().all(|&agent| self.has_saved[agent])
+        if !self.has_dispatched
+            && !unheard.is_empty()
+            && unheard.iter().all(|&agent| self.has_saved[agent])
         {
             return Err(Failure::NoGroups(format!(
                 "{} kept a group from a selection that this dispatcher has no record of, and the \
@@ -116,17 +137,26 @@ impl Role for Dispatcher {
     }
 
     fn journal(&self) -> Vec<u8> {
-        self.chooser.journal()
+        self.kept.encode()
     }
 
-    fn stage(&self) -> Stage {
+    fn phase(&self) -> Phase {
         let unsaved = self.round.agents().filter(|&agent| !self.has_saved[agent]);
-        if self.has_dispatched {
-            return Stage::Serving { missing: unsaved.collect() };
+        if self.has_dispatched || self.kept.is_over {
+            // It may be computing again, for a peer that lost the outcome.
+            let progress = match self.chooser.phase() {
+                Some(Phase::Waiting { progress, .. }) => progress,
+                _ => 0,
+            };
+            return Phase::Serving { missing: unsaved.collect(), progress };
         }
         let unheard = self.chooser.unheard();
         let awaited = unsaved.filter(|agent| unheard.contains(agent)).collect();
-        self.chooser.stage().unwrap_or(Stage::waiting("a trip", awaited))
+        self.chooser.phase().unwrap_or(Phase::waiting("a trip", awaited))
+    }
+
+    fn saves_on_failure(&self) -> bool {
+        false
     }
 
     fn farewell(&self, failure: &Failure) -> (Range<usize>, String) {
@@ -139,6 +169,6 @@ impl Role for Dispatcher {
     }
 
     fn was_finished(&self) -> bool {
-        false
+        self.kept.is_over
     }
 }

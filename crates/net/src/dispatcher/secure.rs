@@ -1,53 +1,57 @@
 //! One of the three dispatchers of a secure selection.
 //!
-//! Its messages follow from its seed and the agents' shares. It saves both before it computes, and
-//! computes only with the same two peers' seeds. So a restart replays the one computation, and
-//! reveals nothing new.
+//! The agents' shares and the seed of the masks live in memory alone. When a dispatcher restarts,
+//! all three begin a new *attempt* with fresh seeds, so no mask is ever used twice. Only an
+//! attempt's outcome is saved, because some agents may already have published their part of it.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::Rng;
-use serde::{Deserialize, Serialize};
-use veilpath_mpc::{Party, Seed, Selection, SelectionError, Verdict};
+use veilpath_core::Member;
+use veilpath_mpc::{Party, Seed, Selection, SelectionError, Verdict, share};
 use veilpath_privacy::SecretRng;
+use zeroize::Zeroizing;
 
-use super::{Chooser, Dispatched};
+use super::journal::Outcome;
+use super::{Chooser, Dispatched, Journal};
 use crate::keys::{Digest, digest};
 use crate::message::Message;
-use crate::role::{Outbox, Stage, settle, vacancies};
-use crate::{Failure, Round, SetupError, stored};
+use crate::role::{Outbox, Phase, vacancies};
+use crate::{Failure, Round, SetupError};
 
-const VERSION: u32 = 1;
+/// Attempts in one run. A peer that restarts without end must not keep this one busy for ever.
+const MAX_ATTEMPTS: u32 = 20;
 /// How often agents are told that the computation goes on.
 const HEARTBEAT: Duration = Duration::from_millis(500);
 
 fn failed_selection() -> Failure {
     Failure::NoGroups(
-        "the secure selection failed: two trips conflict, or a mock found no room, and nobody \
-         knows which; nothing was published, so a new round may try again"
+        "the secure selection failed: two trips conflict, a mock found no room, or an agent did not \
+         share one trip, and nobody knows which; nothing was published, so a new round may try again"
             .into(),
     )
 }
 
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone)]
 struct Input {
-    #[serde(with = "hex")]
     sharing: Digest,
-    #[serde(with = "hex")]
-    shares: Vec<u8>,
+    shares: Zeroizing<Vec<u8>>,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Journal {
-    version: u32,
-    #[serde(with = "hex")]
-    seed: Seed,
-    inputs: Vec<Option<Input>>,
-    /// The labels of the three dispatchers' seeds.
-    labels: [Option<Digest>; 3],
-    /// A share of each agent's mocks, once the selection has succeeded.
-    chosen: Option<Vec<Vec<u32>>>,
+/// One computation, among three particular processes.
+struct Attempt {
+    label: Digest,
+    party: Party,
+    received: [u32; 3],
+    sent: [u32; 3],
+}
+
+/// A peer's messages that are yet to be read, all of the attempt with this label.
+#[derive(Default)]
+struct Unread {
+    attempt: Digest,
+    steps: Vec<(u32, Vec<u8>)>,
 }
 
 pub(super) struct Secure {
@@ -55,45 +59,40 @@ pub(super) struct Secure {
     selection: Arc<Selection>,
     /// This dispatcher's place among the three.
     index: usize,
-    kept: Journal,
-    /// What each dispatcher says that it computes on.
-    sharings: [Option<Digest>; 3],
-    party: Option<Party>,
-    unread: Vec<(usize, Vec<u8>)>,
-    received: [u32; 3],
-    sent: [u32; 3],
+    rng: SecretRng,
+    inputs: Vec<Option<Input>>,
+    /// The labels of each dispatcher's process, and of the shares that it holds.
+    begun: [Option<(Digest, Digest)>; 3],
+    attempt: Option<Attempt>,
+    attempts: u32,
+    unread: [Unread; 3],
     heartbeats: (u16, Duration),
-    has_answered: bool,
-    /// A peer has changed its seed or shares, so computing on would reuse masks on other data.
-    is_spoilt: bool,
+    /// How many of the saved outcomes the agents have been sent.
+    answered: usize,
 }
 
 impl Secure {
     pub(super) fn new(
         round: Arc<Round>,
         me: usize,
-        saved: Option<&[u8]>,
-        mut rng: SecretRng,
+        kept: &Journal,
+        rng: SecretRng,
     ) -> Result<Self, SetupError> {
-        let (inputs, labels) = (vec![None; round.agents().len()], [None; 3]);
-        let fresh = Journal { version: VERSION, seed: rng.random(), inputs, labels, chosen: None };
-        let kept = saved.map_or(Ok(fresh), |saved| stored::parse("journal", VERSION, saved))?;
-        if kept.inputs.len() != round.agents().len() {
+        if kept.outcomes.iter().any(|outcome| outcome.shares.len() != round.agents().len()) {
             return Err(SetupError::new("the shares in this journal are damaged"));
         }
         Ok(Self {
             selection: round.selection()?,
             index: me - round.dispatchers().start,
-            sharings: [None; 3],
-            party: None,
-            unread: Vec::new(),
-            received: [0; 3],
-            sent: [0; 3],
+            inputs: vec![None; round.agents().len()],
+            begun: [None; 3],
+            attempt: None,
+            attempts: 0,
+            unread: Default::default(),
             heartbeats: (0, Duration::ZERO),
-            has_answered: false,
-            is_spoilt: false,
+            answered: 0,
             round,
-            kept,
+            rng,
         })
     }
 
@@ -113,53 +112,82 @@ impl Secure {
         }
     }
 
-    /// Starts the computation once the three dispatchers agree on what they compute.
+    /// Begins an attempt whenever three processes that have made none agree on what they compute.
     fn begin(&mut self, out: &mut Outbox) -> Result<(), Failure> {
-        if !self.unheard().is_empty() {
-            return Ok(());
-        }
-        let inputs = || self.kept.inputs.iter().flatten();
-        if self.sharings[self.index].is_none() {
+        let inputs = || self.inputs.iter().flatten();
+        if self.begun[self.index].is_none() && self.unheard().is_empty() {
             let labels: Vec<Digest> = inputs().map(|input| input.sharing).collect();
             let sharings = digest("sharings", &(labels, self.selection.fingerprint()));
-            let seed = digest("seed label", &self.kept.seed);
-            (self.sharings[self.index], self.kept.labels[self.index]) =
-                (Some(sharings), Some(seed));
-            out.must_save = true;
-            out.post_all(self.round.dispatchers(), Message::Begin { seed, sharings });
+            let process = self.rng.random();
+            self.begun[self.index] = Some((process, sharings));
+            out.post_all(self.round.dispatchers(), Message::Begin { process, sharings });
         }
-        if self.sharings.iter().any(Option::is_none) {
+        let [Some(first), Some(second), Some(third)] = self.begun else { return Ok(()) };
+        let label = digest("attempt", &self.begun);
+        if self.attempt.as_ref().is_some_and(|attempt| attempt.label == label) {
             return Ok(());
         }
-        if self.sharings.iter().any(|sharings| *sharings != self.sharings[self.index]) {
+        if first.1 != second.1 || second.1 != third.1 {
             return Err(Failure::NoGroups(
                 "the dispatchers hold shares that do not belong together, as when an agent changes \
                  its folder within a round; start a new round"
                     .into(),
             ));
         }
-        let inputs: Vec<Vec<u8>> = inputs().map(|input| input.shares.clone()).collect();
-        let party = Party::new(self.selection.clone(), self.index, self.kept.seed, &inputs);
-        (self.party, out.must_save) = (Some(party.map_err(|error| self.explain(error))?), true);
+        if self.attempts == MAX_ATTEMPTS {
+            return Err(Failure::NoGroups(format!(
+                "the other dispatchers began anew {MAX_ATTEMPTS} times"
+            )));
+        }
+        let mut inputs = Zeroizing::new(Vec::from_iter(inputs().map(|it| it.shares.to_vec())));
+        // A vehicle that stands has no secret, so each dispatcher makes the same shares for it.
+        for start in self.round.standing().map(|group| self.round.starts(group)[0]) {
+            let (vertices, trip) =
+                (self.round.views().graph().vertex_count(), Member { start, goal: start });
+            inputs.push(share(vertices, trip, &Seed::default())[self.index].clone());
+        }
+        let party = Party::new(self.selection.clone(), self.index, self.rng.random(), &inputs);
+        let party = party.map_err(|error| self.explain(error))?;
+        self.attempt = Some(Attempt { label, party, received: [0; 3], sent: [0; 3] });
+        self.attempts += 1;
         Ok(())
     }
 
-    fn compute(&mut self, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
-        let Some(party) = &mut self.party else { return Ok(()) };
-        self.unread.drain(..).for_each(|(from, bytes)| party.receive(from, bytes));
+    fn compute(
+        &mut self,
+        kept: &mut Journal,
+        now: Duration,
+        out: &mut Outbox,
+    ) -> Result<(), Failure> {
+        let Some(Attempt { label, party, received, sent }) = &mut self.attempt else {
+            return Ok(());
+        };
+        let attempt = *label;
+        for (from, unread) in
+            self.unread.iter_mut().enumerate().filter(|(_, it)| it.attempt == attempt)
+        {
+            for (index, bytes) in unread.steps.drain(..) {
+                if index == received[from] {
+                    received[from] += 1;
+                    party.receive(from, bytes);
+                }
+            }
+        }
         let (verdict, outgoing) = (party.advance(), party.take_outgoing());
         let (count, due) = self.heartbeats;
         if !outgoing.is_empty() && now >= due && self.index == 0 {
-            self.heartbeats = (count.saturating_add(1), now + HEARTBEAT);
+            self.heartbeats = (count.wrapping_add(1), now + HEARTBEAT);
             out.post_all(self.round.agents(), Message::Working(self.heartbeats.0));
         }
         for (to, bytes) in outgoing {
-            out.post(self.number(to), Message::Step { index: self.sent[to], bytes });
-            self.sent[to] += 1;
+            let step = Message::Step { attempt, index: sent[to], bytes };
+            out.post(self.round.dispatchers().start + to, step);
+            sent[to] += 1;
         }
         match verdict.transpose().map_err(|error| self.explain(error))? {
             Some(Verdict::Chosen(shares)) => {
-                (self.kept.chosen, out.must_save) = (Some(shares), true)
+                let sharings = self.inputs.iter().flatten().map(|input| input.sharing);
+                kept.outcomes.push(Outcome { attempt, shares: sharings.zip(shares).collect() });
             }
             Some(Verdict::Failed) => return Err(failed_selection()),
             None => {}
@@ -172,23 +200,16 @@ impl Chooser for Secure {
     fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure> {
         match (from.checked_sub(self.round.dispatchers().start), message) {
             (None, Message::Shares { sharing, shares }) => {
-                self.kept.inputs[from].get_or_insert(Input { sharing, shares });
+                self.inputs[from].get_or_insert(Input { sharing, shares: shares.into() });
             }
-            (Some(index), Message::Begin { seed, sharings }) => {
-                if !settle(&mut self.kept.labels[index], seed)
-                    || !settle(&mut self.sharings[index], sharings)
-                {
-                    (self.party, self.is_spoilt) = (None, true);
-                    return Err(self
-                        .round
-                        .blame(from, "has lost its record of this round; start a new round"));
-                }
+            (Some(peer), Message::Begin { process, sharings }) => {
+                self.begun[peer] = Some((process, sharings));
             }
-            (Some(index), Message::Step { index: step, bytes }) => {
-                if step == self.received[index] {
-                    self.received[index] += 1;
-                    self.unread.push((index, bytes));
+            (Some(peer), Message::Step { attempt, index, bytes }) => {
+                if self.unread[peer].attempt != attempt {
+                    self.unread[peer] = Unread { attempt, steps: Vec::new() };
                 }
+                self.unread[peer].steps.push((index, bytes));
             }
             _ => {
                 return Err(self
@@ -199,42 +220,43 @@ impl Chooser for Secure {
         Ok(())
     }
 
-    fn advance(&mut self, now: Duration, out: &mut Outbox) -> Result<Option<Dispatched>, Failure> {
-        if self.party.is_none() && !self.is_spoilt {
-            self.begin(out)?;
-        }
-        self.compute(now, out)?;
-        let Some(chosen) = self.kept.chosen.as_ref().filter(|_| !self.has_answered) else {
+    fn advance(
+        &mut self,
+        kept: &mut Journal,
+        now: Duration,
+        out: &mut Outbox,
+    ) -> Result<Option<Dispatched>, Failure> {
+        self.begin(out)?;
+        self.compute(kept, now, out)?;
+        if self.answered == kept.outcomes.len() {
             return Ok(None);
-        };
-        self.has_answered = true;
-        for (agent, (input, share)) in self.kept.inputs.iter().flatten().zip(chosen).enumerate() {
-            let share = share.iter().map(|word| word.to_le_bytes()).collect();
-            out.post(agent, Message::Chosen { sharing: input.sharing, share });
         }
-        let rounds = self.sent[(self.index + 2) % 3].max(self.received[(self.index + 1) % 3]);
+        for Outcome { attempt, shares } in &kept.outcomes[self.answered..] {
+            for (agent, (sharing, share)) in shares.iter().enumerate() {
+                let share = share.iter().map(|word| word.to_le_bytes()).collect();
+                out.post(agent, Message::Chosen { attempt: *attempt, sharing: *sharing, share });
+            }
+        }
+        (self.answered, out.must_save) = (kept.outcomes.len(), true);
+        let rounds = self.attempt.as_ref().map_or(0, |attempt| attempt.sent[(self.index + 2) % 3]);
         Ok(Some(Dispatched { tries: Some(self.selection.tries()), rounds }))
     }
 
     fn unheard(&self) -> Vec<usize> {
-        vacancies(&self.kept.inputs)
+        vacancies(&self.inputs)
     }
 
-    fn stage(&self) -> Option<Stage> {
-        self.sharings[self.index]?;
-        let missing = match &self.party {
-            None => vacancies(&self.sharings),
-            Some(party) => vec![party.awaited()],
+    fn phase(&self) -> Option<Phase> {
+        self.begun[self.index]?;
+        let (missing, progress) = match &self.attempt {
+            None => (vacancies(&self.begun), 0),
+            Some(attempt) => (vec![attempt.party.awaited()], attempt.received.iter().sum()),
         };
-        Some(Stage::Waiting {
+        Some(Phase::Waiting {
             what: "the next step of the secure selection",
             missing: missing.into_iter().map(|index| self.number(index)).collect(),
             extra: Duration::ZERO,
-            progress: self.received.iter().sum(),
+            progress,
         })
-    }
-
-    fn journal(&self) -> Vec<u8> {
-        stored::compact(&self.kept)
     }
 }

@@ -3,65 +3,36 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-use veilpath_core::{Member, Problem};
-use veilpath_privacy::{RealTrips, SecretRng, Trip, deal_pool, dispatch};
+use veilpath_core::Member;
+use veilpath_privacy::{SecretRng, Trip};
 
-use super::{Chooser, Dispatched};
-use crate::message::{Message, Pair, pair};
+use super::{Chooser, Dispatched, Journal};
+use crate::drawing::{deal, surround};
+use crate::message::Message;
 use crate::role::{Outbox, vacancies};
-use crate::{Failure, Round, SetupError, stored};
-
-const VERSION: u32 = 1;
-
-/// It holds the groups alone, so the real members never reach the dispatcher's disk.
-#[derive(Serialize, Deserialize)]
-struct Journal {
-    version: u32,
-    groups: Vec<Vec<Pair>>,
-}
+use crate::{Failure, Round, SetupError};
 
 pub(super) struct Trusted {
     round: Arc<Round>,
     rng: SecretRng,
     trips: Vec<Option<Trip>>,
-    groups: Option<Vec<Vec<Pair>>>,
     has_dealt: bool,
-}
-
-fn groups_of(problem: &Problem) -> Vec<Vec<Pair>> {
-    problem.groups().map(|group| group.iter().map(pair).collect()).collect()
 }
 
 impl Trusted {
     pub(super) fn new(
         round: Arc<Round>,
         pool: Option<Vec<Member>>,
-        saved: Option<&[u8]>,
+        kept: &mut Journal,
         mut rng: SecretRng,
     ) -> Result<Self, SetupError> {
-        let groups = match (saved, pool) {
-            (Some(saved), _) => Some(stored::parse::<Journal>("journal", VERSION, saved)?.groups),
-            (None, Some(pool)) => {
-                let dealt = deal_pool(round.views(), round.k(), &pool, &mut rng);
-                Some(groups_of(&dealt.map_err(SetupError::new)?))
-            }
-            (None, None) => None,
-        };
-        if groups.as_ref().is_some_and(|groups| groups.len() != round.agents().len()) {
+        if let Some(pool) = pool.filter(|_| kept.groups.is_empty() && !kept.is_over) {
+            kept.groups = deal(&round, &pool, &mut rng).map_err(SetupError::new)?;
+        }
+        if ![0, round.agents().len()].contains(&kept.groups.len()) {
             return Err(SetupError::new("the groups in this journal are damaged"));
         }
-        Ok(Self { trips: vec![None; round.agents().len()], has_dealt: false, round, rng, groups })
-    }
-
-    fn choose(&mut self, trips: Vec<Trip>, out: &mut Outbox) -> Result<Problem, String> {
-        let trips = RealTrips::new(self.round.views().clone(), trips);
-        let trips = trips
-            .map_err(|error| format!("{error} (trips count from 0, in the roster's order)"))?;
-        let chosen = dispatch(&trips, self.round.k(), self.round.distribution(), &mut self.rng);
-        let chosen = chosen.map_err(|error| error.to_string())?;
-        chosen.warnings().iter().for_each(|warning| out.notice(format!("warning: {warning}")));
-        Ok(chosen.problem().clone())
+        Ok(Self { trips: vec![None; round.agents().len()], has_dealt: false, round, rng })
     }
 }
 
@@ -76,29 +47,30 @@ impl Chooser for Trusted {
         Ok(())
     }
 
-    fn advance(&mut self, _: Duration, out: &mut Outbox) -> Result<Option<Dispatched>, Failure> {
-        if let (None, Some(trips)) = (&self.groups, self.trips.iter().copied().collect()) {
-            self.groups =
-                Some(groups_of(&self.choose(trips, out).map_err(Failure::Undispatchable)?));
+    fn advance(
+        &mut self,
+        kept: &mut Journal,
+        _: Duration,
+        out: &mut Outbox,
+    ) -> Result<Option<Dispatched>, Failure> {
+        if kept.groups.is_empty() && self.unheard().is_empty() {
+            let trips: Vec<_> = self.trips.iter().copied().flatten().enumerate().collect();
+            let drawing =
+                surround(&self.round, &trips, &mut self.rng).map_err(Failure::Undispatchable)?;
+            drawing.warnings.into_iter().for_each(|warning| out.warn(warning));
+            kept.groups = drawing.groups;
         }
-        let Some(groups) = self.groups.as_ref().filter(|_| !self.has_dealt) else {
+        if kept.groups.is_empty() || self.has_dealt {
             return Ok(None);
-        };
+        }
         (self.has_dealt, out.must_save) = (true, true);
-        for (agent, group) in groups.iter().enumerate() {
+        for (agent, group) in kept.groups.iter().enumerate() {
             out.post(agent, Message::Dealt(group.clone()));
         }
         Ok(Some(Dispatched::default()))
     }
 
     fn unheard(&self) -> Vec<usize> {
-        if self.groups.is_some() { Vec::new() } else { vacancies(&self.trips) }
-    }
-
-    fn journal(&self) -> Vec<u8> {
-        stored::compact(&Journal {
-            version: VERSION,
-            groups: self.groups.clone().unwrap_or_default(),
-        })
+        vacancies(&self.trips)
     }
 }

@@ -1,5 +1,8 @@
 //! The roster: everything that the parties of one round must agree on beforehand.
 
+mod classes;
+mod layout;
+mod record;
 mod round;
 mod summary;
 
@@ -9,15 +12,20 @@ use serde::{Deserialize, Serialize};
 use sha2::{Digest as _, Sha256};
 use veilpath_core::{Graph, Member, Sensor, Vertex};
 use veilpath_formats::{sensor_text, write_map};
+use veilpath_store::Stored;
 use veilpath_zones::{Extension, Policy, RefineOptions};
 
+pub(crate) use record::HexSignature;
+pub use record::RoundRecord;
 pub use round::Round;
-pub(crate) use summary::{Summary, differences};
+pub(crate) use summary::{SENSOR_OF, Summary, differences, is_of_other_round};
 
+use self::classes::ClassEntry;
 use crate::limits::{MAX_AGENTS, MAX_NAME_BYTES, MAX_WAIT};
-use crate::{PublicKey, SetupError, stored};
+use crate::{PublicKey, SetupError};
 
-const VERSION: u32 = 1;
+/// For each vehicle by name, the k starts or the k goals of its group in ascending order.
+pub(crate) type Places = BTreeMap<String, Vec<Vertex>>;
 
 /// Who chooses the mocks.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,11 +40,14 @@ pub enum Mocks {
     Independent,
     /// One dispatcher deals k tasks to each agent, which takes one of them.
     Pool,
+    /// Nobody: a group is the rotations of a trip between classes of stations.
+    Classes,
 }
 
 impl Mocks {
     /// Every way.
-    pub const ALL: &[Self] = &[Self::Dispatcher, Self::Secure, Self::Independent, Self::Pool];
+    pub const ALL: &[Self] =
+        &[Self::Classes, Self::Dispatcher, Self::Secure, Self::Independent, Self::Pool];
 
     /// Its name in a roster and on the command line.
     pub fn name(self) -> &'static str {
@@ -45,12 +56,13 @@ impl Mocks {
             Self::Secure => "secure",
             Self::Independent => "independent",
             Self::Pool => "pool",
+            Self::Classes => "classes",
         }
     }
 
     pub(crate) fn dispatchers(self) -> usize {
         match self {
-            Self::Independent => 0,
+            Self::Independent | Self::Classes => 0,
             Self::Dispatcher | Self::Pool => 1,
             Self::Secure => 3,
         }
@@ -115,6 +127,7 @@ impl Default for Planning {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Roster {
+    /// 1 unless a field from `classes` on is used, so that such a roster keeps its hash.
     version: u32,
     round: String,
     #[serde(with = "hex")]
@@ -134,13 +147,34 @@ pub struct Roster {
     /// Pairs of vertices, under the names that sensors give after `table:`.
     #[serde(default)]
     view_tables: BTreeMap<String, Vec<(Vertex, Vertex)>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<ClassEntry>,
+    /// How many rounds were driven before this one, each going on from the last.
+    #[serde(default, skip_serializing_if = "is_zero")]
+    rounds_before: u32,
+    /// The vehicles that take no part, and whose groups' places are kept clear.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    standing: Vec<AgentEntry>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    starts: Places,
+}
+
+fn is_zero(count: &u32) -> bool {
+    *count == 0
+}
+
+impl Stored for Roster {
+    const FORMAT: &str = "veilpath-roster";
+    const VERSION: u64 = 2;
+    const IS_SECRET: bool = false;
+    const MAY_OMIT_FORMAT: bool = true;
 }
 
 impl Roster {
     /// A roster with no parties yet, and the default planning and refinement.
     pub fn new(round: &str, graph: &Graph, k: u32, mocks: Mocks) -> Self {
         Self {
-            version: VERSION,
+            version: 1,
             round: round.to_owned(),
             map_sha256: map_hash(graph),
             k,
@@ -152,20 +186,40 @@ impl Roster {
             tries: None,
             typical_trips: Vec::new(),
             view_tables: BTreeMap::new(),
+            classes: Vec::new(),
+            rounds_before: 0,
+            standing: Vec::new(),
+            starts: Places::new(),
         }
     }
 
     /// Adds the next agent. Agents are numbered from 0 in the order they are added.
     pub fn add_agent(&mut self, name: &str, key: PublicKey, sensor: &Sensor, fleet: Option<&str>) {
-        let mut table = format!("table-{}", self.view_tables.len());
-        if let Sensor::Table(pairs) = sensor {
-            match self.view_tables.iter().find(|(_, known)| known[..] == pairs[..]) {
-                Some((known, _)) => table = known.clone(),
-                None => drop(self.view_tables.insert(table.clone(), pairs.to_vec())),
-            }
-        }
+        let table = match sensor {
+            Sensor::Table(pairs) => self.add_table(pairs),
+            _ => String::new(),
+        };
         let (sensor, fleet) = (sensor_text(sensor, &table), fleet.map(str::to_owned));
         self.agents.push(AgentEntry { name: name.to_owned(), key, sensor, fleet });
+    }
+
+    /// Returns the name of the view table with these pairs, which is added if it is new.
+    fn add_table(&mut self, pairs: &[(Vertex, Vertex)]) -> String {
+        if let Some((known, _)) = self.view_tables.iter().find(|(_, known)| *known == pairs) {
+            return known.clone();
+        }
+        let name = format!("table-{}", self.view_tables.len());
+        self.view_tables.insert(name.clone(), pairs.to_vec());
+        name
+    }
+
+    fn table_of(&self, vehicle: &AgentEntry) -> Option<&[(Vertex, Vertex)]> {
+        Some(self.view_tables.get(vehicle.sensor.strip_prefix("table:")?)?)
+    }
+
+    /// The agents, and then the vehicles that stand. Each has a group, in this order.
+    fn vehicles(&self) -> impl Iterator<Item = &AgentEntry> + Clone {
+        self.agents.iter().chain(&self.standing)
     }
 
     /// Adds a dispatcher.
@@ -195,14 +249,14 @@ impl Roster {
 
     /// Reads the JSON of a roster file.
     pub fn parse(text: &str) -> Result<Self, SetupError> {
-        let roster: Self = stored::parse("roster", VERSION, text.as_bytes())?;
+        let roster: Self = veilpath_store::decode(text.as_bytes()).map_err(SetupError::new)?;
         roster.validate()?;
         Ok(roster)
     }
 
     /// The content of a roster file, with one line for each party.
     pub fn to_json(&self) -> String {
-        stored::readable(self)
+        layout::readable(self)
     }
 
     /// The names and keys of the agents, and then of the dispatchers.
@@ -213,8 +267,8 @@ impl Roster {
 
     fn validate(&self) -> Result<(), SetupError> {
         let refuse = |message: String| Err(SetupError::new(message));
-        let (agents, mocks) = (self.agents.len(), self.mocks.name());
-        if !(1..=MAX_AGENTS).contains(&agents) {
+        let (agents, mocks) = (self.vehicles().count(), self.mocks.name());
+        if self.agents.is_empty() || agents > MAX_AGENTS {
             return refuse(format!("the roster has {agents} agents; give 1 to {MAX_AGENTS}"));
         }
         let (found, wanted) = (self.dispatchers.len(), self.mocks.dispatchers());
@@ -231,14 +285,30 @@ impl Roster {
         if !self.typical_trips.is_empty() && self.mocks == Mocks::Pool {
             return refuse("typical trips do not apply to a pool, whose tasks are all real".into());
         }
+        if self.classes.is_empty() == (self.mocks == Mocks::Classes) {
+            return refuse("classes go with mocks \"classes\", and with no other".into());
+        }
+        if !self.typical_trips.is_empty() && self.mocks == Mocks::Classes {
+            return refuse("typical trips do not apply to classes, which draw nothing".into());
+        }
+        if let Some(vehicle) = self.standing.iter().find(|it| !self.starts.contains_key(&it.name)) {
+            return refuse(format!("{:?} stands, and has no starts", vehicle.name));
+        }
+        if let Some(name) =
+            self.starts.keys().find(|&name| self.vehicles().all(|it| it.name != *name))
+        {
+            return refuse(format!("{name:?} has starts, and is no vehicle"));
+        }
         let (seconds, most) = (self.planning.seconds, MAX_WAIT.as_secs_f64());
         if !(seconds > 0.0 && seconds <= most) {
             return refuse(format!("{seconds} s for planning are not accepted; give up to {most}"));
         }
-        let fleets = self.agents.iter().filter_map(|agent| agent.fleet.as_deref());
+        let standing = || self.standing.iter().map(|vehicle| (&vehicle.name[..], &vehicle.key));
+        let fleets = self.vehicles().filter_map(|agent| agent.fleet.as_deref());
         let others = fleets.chain(self.view_tables.keys().map(|name| &name[..]));
         for name in self
             .parties()
+            .chain(standing())
             .map(|(name, _)| name)
             .chain(others)
             .chain([&self.round[..], &self.planning.solver])
@@ -253,9 +323,10 @@ impl Roster {
                 ));
             }
         }
-        let (mut names, mut addresses) = (HashSet::new(), BTreeMap::new());
-        for (name, key) in self.parties() {
-            if let Some(first) = addresses.insert(key.address, name) {
+        let (mut names, mut keys) = (HashSet::new(), BTreeMap::new());
+        for (name, key) in self.parties().chain(standing()) {
+            let halves = [key.address, key.exchange_identity()];
+            if let Some(first) = halves.into_iter().find_map(|half| keys.insert(half, name)) {
                 return refuse(format!("{first} and {name} have the same key; each needs its own"));
             }
             if !names.insert(name) {

@@ -5,24 +5,28 @@ use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use veilpath_core::limits::{MAX_MEMBERS, within};
-use veilpath_core::{AgentProfile, Graph, Member, Sensor, Views};
+use veilpath_core::{
+    AgentProfile, Classes, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
+};
 use veilpath_formats::parse_sensor;
-use veilpath_mpc::{Candidates, Selection};
+use veilpath_mpc::{Candidates, Origin, Selection};
 use veilpath_privacy::{SecretRng, TripDistribution, crowding_weights};
 use veilpath_zones::RefineOptions;
 
 use super::{Mocks, Planning, Roster, Summary, map_hash};
 use crate::keys::{Digest, digest};
-use crate::message::{Pair, member};
+use crate::message::{Pair, ends, member, pair};
 use crate::{Failure, PublicKey, SetupError};
 
 /// One round's public terms, checked against the map.
 ///
-/// Parties are numbered from 0: the agents first, and then the dispatchers.
+/// Parties are numbered from 0: the agents first, and then the dispatchers. Groups are numbered from
+/// 0 too: the agents' first, and then those of the vehicles that stand.
 pub struct Round {
     roster: Roster,
     parties: Vec<(String, PublicKey)>,
     views: Views,
+    classes: Option<Classes>,
     refinement: RefineOptions,
     distribution: TripDistribution,
     selection: OnceLock<Result<Arc<Selection>, SetupError>>,
@@ -34,7 +38,7 @@ impl Round {
     /// Fails if the roster is inconsistent, or was written for another map.
     pub fn new(roster: Roster, graph: Arc<Graph>) -> Result<Self, SetupError> {
         roster.validate()?;
-        let members = roster.agents.len().saturating_mul(roster.k as usize);
+        let members = roster.vehicles().count().saturating_mul(roster.k as usize);
         within("members", members, MAX_MEMBERS).map_err(SetupError::new)?;
         if map_hash(&graph) != roster.map_sha256 {
             return Err(SetupError::new(format!(
@@ -45,13 +49,12 @@ impl Round {
             )));
         }
         let mut profiles = Vec::new();
-        for agent in &roster.agents {
-            let table = agent.sensor.strip_prefix("table:").and_then(|n| roster.view_tables.get(n));
-            let mut profile = AgentProfile::new(match table {
-                Some(pairs) => Sensor::Table(pairs[..].into()),
+        for agent in roster.vehicles() {
+            let mut profile = AgentProfile::new(match roster.table_of(agent) {
+                Some(pairs) => Sensor::Table(pairs.into()),
                 None => parse_sensor(&agent.sensor, &graph, None).map_err(SetupError::new)?,
             });
-            let mut fleets = roster.agents.iter().map(|other| &other.fleet);
+            let mut fleets = roster.vehicles().map(|other| &other.fleet);
             let first = fleets.position(|fleet| fleet.is_some() && *fleet == agent.fleet);
             profile.fleet = first.map(|first| first as u32);
             profiles.push(profile);
@@ -66,7 +69,8 @@ impl Round {
             false => TripDistribution::like(&graph, &typical).map_err(SetupError::new)?,
         };
         let summary = roster.summary();
-        Ok(Self {
+        let round = Self {
+            classes: roster.classes_on(&graph)?,
             parties: roster.parties().map(|(name, &key)| (name.to_owned(), key)).collect(),
             views: Views::new(graph, profiles).map_err(SetupError::new)?,
             refinement: roster.refine_options()?,
@@ -75,7 +79,109 @@ impl Round {
             digest: digest("roster", &(&roster, &summary)),
             summary,
             roster,
-        })
+        };
+        round.ensure_starts_fit().map_err(SetupError::new)?;
+        Ok(round)
+    }
+
+    fn ensure_starts_fit(&self) -> Result<(), String> {
+        let is_fixed = |&group: &usize| self.roster.starts.contains_key(self.vehicle_name(group));
+        let fixed: Vec<usize> = self.vehicles().filter(is_fixed).collect();
+        for &group in &fixed {
+            let (name, starts) = (self.vehicle_name(group), self.starts(group));
+            let is_on_map = starts.iter().all(|v| self.views.graph().vertices().contains(v));
+            if starts.len() != self.k() || !is_on_map || !starts.is_sorted_by(|a, b| a < b) {
+                return Err(format!("the starts of {name} are not k vertices in ascending order"));
+            }
+            let staying = self.staying(group).map(|it| member(&it)).collect::<Vec<_>>();
+            if self.agents().contains(&group)
+                && self.classes().is_some_and(|it| !it.is_rotation(&staying))
+            {
+                return Err(format!("the group of {name} is not on the stations of one class"));
+            }
+        }
+        if fixed.is_empty() {
+            return Ok(());
+        }
+        let members = fixed.iter().flat_map(|&group| self.staying(group)).map(|it| member(&it));
+        let standing =
+            Problem::new(self.views_of(fixed.iter().copied())?, self.k(), members.collect());
+        standing.map(drop).map_err(|error| self.explain(&error, |group| fixed[group]))
+    }
+
+    /// The round's name.
+    pub fn title(&self) -> &str {
+        &self.roster.round
+    }
+
+    /// The hash of the roster, which is the same at all parties of the round.
+    pub fn hash(&self) -> String {
+        hex::encode(self.digest)
+    }
+
+    /// How many rounds were driven before this one, each going on from the last.
+    pub fn rounds_before(&self) -> u32 {
+        self.roster.rounds_before
+    }
+
+    /// The classes, if the mocks come from them.
+    pub fn classes(&self) -> Option<&Classes> {
+        self.classes.as_ref()
+    }
+
+    /// The name of the vehicle that has this group.
+    pub fn vehicle_name(&self, group: usize) -> &str {
+        &self.vehicle(group).name
+    }
+
+    /// The sensor of the vehicle that has this group, as the roster spells it.
+    pub fn sensor_text(&self, group: usize) -> &str {
+        &self.vehicle(group).sensor
+    }
+
+    fn vehicle(&self, group: usize) -> &super::AgentEntry {
+        self.roster.vehicles().nth(group).expect("there is such a group")
+    }
+
+    /// The vertices that the group must start on, in ascending order; none if it is new.
+    pub fn starts(&self, group: usize) -> &[Vertex] {
+        self.roster.starts.get(self.vehicle_name(group)).map_or(&[], Vec::as_slice)
+    }
+
+    /// The group in which every member stays on its fixed start.
+    fn staying(&self, group: usize) -> impl Iterator<Item = Pair> {
+        let members = self.starts(group).iter().map(|&start| Member { start, goal: start });
+        self.sorted(&members.collect::<Vec<_>>()).into_iter()
+    }
+
+    /// The members of the vehicles that stand, group after group.
+    pub(crate) fn standing_members(&self) -> impl Iterator<Item = Member> {
+        self.standing().flat_map(|group| self.staying(group)).map(|it| member(&it))
+    }
+
+    /// The views of these groups alone.
+    pub(crate) fn views_of(&self, groups: impl Iterator<Item = usize>) -> Result<Views, String> {
+        let profiles = groups.map(|group| self.views.profiles()[group].clone()).collect();
+        Views::new(self.views.graph().clone(), profiles).map_err(|error| error.to_string())
+    }
+
+    /// Says by the vehicles' names why their groups make no problem. `group_of` gives the group in
+    /// this round for each group of that problem.
+    pub(crate) fn explain(
+        &self,
+        error: &ProblemError,
+        group_of: impl Fn(usize) -> usize,
+    ) -> String {
+        let name = |member: usize| self.vehicle_name(group_of(member / self.k()));
+        match *error {
+            ProblemError::Shared(a, b, end) | ProblemError::InView(a, b, end) => {
+                format!("the groups of {} and {} have {end}s that conflict", name(a), name(b))
+            }
+            ProblemError::Unreachable(member) => {
+                format!("a member of the group of {} has no way to its goal", name(member))
+            }
+            _ => error.to_string(),
+        }
     }
 
     /// The roster.
@@ -126,8 +232,23 @@ impl Round {
     /// The number of the party that has `key`.
     pub fn party(&self, key: &PublicKey) -> Result<usize, SetupError> {
         self.parties.iter().position(|(_, known)| known == key).ok_or_else(|| {
-            SetupError::new(format!("the roster lists no party with this key, {key}"))
+            SetupError::new(match self.roster.standing.iter().find(|it| it.key == *key) {
+                Some(own) => {
+                    format!("the roster leaves {} out, so its vehicle must stand still", own.name)
+                }
+                None => format!("the roster lists no party with this key, {key}"),
+            })
         })
+    }
+
+    /// The number of the agent that has `key`.
+    pub fn agent(&self, key: &PublicKey) -> Result<usize, SetupError> {
+        match self.party(key)? {
+            agent if self.agents().contains(&agent) => Ok(agent),
+            party => {
+                Err(SetupError::new(format!("{} is a dispatcher, not an agent", self.name(party))))
+            }
+        }
     }
 
     /// The tries that a secure selection takes, or why the round cannot have one.
@@ -146,30 +267,55 @@ impl Round {
                 true => Candidates::anywhere(self.views.graph(), weights.as_ref()),
                 false => Candidates::listed(&typical, weights.as_ref()),
             };
+            let origin = |group: usize| match self.starts(group).to_vec() {
+                starts if starts.is_empty() => Origin::Anywhere,
+                starts if self.standing().contains(&group) => Origin::Standing(starts),
+                starts => Origin::From(starts),
+            };
+            let (views, origins) = (self.views.clone(), self.vehicles().map(origin).collect());
             let selection =
-                Selection::new(self.views.clone(), self.k(), candidates, self.roster.tries);
+                Selection::with_origins(views, self.k(), candidates, origins, self.roster.tries);
             selection.map(Arc::new).map_err(SetupError::new)
         };
         self.selection.get_or_init(build).clone()
     }
 
-    pub(crate) fn typical_trips(&self) -> &[Pair] {
+    /// The tries of a secure selection, if the roster sets them in place of a rehearsal.
+    pub fn fixed_tries(&self) -> Option<u32> {
+        self.roster.tries
+    }
+
+    /// The start and goal of each trip that mocks are drawn like.
+    pub fn typical_trips(&self) -> &[[Vertex; 2]] {
         &self.roster.typical_trips
     }
 
-    pub(crate) fn agents(&self) -> Range<usize> {
+    /// The numbers of the agents, as parties and as groups.
+    pub fn agents(&self) -> Range<usize> {
         0..self.roster.agents.len()
     }
 
-    pub(crate) fn dispatchers(&self) -> Range<usize> {
+    /// The numbers of the dispatchers, as parties.
+    pub fn dispatchers(&self) -> Range<usize> {
         self.roster.agents.len()..self.parties.len()
+    }
+
+    /// The numbers of all groups.
+    pub fn vehicles(&self) -> Range<usize> {
+        0..self.views.agent_count()
+    }
+
+    /// The numbers of the groups that stand.
+    pub fn standing(&self) -> Range<usize> {
+        self.agents().end..self.vehicles().end
     }
 
     pub(crate) fn everyone(&self) -> Range<usize> {
         0..self.parties.len()
     }
 
-    pub(crate) fn key(&self, party: usize) -> &PublicKey {
+    /// The key of a party.
+    pub fn key(&self, party: usize) -> &PublicKey {
         &self.parties[party].1
     }
 
@@ -184,6 +330,27 @@ impl Round {
     /// The settings that a saved group depends on.
     pub(crate) fn group_settings(&self) -> Summary {
         self.roster.group_settings()
+    }
+
+    /// `group` in the one order in which groups are published. Starts off the map come first.
+    pub(crate) fn sorted(&self, group: &[Member]) -> Vec<Pair> {
+        let (graph, mut group) = (self.views.graph(), Vec::from_iter(group.iter().map(pair)));
+        group.sort_by_key(|&[start, _]| {
+            graph.vertices().contains(&start).then(|| graph.cell(start))
+        });
+        group
+    }
+
+    /// Why a well-formed `group` cannot be that of `agent` under this roster, if it cannot.
+    pub(crate) fn fault_of_group(&self, agent: usize, group: &[Pair]) -> Option<&'static str> {
+        let members: Vec<Member> = group.iter().map(member).collect();
+        if !self.starts(agent).is_empty() && ends(group, 0) != self.starts(agent) {
+            Some("does not start where the roster says")
+        } else if self.classes().is_some_and(|classes| !classes.is_rotation(&members)) {
+            Some("is not the rotations of a trip between the roster's classes")
+        } else {
+            None
+        }
     }
 
     /// Whether `group` is k trips on the map, in the one order in which groups are published.

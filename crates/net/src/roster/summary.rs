@@ -9,6 +9,10 @@ use crate::keys::digest;
 /// A roster's settings by name, in a form that is short enough for one frame.
 pub(crate) type Summary = Vec<(String, String)>;
 
+/// How the name of a vehicle's setting begins. Its own name follows.
+pub(crate) const SENSOR_OF: &str = "the sensor of ";
+const ROUND: &str = "the round";
+
 fn fingerprint(value: &impl Serialize) -> String {
     hex::encode(&digest("fingerprint", value)[..6])
 }
@@ -19,12 +23,11 @@ impl Roster {
             ("the map".to_owned(), hex::encode(self.map_sha256)),
             ("k".to_owned(), self.k.to_string()),
         ];
-        for agent in &self.agents {
-            let table = agent.sensor.strip_prefix("table:").and_then(|n| self.view_tables.get(n));
-            let mut view =
-                table.map_or(agent.sensor.clone(), |t| format!("table {}", fingerprint(t)));
+        for agent in self.vehicles() {
+            let table = self.table_of(agent).map(|table| format!("table {}", fingerprint(&table)));
+            let mut view = table.unwrap_or(agent.sensor.clone());
             view.extend(agent.fleet.iter().map(|fleet| format!(" in fleet {fleet}")));
-            settings.push((format!("the sensor of {}", agent.name), view));
+            settings.push((format!("{SENSOR_OF}{}", agent.name), view));
         }
         settings
     }
@@ -37,7 +40,7 @@ impl Roster {
         let general = [
             // Agents refine by themselves, and another release might arrive at other zones.
             ("the release of veilpath", env!("CARGO_PKG_VERSION").to_owned()),
-            ("the round", self.round.clone()),
+            (ROUND, self.round.clone()),
             ("the choice of mocks", self.mocks.name().to_owned()),
             ("the planning", format!("{seconds} s, {solver}, first {first}, seed {solver_seed}")),
             ("the refinement", format!("{zones}, {policy}, seed {seed}, effort {effort}")),
@@ -50,9 +53,34 @@ impl Roster {
         ];
         let keys =
             self.parties().map(|(name, key)| (format!("the key of {name}"), fingerprint(key)));
-        let general = general.into_iter().map(|(name, value)| (name.to_owned(), value));
+        let since_version_2 = [
+            (
+                "the classes",
+                format!("{} with hash {}", self.classes.len(), fingerprint(&self.classes)),
+            ),
+            ("the number of rounds before", self.rounds_before.to_string()),
+            (
+                "the vehicles that stand",
+                format!("{} with hash {}", self.standing.len(), fingerprint(&self.standing)),
+            ),
+            (
+                "the starts",
+                format!("{} with hash {}", self.starts.len(), fingerprint(&self.starts)),
+            ),
+        ];
+        let since_version_2 =
+            since_version_2.into_iter().filter(|(_, value)| !value.starts_with('0'));
+        let general = general
+            .into_iter()
+            .chain(since_version_2)
+            .map(|(name, value)| (name.to_owned(), value));
         general.chain(self.group_settings()).chain(keys).collect()
     }
+}
+
+/// Whether two rosters name different rounds, rather than disagree about one.
+pub(crate) fn is_of_other_round(here: &Summary, there: &Summary) -> bool {
+    here.iter().any(|setting| setting.0 == ROUND && !there.contains(setting))
 }
 
 /// The first few settings that differ, each with both values.

@@ -14,7 +14,7 @@ use crate::message::{DecodeError, Message, decode, encode};
 use crate::node::Input;
 use crate::session::Session;
 use crate::transport::frame::Frame;
-use crate::{Mocks, decode_everything};
+use crate::{Mocks, PublicKey, decode_everything};
 
 fn mutate(bytes: &mut Vec<u8>, rng: &mut SecretRng) {
     let at = rng.random_range(0..bytes.len());
@@ -72,8 +72,26 @@ fn mutated_messages_from_a_roster_party_neither_panic_nor_hang_nor_split_the_oth
 fn another_version_is_told_apart_from_damage() {
     let mut bytes = encode(&Message::Done);
     bytes[0] += 1;
-    assert_eq!(decode::<Message>(&bytes).err(), Some(DecodeError::Version(2)));
-    assert_eq!(decode::<Message>(&[1, 200]).err(), Some(DecodeError::Malformed));
+    assert_eq!(decode::<Message>(&bytes).err(), Some(DecodeError::Version(3)));
+    assert_eq!(decode::<Message>(&[2, 200]).err(), Some(DecodeError::Malformed));
+}
+
+#[test]
+fn a_greeting_serves_only_the_pair_that_it_was_made_for() {
+    let answers = |claimed: PublicKey| {
+        let mut keys = [key(0), key(1)];
+        keys.sort_by_key(|key| key.public().address);
+        let [first, second] = keys;
+        let believed = PublicKey { exchange: first.public().exchange, ..claimed };
+        let mut greeter = Session::new(first, second.public(), [0; 32]);
+        let mut greeted = Session::new(second, believed, [0; 32]);
+        greeter.reopen(Duration::ZERO);
+        assert!(greeted.receive(greeter.outgoing.remove(0)).is_ok());
+        !greeted.outgoing.is_empty()
+    };
+    let first =
+        [key(0).public(), key(1).public()].into_iter().min_by_key(|key| key.address).unwrap();
+    assert!(answers(first) && !answers(PublicKey { address: [0; 32], ..first }));
 }
 
 #[test]

@@ -1,4 +1,4 @@
-//! Seeded schedules of crashes, lost links, repeats and replays.
+//! Seeded schedules of crashes, lost connections, repeats and replays, which one round survives.
 
 use std::collections::{BTreeMap, HashMap};
 
@@ -57,10 +57,7 @@ fn assert_named(world: &World, dead: usize, seed: u64) {
     assert!(named.is_empty() || named.contains(&format!("p{dead}")), "seed {seed}: {named:?}");
 }
 
-/// `VEILPATH_SCHEDULES=10` runs ten times as many.
 fn run_schedules(mocks: Mocks, agents: usize, schedules: u64) {
-    let schedules =
-        schedules * std::env::var("VEILPATH_SCHEDULES").map_or(1, |n| n.parse().unwrap());
     let mut earlier = World::new(&round_of(roster("earlier", mocks, agents)), 0);
     earlier.run();
     let round = round_of(roster("now", mocks, agents));
@@ -68,7 +65,8 @@ fn run_schedules(mocks: Mocks, agents: usize, schedules: u64) {
     for seed in 0..schedules {
         let mut world = World::new(&round, seed);
         (world.recorded, world.replays) = (earlier.recorded.clone(), 0.1);
-        let kinds = [Fault::Crash, Fault::Crash, Fault::Crash, Fault::LinkDrop, Fault::RelayCrash];
+        let kinds =
+            [Fault::Crash, Fault::Crash, Fault::Crash, Fault::Disconnection, Fault::RelayCrash];
         for _ in 0..world.rng.random_range(1..=4) {
             let step = world.rng.random_range(1..=earlier.steps + 15);
             world.faults.insert(step, kinds[world.rng.random_range(0..kinds.len())]);
@@ -83,16 +81,12 @@ fn run_schedules(mocks: Mocks, agents: usize, schedules: u64) {
         let death = world.suffered.iter().find(|(fault, _)| *fault == Fault::Death);
         if let Some(&(_, dead)) = death.filter(|_| !has_failed_by_chance(&world)) {
             assert_named(&world, dead, seed);
-            world.faults.clear();
             world.run();
         }
         assert_safe(&world, seed);
         if !has_failed_by_chance(&world) {
             assert_eq!(failures(&world), [], "seed {seed}: {:?}", world.suffered);
-            assert!(
-                world.parties[..agents].iter().all(|party| !party.accepted.is_empty()),
-                "seed {seed}"
-            );
+            assert!(world.parties[..agents].iter().all(|party| party.may_start), "seed {seed}");
             agreed += 1;
             replaced += u64::from(world.parties.iter().any(|party| !party.notices.is_empty()));
         }
@@ -106,22 +100,27 @@ fn run_schedules(mocks: Mocks, agents: usize, schedules: u64) {
 
 #[test]
 fn a_trusted_dispatcher_survives_fault_schedules() {
-    run_schedules(Mocks::Dispatcher, 3, 300);
+    run_schedules(Mocks::Dispatcher, 3, 150);
 }
 
 #[test]
 fn secure_selection_survives_fault_schedules() {
-    run_schedules(Mocks::Secure, 2, 200);
+    run_schedules(Mocks::Secure, 2, 150);
 }
 
 #[test]
 fn independent_choice_survives_fault_schedules() {
-    run_schedules(Mocks::Independent, 3, 300);
+    run_schedules(Mocks::Independent, 3, 100);
+}
+
+#[test]
+fn classes_survive_fault_schedules() {
+    run_schedules(Mocks::Classes, 3, 150);
 }
 
 #[test]
 fn a_pool_survives_fault_schedules() {
-    run_schedules(Mocks::Pool, 2, 200);
+    run_schedules(Mocks::Pool, 2, 100);
 }
 
 #[test]

@@ -3,9 +3,9 @@
 use veilpath_core::Sensor;
 use veilpath_privacy::SecretRng;
 
-use super::fixtures::{TIMEOUT, graph, key, roster, round_of, trip};
+use super::fixtures::{graph, key, roster, round_of, trip};
+use super::party::Party;
 use super::world::World;
-use crate::agent::Agent;
 use crate::{Mocks, Roster};
 
 fn finished(mocks: Mocks) -> World {
@@ -18,18 +18,18 @@ fn finished(mocks: Mocks) -> World {
 }
 
 fn refusal(roster: Roster, number: usize, disk: Option<&[u8]>) -> String {
-    let rng = SecretRng::insecure_from_seed(0);
-    let agent = Agent::new(round_of(roster), key(0), Some(trip(number).into()), disk, TIMEOUT, rng);
-    agent.err().expect("it is refused").to_string()
+    let mut party = Party::new(&round_of(roster), 0);
+    (party.trip, party.disk) = (trip(number), disk.map(<[u8]>::to_vec));
+    party.role(SecretRng::insecure_from_seed(0)).err().expect("it is refused").to_string()
 }
 
 #[test]
-fn a_later_round_without_one_agent_reuses_the_groups() {
+fn a_round_that_replaces_another_reuses_the_groups() {
     let first = finished(Mocks::Secure);
-    let mut second = World::new(&round_of(roster("second", Mocks::Independent, 2)), 5);
-    (0..2).for_each(|agent| second.parties[agent].disk = first.parties[agent].disk.clone());
+    let mut second = World::new(&round_of(roster("second", Mocks::Independent, 3)), 5);
+    (0..3).for_each(|agent| second.parties[agent].disk = first.parties[agent].disk.clone());
     second.run();
-    let members = |world: &World| world.parties[0].accepted[0].problem.members()[..4].to_vec();
+    let members = |world: &World| world.parties[0].accepted[0].problem.members().to_vec();
     assert_eq!(members(&first), members(&second));
 }
 
@@ -42,7 +42,7 @@ fn a_dispatcher_draws_nothing_for_agents_that_keep_their_groups() {
             (0..keepers)
                 .for_each(|agent| second.parties[agent].disk = first.parties[agent].disk.clone());
             second.run();
-            assert!(second.parties[3].disk.is_none());
+            assert!(second.heard.take().iter().all(|(from, ..)| *from < 3));
             match keepers {
                 3 => assert!(second.parties.iter().all(|party| party.outcome == Some(Ok(())))),
                 _ => assert!(second.failure(2).contains("p0, p1 kept a group")),
@@ -62,8 +62,10 @@ fn a_changed_trip_k_or_sensor_is_refused() {
     assert!(refusal(changed(2, 1.0), 1, disk.as_deref()).contains("the trip has changed"));
     assert!(refusal(changed(3, 1.0), 0, disk.as_deref()).contains("k has changed"));
     assert!(refusal(changed(2, 2.0), 0, disk.as_deref()).contains("the sensor of p0 has changed"));
-    assert!(refusal(changed(2, 1.0), 0, Some(b"{\"version\":2}")).contains("version 2"));
-    assert!(refusal(changed(2, 1.0), 0, Some(b"{\"vers")).contains("no valid journal"));
+    assert!(refusal(changed(2, 1.0), 0, Some(b"{\"version\":3}")).contains("version 3"));
+    let secret = String::from_utf8(disk.unwrap()).unwrap().replace("\"real\":", "\"real\":-777");
+    let error = refusal(changed(2, 1.0), 0, Some(secret.as_bytes()));
+    assert!(error.contains("damaged at line 1") && !error.contains("-777"), "{error}");
 }
 
 #[test]

@@ -2,13 +2,15 @@
 
 use std::cell::OnceCell;
 use std::rc::Rc;
+use std::time::Duration;
 
 use veilpath_core::Vertex;
 
 use super::fixtures::{key, roster, round_of};
 use super::world::World;
 use crate::Mocks;
-use crate::agent::{propose, terms};
+use crate::agent::{plan_id, propose};
+use crate::keys::digest;
 use crate::message::{Message, Pair};
 
 const AGENTS: usize = 4;
@@ -40,8 +42,8 @@ fn with_forged_plans(change: Change) -> (World, usize) {
         Message::Proposal(mut proposal) if *noted.get_or_init(|| from) == from => {
             let members: Vec<Pair> = (0..AGENTS).flat_map(&group).flatten().collect();
             change(to, &mut proposal.paths);
-            let terms = terms(&round, &members, &proposal.paths);
-            Some(Message::Proposal(propose(&key(from), 0, &terms, proposal.paths)))
+            let plan_id = plan_id(&round, &members, &proposal.paths);
+            Some(Message::Proposal(propose(&key(from), 0, &plan_id, proposal.paths)))
         }
         Message::Endorsement(_) if noted.get() == Some(&from) => None,
         message => Some(message),
@@ -84,7 +86,12 @@ fn a_planner_that_sends_different_valid_plans_is_caught() {
 #[test]
 fn other_lies_stop_the_round_and_name_their_source() {
     type Lie = fn(usize, &mut Message);
-    let lies: [(&str, Lie); 6] = [
+    let lies: [(&str, Lie); _] = [
+        ("p0 sent a plan that the planning agent has not signed", |_, message| {
+            if let Message::Endorsement(endorsement) = message {
+                endorsement.by_planner = endorsement.by_sender;
+            }
+        }),
         ("has seen other groups", |to, message| {
             if let (1, Message::Group { members, .. }) = (to, message) {
                 members[0][1] ^= 1;
@@ -102,7 +109,7 @@ fn other_lies_stop_the_round_and_name_their_source() {
         }),
         ("p0 sent a forged signature", |_, message| {
             if let Message::Endorsement(endorsement) = message {
-                endorsement.by_sender = key(1).sign(&endorsement.terms);
+                endorsement.by_sender = key(1).sign(&endorsement.plan_id);
             }
         }),
         ("p0 passed on a forged signature", |_, message| {
@@ -128,6 +135,59 @@ fn other_lies_stop_the_round_and_name_their_source() {
             assert!(world.parties[agent].accepted.is_empty());
         }
     }
+}
+
+#[test]
+fn nobody_starts_on_a_forged_confirmation_or_one_of_another_refinement() {
+    for (signer, expected) in
+        [(1, "p0 sent a forged confirmation"), (0, "p0 has refined the plan differently")]
+    {
+        let mut world = world();
+        let roster = world.parties[0].round.digest;
+        world.tamper = Rc::new(move |from, _, mut message| {
+            if let (0, Message::Confirmations(all)) = (from, &mut message) {
+                all[0].refined_id[0] ^= 1;
+                all[0].signature =
+                    key(signer).sign(&digest("confirmation", &(roster, all[0].refined_id)));
+            }
+            Some(message)
+        });
+        world.run();
+        for agent in besides(0) {
+            assert!(world.failure(agent).contains(expected), "{}", world.failure(agent));
+            assert!(!world.parties[agent].may_start);
+        }
+    }
+}
+
+#[test]
+fn an_agent_that_has_seen_the_lots_cannot_commit_to_another_after_a_restart() {
+    let mut world = World::new(&round_of(roster("r", Mocks::Classes, AGENTS)), 7);
+    world.tamper = Rc::new(|from, _, message| {
+        Some(message).filter(|it| from != 0 || !matches!(it, Message::Reveal { .. }))
+    });
+    // The others are killed before they can time out, so they keep only what they saved at once.
+    world.kill_all_after = Some(Duration::from_secs(10));
+    world.run();
+    world.parties[0].disk = None;
+    world.tamper = Rc::new(|_, _, message| Some(message));
+    world.run();
+    for agent in besides(0) {
+        assert!(world.failure(agent).contains("p0 published two different groups or commitments"));
+    }
+}
+
+#[test]
+fn with_classes_a_group_that_is_no_rotation_is_refused() {
+    let mut world = World::new(&round_of(roster("r", Mocks::Classes, AGENTS)), 7);
+    world.tamper = Rc::new(|from, _, mut message| {
+        if let (0, Message::Group { members, .. }) = (from, &mut message) {
+            members[0][1] = 0;
+        }
+        Some(message)
+    });
+    world.run();
+    assert!(world.failure(1).contains("p0 published a group that is not the rotations"));
 }
 
 #[test]

@@ -1,11 +1,17 @@
 //! The protocol without sockets, on a simulated relay and clock.
 
+mod chains;
 mod decoding;
+mod dispatchers;
+pub(crate) mod exchange;
 mod faults;
 pub(crate) mod fixtures;
 mod journals;
 mod misbehaviour;
+mod party;
 mod rosters;
+mod rounds;
+mod site;
 mod transcripts;
 mod watched;
 mod world;

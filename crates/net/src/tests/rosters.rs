@@ -63,8 +63,15 @@ fn a_roster_reads_back_as_the_same_round() {
 fn a_bad_roster_is_refused_with_its_cause() {
     let (first, second) = (key(0).public().to_string(), key(1).public().to_string());
     let secret = key(1).reveal();
+    let with_exchange_key = |digits: &str| format!("{}{digits}", &second[..second.len() - 64]);
+    let mut copy = key(0).public().exchange;
+    let copied = with_exchange_key(&hex::encode(copy));
+    // X25519 ignores the top bit, and 1 is a point of small order.
+    copy[31] ^= 0x80;
+    let disguised = with_exchange_key(&hex::encode(copy));
+    let [zero, one] = ["00", "01"].map(|first| with_exchange_key(&format!("{first:0<64}")));
     let edits: [(&str, &str, &str); _] = [
-        ("\"version\": 1", "\"version\": 2", "of version 2"),
+        ("\"version\": 1", "\"version\": 3", "version 3 comes from a newer"),
         ("\"k\": 2", "\"k\": 0", "k is 0"),
         ("\"k\": 2", "\"k\": 99999", "too many"),
         ("\"k\": 2", "\"kk\": 2", "unknown field `kk`"),
@@ -72,6 +79,14 @@ fn a_bad_roster_is_refused_with_its_cause() {
         ("\"p1\"", "\"p0\"", "two parties are named"),
         ("\"p1\"", "\"\\u001b\"", "is not accepted"),
         (&second, &first, "the same key"),
+        (&second, &copied, "the same key"),
+        (&second, &disguised, "the same key"),
+        (&second, &zero, "is damaged"),
+        (&second, &one, "is damaged"),
+        ("\"k\": 2", "\"k\": 2, \"starts\": {\"p9\": [0, 9]}", "is no vehicle"),
+        ("\"k\": 2", "\"k\": 2, \"starts\": {\"p0\": []}", "not k vertices"),
+        ("\"k\": 2", "\"k\": 2, \"starts\": {\"p0\": [0, 400]}", "not k vertices"),
+        ("\"k\": 2", "\"k\": 2, \"starts\": {\"p0\": [0, 9], \"p2\": [1, 5]}", "p0 and p2"),
         (&second, &secret, "this is a secret key"),
         ("\"seconds\": 1.0", "\"seconds\": 1e30", "for planning"),
         ("square:1", "table:some.csv", "cannot be named here"),

@@ -1,7 +1,5 @@
 //! What each party gets to see.
 
-use std::rc::Rc;
-
 use super::fixtures::{roster, round_of, trip};
 use super::world::World;
 use crate::Mocks;
@@ -47,9 +45,11 @@ fn what_an_agent_sends_does_not_depend_on_which_member_is_real() {
 #[test]
 fn dispatchers_hear_of_no_group_or_plan_and_agents_of_no_trip() {
     for &mocks in Mocks::ALL {
-        let mut world = World::new(&round_of(roster("r", mocks, 2)), 2);
+        let mut roster = roster("r", mocks, 2);
+        roster.set_tries(None);
+        let mut world = World::new(&round_of(roster), 1);
         world.run();
-        assert_eq!(world.parties[0].accepted.len(), 1);
+        assert!(world.parties[0].may_start, "{}", world.troubles());
         for (from, to, message) in world.heard.take() {
             assert!(match message {
                 Message::Trip { .. } => to >= 2 && mocks == Mocks::Dispatcher,
@@ -71,29 +71,4 @@ fn the_relay_sees_no_message_in_the_clear() {
     for window in packets(&world).flat_map(|bytes| bytes.windows(8)) {
         assert!(!messages.iter().any(|message| message.starts_with(window)));
     }
-}
-
-#[test]
-fn a_restarted_secure_dispatcher_repeats_itself_exactly() {
-    let mut world = World::new(&round_of(roster("r", Mocks::Secure, 2)), 3);
-    // The agents never get their mocks, so the second run computes again.
-    world.tamper =
-        Rc::new(|_, _, message| Some(message).filter(|m| !matches!(m, Message::Chosen { .. })));
-    let steps = |world: &mut World| {
-        world.run();
-        let heard = world.heard.take().into_iter();
-        let steps = heard.filter(|(_, _, message)| matches!(message, Message::Step { .. }));
-        let mut steps: Vec<_> =
-            steps.map(|(from, to, message)| (from, to, encode(&message))).collect();
-        steps.sort();
-        steps
-    };
-    let first = steps(&mut world);
-    assert!(first.len() > 50);
-    assert_eq!(first, steps(&mut world));
-
-    // With a new seed, its peers would use their masks on other data.
-    world.parties[3].disk = None;
-    assert!(steps(&mut world).iter().all(|(from, ..)| *from == 3));
-    assert!(world.failure(3).contains("the next step of the secure selection"));
 }

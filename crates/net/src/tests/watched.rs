@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use crate::Failure;
 use crate::message::Message;
-use crate::role::{Event, Outbox, Role, Stage};
+use crate::role::{Event, Outbox, Phase, Role};
 
 /// Changes or withholds what a party says. It is given the sender and the recipient.
 pub(super) type Tamper = Rc<dyn Fn(usize, usize, Message) -> Option<Message>>;
@@ -17,6 +17,8 @@ pub(super) type Heard = Rc<RefCell<Vec<(usize, usize, Message)>>>;
 pub(super) struct Watched {
     pub(super) role: Box<dyn Role>,
     pub(super) me: usize,
+    /// The number in the world of each party of the round.
+    pub(super) numbers: Vec<usize>,
     pub(super) tamper: Tamper,
     pub(super) heard: Heard,
 }
@@ -24,12 +26,12 @@ pub(super) struct Watched {
 impl Role for Watched {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
         if let Event::Message(from, message) = &event {
-            self.heard.borrow_mut().push((*from, self.me, message.clone()));
+            self.heard.borrow_mut().push((self.numbers[*from], self.me, message.clone()));
         }
         let handled = self.role.handle(event, now, out);
         for (recipients, message) in std::mem::take(&mut out.posts) {
             for to in recipients {
-                if let Some(message) = (self.tamper)(self.me, to, message.clone()) {
+                if let Some(message) = (self.tamper)(self.me, self.numbers[to], message.clone()) {
                     out.post(to, message);
                 }
             }
@@ -41,12 +43,16 @@ impl Role for Watched {
         self.role.journal()
     }
 
-    fn stage(&self) -> Stage {
-        self.role.stage()
+    fn phase(&self) -> Phase {
+        self.role.phase()
     }
 
     fn alarm(&self) -> Option<Duration> {
         self.role.alarm()
+    }
+
+    fn saves_on_failure(&self) -> bool {
+        self.role.saves_on_failure()
     }
 
     fn farewell(&self, failure: &Failure) -> (Range<usize>, String) {

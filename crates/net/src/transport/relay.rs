@@ -1,6 +1,6 @@
 //! The relay. It forwards packets that it cannot read, and keeps nothing.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::io::{self, BufWriter, Write};
 use std::net::{Shutdown, SocketAddr, TcpListener, TcpStream, ToSocketAddrs};
 use std::sync::atomic::{AtomicUsize, Ordering};
@@ -15,10 +15,10 @@ use veilpath_privacy::SecretRng;
 use super::frame::{self, Frame, FrameReader};
 use crate::Roster;
 use crate::keys::{Address, Digest};
-use crate::limits::{LOGIN_TIME, MAX_FRAME_BYTES, MAX_LOGIN_BYTES, MAX_STRANGERS};
+use crate::limits::{LOGIN_TIME, MAX_FRAME_BYTES, MAX_LOGIN_BYTES, MAX_PENDING_LOGINS};
 
 /// Frames held for one party. Whoever sends it more has to wait.
-const QUEUE: usize = 2_048;
+const QUEUE_FRAMES: usize = 2_048;
 
 /// How a relay behaves. Start from `RelayOptions::default()` and set fields.
 #[derive(Clone, Debug)]
@@ -48,24 +48,29 @@ struct Connection {
 pub struct Relay {
     listener: TcpListener,
     options: RelayOptions,
-    names: HashMap<Address, String>,
+    admitted: Mutex<HashSet<Address>>,
+    newest_roster: Box<dyn Fn() -> Option<Roster> + Send + Sync>,
     connections: Mutex<HashMap<Address, Connection>>,
-    strangers: AtomicUsize,
+    pending_logins: AtomicUsize,
 }
 
 impl Relay {
     /// Starts to listen. Of the roster only the keys matter, so one relay serves round after round.
+    ///
+    /// When a key is not known, `newest_roster` is asked, and its keys are admitted too.
     pub fn bind(
         address: impl ToSocketAddrs,
         roster: &Roster,
+        newest_roster: impl Fn() -> Option<Roster> + Send + Sync + 'static,
         options: RelayOptions,
     ) -> io::Result<Self> {
         Ok(Self {
             listener: TcpListener::bind(address)?,
             options,
-            names: roster.parties().map(|(name, key)| (key.address, name.to_owned())).collect(),
+            admitted: Mutex::new(roster.parties().map(|(_, key)| key.address).collect()),
+            newest_roster: Box::new(newest_roster),
             connections: Mutex::default(),
-            strangers: AtomicUsize::new(0),
+            pending_logins: AtomicUsize::new(0),
         })
     }
 
@@ -83,10 +88,10 @@ impl Relay {
                     thread::sleep(Duration::from_millis(50));
                     continue;
                 };
-                if self.strangers.load(Ordering::Relaxed) >= MAX_STRANGERS {
+                if self.pending_logins.load(Ordering::Relaxed) >= MAX_PENDING_LOGINS {
                     continue;
                 }
-                self.strangers.fetch_add(1, Ordering::Relaxed);
+                self.pending_logins.fetch_add(1, Ordering::Relaxed);
                 let (socket, challenge) = (Arc::new(socket), rng.random());
                 let attend = move || {
                     if let Err(reason) = self.attend(&socket, challenge) {
@@ -95,7 +100,7 @@ impl Relay {
                     }
                 };
                 if thread::Builder::new().spawn_scoped(scope, attend).is_err() {
-                    self.strangers.fetch_sub(1, Ordering::Relaxed);
+                    self.pending_logins.fetch_sub(1, Ordering::Relaxed);
                 }
             }
         })
@@ -105,15 +110,22 @@ impl Relay {
         self.connections.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    fn knows(&self, address: &Address) -> bool {
+        let mut admitted = self.admitted.lock().unwrap_or_else(PoisonError::into_inner);
+        if !admitted.contains(address)
+            && let Some(roster) = (self.newest_roster)()
+        {
+            admitted.extend(roster.parties().map(|(_, key)| key.address));
+        }
+        admitted.contains(address)
+    }
+
     /// An error is a refusal. A party that is merely slow or gone is hung up on, and may return.
     fn attend(&self, socket: &Arc<TcpStream>, challenge: Digest) -> Result<(), String> {
         let mut reader = FrameReader::new(socket.clone());
         let login = self.greet(socket, &mut reader, challenge);
-        self.strangers.fetch_sub(1, Ordering::Relaxed);
+        self.pending_logins.fetch_sub(1, Ordering::Relaxed);
         let (address, roster) = match login {
-            Ok(Frame::Login { address, .. }) if !self.names.contains_key(&address) => {
-                return Err("its key is not in the relay's roster".into());
-            }
             Ok(Frame::Login { address, roster, signature })
                 if signature.is_by(&address, &frame::login(&challenge)) =>
             {
@@ -122,7 +134,10 @@ impl Relay {
             Ok(_) => return Err("it did not prove that it holds its key".into()),
             Err(error) => return refusal(error),
         };
-        let (queue, queued) = sync_channel(QUEUE);
+        if !self.knows(&address) {
+            return Err("its key is not in the relay's roster".into());
+        }
+        let (queue, queued) = sync_channel(QUEUE_FRAMES);
         thread::scope(|scope| {
             let deliver = move || {
                 if self.deliver(socket, &queued).is_err() {

@@ -1,6 +1,6 @@
 //! The loop that hands a party its messages and the time, and carries out what it decides.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{Receiver, Sender, SyncSender, sync_channel};
@@ -9,22 +9,23 @@ use std::time::{Duration, Instant};
 
 use rand::Rng;
 use veilpath_core::{Member, Plan, Problem};
-use veilpath_privacy::{SecretRng, Trip};
+use veilpath_privacy::SecretRng;
 
+use super::client::{News, RelayClient};
 use super::frame::Frame;
-use super::journal_file::JournalFile;
-use super::link::{Link, News};
-use crate::agent::Agent;
+use super::journal_file::{JournalFile, dispatcher_journal};
+use crate::agent::{Agent, Journal};
 use crate::dispatcher::Dispatcher;
 use crate::limits::MAX_WAIT;
 use crate::node::{Effect, Input, Node};
-use crate::role::{Request, Role};
-use crate::{Accepted, Dispatched, Failure, Round, SecretKey, SetupError};
+use crate::role::{Phase, Request, Role};
+use crate::{Accepted, AgentInput, Dispatched, Failure, Round, RoundRecord, SecretKey, SetupError};
 
+const AGENT_JOURNAL: &str = "journal.json";
 /// How long the last frames may take to reach the relay.
 const CLOSING_TIME: Duration = Duration::from_secs(2);
 /// The bytes of a frame besides its packet: length, version, kind and address, then a short length.
-const FRAME_OVERHEAD: usize = 4 + 2 + 32 + 1;
+const FRAME_OVERHEAD_BYTES: usize = 4 + 2 + 32 + 1;
 
 /// Plans for the published groups, or says why it cannot. It should stop when the flag is set.
 pub type Solver = Arc<dyn Fn(&Problem, Arc<AtomicBool>) -> Result<Plan, String> + Send + Sync>;
@@ -63,7 +64,7 @@ impl PartyOptions {
 /// What a party has exchanged with the relay.
 #[derive(Clone, Copy, Debug, Default)]
 #[non_exhaustive]
-pub struct Traffic {
+pub struct ByteCounts {
     /// Bytes of the frames that carried its packets.
     pub bytes_sent: u64,
     /// Bytes of the frames that it was sent, pings aside.
@@ -82,32 +83,60 @@ pub struct Running<T> {
     frames: Result<Sender<Frame>, String>,
     is_closing: Arc<AtomicBool>,
     began: Instant,
-    traffic: Traffic,
+    bytes: ByteCounts,
     extract: fn(Request) -> Option<T>,
     result: Option<T>,
+    may_start: bool,
 }
 
-/// Starts an agent. `trip` is absent exactly if the round deals from a pool.
+/// Starts an agent. If the round goes on from another, `earlier` is the private folder of that one.
 pub fn run_agent(
     options: PartyOptions,
-    trip: Option<Trip>,
+    input: &AgentInput,
+    earlier: Option<&Path>,
     solver: Solver,
 ) -> Result<Running<Accepted>, SetupError> {
-    let journal = JournalFile::open(&options.folder, "journal")?;
+    let journal = JournalFile::create(&options.folder.join(AGENT_JOURNAL))?;
     let (round, key, timeout) = (options.round.clone(), options.key.clone(), options.timeout);
-    let agent = Agent::new(
-        round,
-        key,
-        trip,
-        journal.saved.as_deref(),
-        timeout.min(MAX_WAIT),
-        secret_rng()?,
-    );
+    let saved = journal.saved.as_deref().map(Journal::decode).transpose();
+    let mut saved = saved.map_err(|error| journal.locate(error))?;
+    let mut closing = None;
+    if let Some(earlier) = earlier.filter(|_| saved.as_ref().is_none_or(Journal::is_blank)) {
+        let (file, closed, next) = hand_on(&earlier.join(AGENT_JOURNAL), &options, input)?;
+        (closing, saved) = (Some((file, closed)), Some(next));
+    }
+    let agent = Agent::new(round, key, input, saved, timeout.min(MAX_WAIT), secret_rng()?);
     let agent = Box::new(agent.map_err(|error| journal.locate(error))?);
+    if let Some((mut file, closed)) = closing {
+        file.save(closed.encode()).map_err(SetupError::new)?;
+    }
     Running::start(options, agent, journal, Some(solver), |request| match request {
         Request::Accepted(accepted) => Some(*accepted),
         _ => None,
     })
+}
+
+/// Opens the journal at `path`. Returns it, what it is to hold once the next trip has begun, and
+/// the journal of that trip.
+fn hand_on(
+    path: &Path,
+    options: &PartyOptions,
+    input: &AgentInput,
+) -> Result<(JournalFile, Journal, Journal), SetupError> {
+    if !path.is_file() {
+        return Err(
+            SetupError::new("there is no such journal; give this agent's own folder").within(path)
+        );
+    }
+    let file = JournalFile::open(path).map_err(SetupError::new)?;
+    let folder = options.folder.canonicalize().map_err(SetupError::new)?;
+    let (folder, round) =
+        (folder.parent().unwrap_or(&folder).display().to_string(), &options.round);
+    let agent = round.agent(&options.key.public())?;
+    let within = |error: SetupError| error.within(path);
+    let mut earlier = Journal::decode(file.saved.as_deref().unwrap_or_default()).map_err(within)?;
+    let next = earlier.hand_on(round, agent, input.pair(), &folder).map_err(within)?;
+    Ok((file, earlier, next))
 }
 
 /// Starts a dispatcher. `pool` is present exactly if the round deals from one.
@@ -116,9 +145,8 @@ pub fn run_dispatcher(
     pool: Option<Vec<Member>>,
 ) -> Result<Running<Dispatched>, SetupError> {
     let (round, key) = (options.round.clone(), &options.key);
-    let name =
-        format!("round-{}-{}", hex::encode(&round.digest[..12]), round.party(&key.public())?);
-    let journal = JournalFile::open(&options.folder, &name)?;
+    let name = dispatcher_journal(&round.hash(), round.party(&key.public())?);
+    let journal = JournalFile::create(&options.folder.join(name))?;
     let dispatcher = Dispatcher::new(round, key, pool, journal.saved.as_deref(), secret_rng()?);
     let dispatcher = Box::new(dispatcher.map_err(|error| journal.locate(error))?);
     Running::start(options, dispatcher, journal, None, |request| match request {
@@ -129,6 +157,34 @@ pub fn run_dispatcher(
 
 fn secret_rng() -> Result<SecretRng, SetupError> {
     SecretRng::from_os().map_err(SetupError::new)
+}
+
+impl Running<Accepted> {
+    /// Tells the others that the `refined` plan is written down, and waits until all have said the
+    /// same. The vehicle may start if this succeeds, and only then.
+    pub fn confirm(&mut self, refined: &Plan) -> Result<(), Failure> {
+        self.feed(Input::Written(Some(refined.clone())))?;
+        self.run_until(|running| running.may_start.then_some(()))
+    }
+
+    /// Tells the others that the plan cannot be written down.
+    pub fn abandon(&mut self) {
+        let _ = self.feed(Input::Written(None)).and_then(|()| self.run_until(|_| None::<()>));
+    }
+
+    /// Whether the folder holds a group already, so that no new one will be published.
+    pub fn has_group(&self) -> bool {
+        self.saved().is_some_and(|journal| journal.has_group())
+    }
+
+    /// How far the round has come, unless the folder holds the plan of another.
+    pub fn record(&self) -> Option<RoundRecord> {
+        self.saved()?.record(&self.options.round)
+    }
+
+    fn saved(&self) -> Option<Journal> {
+        Journal::decode(self.journal.saved.as_deref()?).ok()
+    }
 }
 
 impl<T> Running<T> {
@@ -142,7 +198,10 @@ impl<T> Running<T> {
         let (round, key) = (options.round.clone(), options.key.clone());
         let (news, is_closing) = (sync_channel(1_024), Arc::<AtomicBool>::default());
         let _ = news.0.send(News::Input(Input::Wake, 0));
-        let link = Link {
+        // Logging in would push aside a process of the next round that has the same key.
+        let is_needed =
+            !matches!(role.phase(), Phase::Serving { missing, .. } if missing.is_empty());
+        let client = RelayClient {
             address: options.relay.clone(),
             key: key.clone(),
             roster: round.digest,
@@ -151,13 +210,16 @@ impl<T> Running<T> {
         };
         let node =
             Node::new(round, key, role, options.timeout.min(MAX_WAIT), secret_rng()?.random());
-        thread::Builder::new().spawn(|| link.maintain()).map_err(SetupError::new)?;
+        if is_needed {
+            thread::Builder::new().spawn(|| client.maintain()).map_err(SetupError::new)?;
+        }
         Ok(Self {
             cancel: Arc::default(),
             frames: Err("it has not answered".into()),
             began: Instant::now(),
-            traffic: Traffic::default(),
+            bytes: ByteCounts::default(),
             result: None,
+            may_start: false,
             options,
             node,
             journal,
@@ -170,8 +232,12 @@ impl<T> Running<T> {
 
     /// Takes part until this party has its result. Call it once.
     pub fn result(&mut self) -> Result<T, Failure> {
+        self.run_until(|running| running.result.take())
+    }
+
+    fn run_until<R>(&mut self, reached: fn(&mut Self) -> Option<R>) -> Result<R, Failure> {
         loop {
-            if let Some(result) = self.result.take() {
+            if let Some(result) = reached(self) {
                 return Ok(result);
             }
             match (self.node.outcome(), &self.frames) {
@@ -182,37 +248,29 @@ impl<T> Running<T> {
                 }
                 (Some(Err(failure)), _) => return Err(failure.clone()),
                 (Some(Ok(())), _) => panic!("the result has been taken"),
-                (None, _) => self.step(Duration::MAX)?,
+                (None, _) => self.step()?,
             }
         }
     }
 
-    /// After the result: serves the parties that still need this one, for at most `time`.
-    pub fn linger(&mut self, time: Duration) {
-        let end = self.began.elapsed().saturating_add(time);
-        while self.node.outcome().is_none() && self.began.elapsed() < end && self.step(end).is_ok()
-        {
-        }
-    }
-
     /// Stays until nobody needs this party any more, or for the timeout.
-    pub fn finish(mut self) -> Traffic {
-        self.linger(Duration::MAX);
-        self.traffic
+    pub fn finish(mut self) -> ByteCounts {
+        while self.node.outcome().is_none() && self.step().is_ok() {}
+        self.bytes
     }
 
     fn relay_failure(&self, what: String) -> Failure {
         Failure::Relay { address: self.options.relay.clone(), what }
     }
 
-    fn step(&mut self, end: Duration) -> Result<(), Failure> {
+    fn step(&mut self) -> Result<(), Failure> {
         let alarm = self.node.alarm();
         // Steady traffic must not keep an alarm from going off.
-        let wait = alarm.min(end).checked_sub(self.began.elapsed());
+        let wait = alarm.checked_sub(self.began.elapsed());
         let input = match wait.and_then(|wait| self.news.1.recv_timeout(wait).ok()) {
             None => Input::Wake,
             Some(News::Input(input, size)) => {
-                self.traffic.bytes_received += size as u64;
+                self.bytes.bytes_received += size as u64;
                 input
             }
             Some(News::Connected(frames)) => {
@@ -228,11 +286,17 @@ impl<T> Running<T> {
                 return Err(self.relay_failure(what));
             }
         };
+        self.feed(input)
+    }
+
+    fn feed(&mut self, input: Input) -> Result<(), Failure> {
         for effect in self.node.handle(input, self.began.elapsed()) {
             match (effect, &self.frames) {
-                (Effect::Save(bytes), _) => self.journal.save(&bytes)?,
+                (Effect::Save(bytes), _) => {
+                    self.journal.save(bytes).map_err(|error| Failure::Storage(error.to_string()))?
+                }
                 (Effect::Send(to, bytes), Ok(frames)) => {
-                    self.traffic.bytes_sent += (FRAME_OVERHEAD + bytes.len()) as u64;
+                    self.bytes.bytes_sent += (FRAME_OVERHEAD_BYTES + bytes.len()) as u64;
                     let _ = frames.send(Frame::Packet(to, bytes));
                 }
                 (Effect::Send(..), Err(_)) => {}
@@ -245,6 +309,14 @@ impl<T> Running<T> {
     fn grant(&mut self, request: Request) {
         match request {
             Request::Notice(text) => (self.options.notify)(&text),
+            Request::MayStart => self.may_start = true,
+            Request::CloseOtherRounds => {
+                for error in self.journal.close_others(self.options.key.public()) {
+                    (self.options.notify)(&format!(
+                        "warning: shares of an earlier round may remain: {error}"
+                    ));
+                }
+            }
             Request::StopSolving => std::mem::take(&mut self.cancel).store(true, Ordering::Relaxed),
             Request::Solve(turn, problem) => {
                 let Some(solver) = self.solver.clone() else { return };

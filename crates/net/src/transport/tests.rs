@@ -13,11 +13,12 @@ use crate::limits::{MAX_FRAME_BYTES, MAX_LOGIN_BYTES};
 use crate::tests::fixtures::{key, roster};
 use crate::{Mocks, SecretKey};
 
-const PATIENCE: Duration = Duration::from_secs(120);
+const LONG_WAIT: Duration = Duration::from_secs(120);
 
 fn start(idle_limit: Duration) -> SocketAddr {
     let options = RelayOptions { idle_limit, ..RelayOptions::default() };
-    let relay = Relay::bind("127.0.0.1:0", &roster("r", Mocks::Independent, 2), options).unwrap();
+    let relay =
+        Relay::bind("127.0.0.1:0", &roster("r", Mocks::Independent, 2), || None, options).unwrap();
     let address = relay.address().unwrap();
     std::thread::spawn(move || relay.serve(SecretRng::from_os().unwrap(), &|_| {}));
     address
@@ -50,7 +51,7 @@ impl Client {
 
     /// `None` once the relay has hung up.
     fn next(&mut self) -> Option<Frame> {
-        let read = self.1.read(MAX_FRAME_BYTES, PATIENCE);
+        let read = self.1.read(MAX_FRAME_BYTES, LONG_WAIT);
         read.inspect_err(|error| assert_ne!(error.kind(), ErrorKind::TimedOut))
             .ok()
             .map(|(frame, _)| frame)
@@ -69,7 +70,7 @@ impl Client {
 
 #[test]
 fn only_holders_of_roster_keys_are_admitted() {
-    let relay = start(PATIENCE);
+    let relay = start(LONG_WAIT);
     assert!(Client::log_in(relay, 5, &key(5)).refusal().contains("not in the relay's roster"));
     assert!(Client::log_in(relay, 0, &key(5)).refusal().contains("did not prove"));
     let first = Client::admitted(relay, 0);
@@ -79,7 +80,7 @@ fn only_holders_of_roster_keys_are_admitted() {
 
 #[test]
 fn oversized_frames_and_other_versions_are_refused_by_their_first_bytes() {
-    let relay = start(PATIENCE);
+    let relay = start(LONG_WAIT);
     let refusal = |client: Client, bytes: &[u8]| {
         (&*client.0).write_all(bytes).unwrap();
         client.refusal()
@@ -101,7 +102,7 @@ fn silent_connections_are_closed_before_and_after_logging_in() {
 
 #[test]
 fn a_packet_arrives_under_its_sender_s_key() {
-    let relay = start(PATIENCE);
+    let relay = start(LONG_WAIT);
     let [first, second] = [0, 1].map(|party| key(party).public().address);
     let (mut sender, mut recipient) = (Client::admitted(relay, 0), Client::admitted(relay, 1));
     assert!(sender.next() == Some(Frame::Present(second, [0; 32])));

@@ -9,11 +9,14 @@ use std::time::{Duration, Instant};
 use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 use veilpath::folder::{Method, OwnMember, PrivatePath, RunFolder};
-use veilpath::{Problem, Setup, Site, Solver, SolverOptions};
-use veilpath_net::{Accepted, Mocks, Round, run_agent};
+use veilpath::{Plan, Problem, Setup, Site, Solver, SolverOptions};
+use veilpath_net::{Accepted, AgentInput, Failure, Mocks, Round, Running, run_agent};
 use veilpath_privacy::Trip;
 
+use super::history::History;
 use super::party::{PartyArgs, milliseconds};
+use super::record::{read_record, write_record};
+use super::remedy::advise;
 use crate::{clock, report};
 
 #[derive(clap::Args)]
@@ -25,6 +28,18 @@ pub struct Args {
     /// The folder for public/ and private/. Run again into the same folder to resume
     #[arg(short, long, value_name = "DIR")]
     output: PathBuf,
+    /// This agent's folder of the round before, if the roster continues from it
+    #[arg(long, value_name = "DIR")]
+    continue_from: Option<PathBuf>,
+    /// Take the confirmations that this agent missed from another agent's folder, or its public part
+    #[arg(long, value_name = "DIR")]
+    fetch_from: Option<PathBuf>,
+    /// You have made sure that these vehicles stand where the roster has them, and run no other round
+    #[arg(long, value_name = "NAME", num_args = 1..)]
+    stopped: Vec<String>,
+    /// You have made sure that these vehicles are off the map
+    #[arg(long, value_name = "NAME", num_args = 1..)]
+    removed: Vec<String>,
     /// Threads for planning and refinement; 0 is one for each core
     #[arg(long, value_name = "N", default_value_t = 0)]
     threads: usize,
@@ -35,25 +50,80 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode> {
     let (site, options, me) = args.party.open(args.output.join("private"))?;
     let round = options.round.clone();
-    ensure!(me < round.views().agent_count(), "{} is a dispatcher, not an agent", round.name(me));
-    let trip = own_trip(args, &site, &round, me)?;
+    round.agent(&options.key.public())?;
+    let mut history = History::open(&args.party.key, &round)?;
+    let mut input = AgentInput::default();
+    input.trip = own_trip(args, &site, &round, me)?;
+    input.fetched = args.fetch_from.as_deref().map(read_record).transpose()?;
+    input.assurances.stopped.clone_from(&args.stopped);
+    input.assurances.removed.clone_from(&args.removed);
     let solving_time = Arc::new(OnceLock::new());
     let solver = solver(&round, args.threads, solving_time.clone())?;
-    let folder = RunFolder::open(&args.output, Duration::ZERO)?;
+    let mut folder = RunFolder::open(&args.output, Duration::ZERO)?;
+    if let Some(classes) = round.classes() {
+        folder = folder.with_classes(classes.clone());
+    }
     ensure_no_other_groups(&args.output)?;
 
-    let mut running = run_agent(options, trip, solver)?;
-    let Accepted { problem, plan, planner, real_member, .. } = match running.result() {
+    let earlier = args.continue_from.as_ref().map(|earlier| earlier.join("private"));
+    let mut running = run_agent(options, &input, earlier.as_deref(), solver).map_err(advise)?;
+    if round.starts(me).is_empty() && !running.has_group() {
+        history.warn_of_fresh_start(&args.output);
+    }
+    history.note(&round, &args.output, false);
+    let accepted = match running.result() {
         Ok(accepted) => accepted,
-        Err(failure) => return args.party.fail(&failure),
+        Err(failure) => return give_up(args, &folder, &running, &failure),
     };
     let agreed = clock::elapsed();
-    // Most agents are done within moments, and refinement would slow those on the same machine.
-    running.linger(Duration::from_millis(500));
+    history.note(&round, &args.output, true);
+    let refined =
+        write_down(args, &folder, &round, me, &accepted).inspect_err(|_| running.abandon())?;
+    if let Err(failure) = running.confirm(&refined) {
+        return give_up(args, &folder, &running, &failure);
+    }
+    let confirmed = clock::elapsed();
+    running.record().map_or(Ok(()), |record| write_record(&args.output, &record))?;
+    folder.release_path(me)?;
 
+    let Accepted { plan, planner, .. } = &accepted;
+    args.party.summarise(&format!(
+        "All {} agents confirmed the plan of {}: cost {}, and {} when refined\n\
+         The vehicle may start on the common signal. Wrote {}",
+        round.agents().len(),
+        round.name(*planner),
+        plan.soc(),
+        refined.soc(),
+        PrivatePath::file(&args.output, me).display()
+    ))?;
+    let fields = json!({
+        "status": "solved",
+        "round": round.title(),
+        "plan_hash": accepted.hash(&refined),
+        "agent": me,
+        "planner": round.name(*planner),
+        "soc": plan.soc(),
+        "soc_refined": refined.soc(),
+        "makespan": plan.makespan(),
+        "agreed_ms": milliseconds(agreed),
+        "confirmed_ms": milliseconds(confirmed),
+        "solving_ms": solving_time.get().copied().map(milliseconds),
+    });
+    args.party.conclude(fields, running.finish())
+}
+
+/// Refines the plan and writes it, in place of any earlier path. The new path is held back.
+fn write_down(
+    args: &Args,
+    folder: &RunFolder,
+    round: &Round,
+    me: usize,
+    accepted: &Accepted,
+) -> Result<Plan> {
+    let Accepted { problem, plan, real_member, .. } = accepted;
     let mut refinement = round.refinement().clone();
     refinement.threads = args.threads;
-    let refined = veilpath::refine(&problem, &plan, &refinement)?;
+    let refined = veilpath::refine(problem, plan, &refinement)?;
     if !refined.shortfalls.is_empty() {
         report::warn(format_args!(
             "the members of {} groups meet in the refined plan, which leaves an observer fewer \
@@ -62,28 +132,31 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         ));
     }
     let method = Method::new(&round.planning().solver, round.planning().seed, &refinement);
-    let own = OwnMember::new(me, real_member, Some(round.name(me)));
-    folder.write_plans(&problem, [&plan, &refined.plan], &method, &[own])?;
+    folder.write_plans(problem, [plan, &refined.plan], &method, &[])?;
+    let own = OwnMember::new(me, *real_member, Some(round.name(me)));
+    let path = &refined.plan.paths()[me * problem.k() + real_member];
+    folder.hold_path(problem.graph(), &own, path, round.title(), &accepted.hash(&refined.plan))?;
+    Ok(refined.plan)
+}
 
-    args.party.summarise(&format!(
-        "All {} agents signed the plan of {}: cost {}, and {} when refined\nWrote {}",
-        problem.views().agent_count(),
-        round.name(planner),
-        plan.soc(),
-        refined.plan.soc(),
-        PrivatePath::file(&args.output, me).display()
-    ))?;
-    let fields = json!({
-        "status": "solved",
-        "agent": me,
-        "planner": round.name(planner),
-        "soc": plan.soc(),
-        "soc_refined": refined.plan.soc(),
-        "makespan": plan.makespan(),
-        "agreed_ms": milliseconds(agreed),
-        "solving_ms": solving_time.get().copied().map(milliseconds),
-    });
-    args.party.conclude(fields, running.finish())
+/// Reports the failure, and leaves the record from which a replacement for the round is written.
+fn give_up(
+    args: &Args,
+    folder: &RunFolder,
+    running: &Running<Accepted>,
+    failure: &Failure,
+) -> Result<ExitCode> {
+    let Some(record) = running.record().filter(|record| !record.is_complete()) else {
+        return args.party.fail(failure, json!({}));
+    };
+    let unconfirmed = record.unconfirmed();
+    let status = args.party.fail(failure, json!({ "unconfirmed": unconfirmed }))?;
+    report::say(format_args!(
+        "The vehicle must not start. No confirmation from: {}",
+        unconfirmed.join(", ")
+    ));
+    folder.withdraw_paths()?;
+    write_record(&args.output, &record).map(|()| status)
 }
 
 fn own_trip(args: &Args, site: &Site, round: &Round, me: usize) -> Result<Option<Trip>> {

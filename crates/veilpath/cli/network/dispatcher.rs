@@ -29,7 +29,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let mut running = run_dispatcher(options, pool.map(|tasks| tasks.members()))?;
     let dispatched = match running.result() {
         Ok(dispatched) => dispatched,
-        Err(failure) => return args.party.fail(&failure),
+        Err(failure) => return args.party.fail(&failure, json!({})),
     };
     let fields = json!({
         "status": "dispatched",

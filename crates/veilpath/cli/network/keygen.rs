@@ -45,6 +45,20 @@ pub fn run(Args { output }: &Args) -> Result<ExitCode> {
     Ok(ExitCode::SUCCESS)
 }
 
+/// Reads a secret key, and warns if others can too.
+pub fn read_secret_key(file: &Path) -> Result<SecretKey> {
+    #[cfg(unix)]
+    if file.metadata().is_ok_and(|found| {
+        found.is_file() && std::os::unix::fs::MetadataExt::mode(&found) & 0o044 != 0
+    }) {
+        report::warn(format_args!(
+            "{}: other users can read this secret key, and act as this party; give it mode 0600",
+            file.display()
+        ));
+    }
+    read_key(file)
+}
+
 /// Reads a secret or a public key.
 pub fn read_key<Key: FromStr<Err = SetupError>>(file: &Path) -> Result<Key> {
     Input::path(file).read_text()?.parse().with_context(|| file.display().to_string())

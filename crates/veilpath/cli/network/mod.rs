@@ -2,10 +2,14 @@
 
 mod agent;
 mod dispatcher;
+mod history;
 mod keygen;
 mod party;
+mod record;
 mod relay;
+mod remedy;
 mod roster;
+mod terms;
 
 use std::process::ExitCode;
 
@@ -17,7 +21,7 @@ pub enum Command {
     /// Write the public terms of one round between separate parties
     #[command(after_help = "Example:\n  \
         veilpath roster --round monday-1 -m site.map -k 3 -r 1 --agent alice.pub bob.pub \\\n    \
-        --dispatcher dana.pub -o roster.json")]
+        --classes classes.csv -o roster.json")]
     Roster(Box<roster::Args>),
     /// Forward encrypted messages between the parties of a roster
     #[command(

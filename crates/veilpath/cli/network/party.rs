@@ -6,12 +6,13 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use anyhow::{Context, Result};
-use serde_json::{Value, json};
+use serde_json::Value;
 use veilpath::Site;
-use veilpath_net::{Failure, PartyOptions, Round, Traffic};
+use veilpath_net::{ByteCounts, Failure, PartyOptions, Round};
 
-use super::keygen::read_key;
+use super::keygen::read_secret_key;
 use super::roster::read_roster;
+use super::terms::TermsArgs;
 use crate::args::{MapArgs, seconds};
 use crate::report;
 
@@ -22,7 +23,7 @@ pub struct PartyArgs {
     roster: PathBuf,
     /// This party's secret key, from `veilpath keygen`
     #[arg(long, value_name = "NAME.key")]
-    key: PathBuf,
+    pub key: PathBuf,
     /// Where the relay listens
     #[arg(long, value_name = "HOST:PORT", value_parser = host_and_port)]
     relay: String,
@@ -35,6 +36,8 @@ pub struct PartyArgs {
     json: bool,
     #[command(flatten)]
     pub map: MapArgs,
+    #[command(flatten)]
+    terms: TermsArgs,
 }
 
 fn host_and_port(text: &str) -> Result<String, &'static str> {
@@ -47,17 +50,19 @@ fn host_and_port(text: &str) -> Result<String, &'static str> {
 }
 
 impl PartyArgs {
-    /// Reads the public files and the key. Also returns this party's number.
+    /// Reads the public files and the key, and reviews the terms. Also returns this party's number.
     pub fn open(&self, folder: PathBuf) -> Result<(Site, PartyOptions, usize)> {
         let (site, roster) = (self.map.open()?, read_roster(&self.roster)?);
         let round = Round::new(roster, site.graph().clone());
         let round = Arc::new(round.with_context(|| self.roster.display().to_string())?);
         let mut options =
-            PartyOptions::new(round, read_key(&self.key)?, self.relay.clone(), folder);
+            PartyOptions::new(round, read_secret_key(&self.key)?, self.relay.clone(), folder);
         (options.timeout, options.notify) =
             (self.timeout, Box::new(|text: &str| report::say(text)));
         let me = options.round.party(&options.key.public());
-        Ok((site, options, me.with_context(|| self.key.display().to_string())?))
+        let me = me.with_context(|| self.key.display().to_string())?;
+        self.terms.review(&options.round, me, &self.map, &site)?;
+        Ok((site, options, me))
     }
 
     /// Prints the summary at once, or keeps quiet until [`Self::conclude`] prints JSON.
@@ -65,21 +70,22 @@ impl PartyArgs {
         if self.json { Ok(()) } else { report::print(summary) }
     }
 
-    pub fn conclude(&self, mut fields: Value, traffic: Traffic) -> Result<ExitCode> {
-        fields["bytes_sent"] = traffic.bytes_sent.into();
-        fields["bytes_received"] = traffic.bytes_received.into();
+    pub fn conclude(&self, mut fields: Value, bytes: ByteCounts) -> Result<ExitCode> {
+        fields["bytes_sent"] = bytes.bytes_sent.into();
+        fields["bytes_received"] = bytes.bytes_received.into();
         if self.json {
             report::print(fields)?;
         }
         Ok(ExitCode::SUCCESS)
     }
 
-    pub fn fail(&self, failure: &Failure) -> Result<ExitCode> {
+    pub fn fail(&self, failure: &Failure, mut fields: Value) -> Result<ExitCode> {
         report::say(format_args!("error: {failure}"));
         if self.json {
             let status =
                 if matches!(failure, Failure::TimedOut { .. }) { "timeout" } else { "failed" };
-            report::print(json!({ "status": status, "error": failure.to_string() }))?;
+            (fields["status"], fields["error"]) = (status.into(), failure.to_string().into());
+            report::print(fields)?;
         }
         Ok(ExitCode::from(if failure.is_bad_input() { 2 } else { 1 }))
     }

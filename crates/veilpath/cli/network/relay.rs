@@ -16,7 +16,8 @@ use crate::report;
 #[derive(clap::Args)]
 #[group(skip)]
 pub struct Args {
-    /// Only this roster's keys are admitted, in this round and in later ones
+    /// Only this roster's keys are admitted, in this round and in later ones. The file is read again
+    /// when a key is not known
     #[arg(long)]
     roster: PathBuf,
     /// Where to listen; port 0 takes a free one. Other machines need an address such as 0.0.0.0:7450
@@ -37,7 +38,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     options.idle_limit = args.idle_limit.min(MAX_WAIT);
     options.delay = Duration::from_millis(args.delay_ms);
     ensure!(options.idle_limit > 2 * options.delay, "--idle-limit must be over twice --delay-ms");
-    let relay = Relay::bind(&args.listen, &read_roster(&args.roster)?, options)
+    let file = args.roster.clone();
+    let newest = move || {
+        file.is_file()
+            .then(|| read_roster(&file))?
+            .inspect_err(|error| report::warn(format_args!("{error:#}")))
+            .ok()
+    };
+    let relay = Relay::bind(&args.listen, &read_roster(&args.roster)?, newest, options)
         .with_context(|| format!("cannot listen on {:?}; give a free HOST:PORT", args.listen))?;
     report::print(format_args!("listening on {}", relay.address()?))?;
     relay.serve(SecretRng::from_os()?, &|line| report::say(line))

@@ -10,6 +10,9 @@ use veilpath_privacy::{SecretRng, clash_chance};
 use veilpath_store::Output;
 
 use super::keygen::read_key;
+use super::record::read_record;
+use super::remedy::advise;
+use super::terms::describe;
 use crate::args::{MapArgs, RefineArgs, SetupArgs, named};
 use crate::report;
 use crate::solver_args::{AlgorithmArgs, SearchArgs};
@@ -27,7 +30,20 @@ pub struct Args {
     /// The dispatchers' public keys: none, one or three
     #[arg(long = "dispatcher", value_name = "[NAME=]FILE", num_args = 1..)]
     dispatcher_keys: Vec<String>,
-    /// Who chooses the mocks [default: dispatcher with one dispatcher, secure with three]
+    /// Make each group the rotations of a trip between these classes, which needs no dispatcher
+    #[arg(long, value_name = "CLASSES")]
+    classes: Option<PathBuf>,
+    /// Have every group start where it ended in this round: any agent's folder, or its public part.
+    /// A vehicle that is not among the agents stands, and its places are kept clear
+    #[arg(long, value_name = "DIR", group = "earlier")]
+    continue_from: Option<PathBuf>,
+    /// As --continue-from, but in place of this round, whose plan no vehicle has begun to drive
+    #[arg(long, value_name = "DIR", group = "earlier")]
+    replace: Option<PathBuf>,
+    /// Vehicles of that round that have been taken off the map
+    #[arg(long, value_name = "NAME", num_args = 1.., requires = "earlier")]
+    removed: Vec<String>,
+    /// Who chooses the mocks [default: classes with --classes, dispatcher with one dispatcher, secure with three]
     #[arg(long, ignore_case = true, value_parser = named(Mocks::ALL, Mocks::name))]
     mocks: Option<Mocks>,
     /// Draw mocks like these typical trips, which become part of the roster
@@ -60,13 +76,14 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     );
     let views = setup.views(&site, agents)?;
     let mocks = match args.dispatcher_keys.len() {
+        _ if args.classes.is_some() => args.mocks.or(Some(Mocks::Classes)),
         1 => args.mocks.or(Some(Mocks::Dispatcher)),
         3 => args.mocks.or(Some(Mocks::Secure)),
         _ => args.mocks,
     };
     let mocks = mocks.context(
-        "give one key with --dispatcher to trust it, three for secure selection, or none with \
-         --mocks independent",
+        "give --classes, or one key with --dispatcher to trust it, or three for secure selection, \
+         or --mocks independent",
     )?;
 
     let mut roster =
@@ -89,8 +106,17 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     roster.set_planning(planning);
     roster.set_refinement(&args.refine.options(given.seed, 0));
     roster.set_tries(args.tries);
+    if let Some(classes) = args.map.read_classes(&site, args.classes.as_deref())? {
+        roster.set_classes(&classes);
+    }
+    if let Some(folder) = args.continue_from.as_ref().or(args.replace.as_ref()) {
+        let follow = if args.replace.is_some() { Roster::replace } else { Roster::continue_from };
+        let followed = follow(&mut roster, &read_record(folder)?, &args.removed);
+        followed.map_err(advise).with_context(|| folder.display().to_string())?;
+    }
 
     let round = Round::new(roster, site.graph().clone())?;
+    report::say(describe(&round));
     match mocks {
         Mocks::Secure => {
             report::say(format_args!("Secure selection takes {} tries", round.secure_tries()?))
@@ -121,7 +147,9 @@ fn party(given: &str) -> Result<(String, PublicKey)> {
 /// A slip of the hand must not cost a key or a map.
 fn ensure_replaceable(output: &Path) -> Result<()> {
     let is_other = output.metadata().is_ok_and(|found| found.is_file() && found.len() > 0)
-        && !Input::path(output).read_text().is_ok_and(|text| text.contains("\"map_sha256\""));
+        && !Input::path(output).read_text().is_ok_and(|text| {
+            text.contains("\"map_sha256\"") && !text.contains("\"confirmations\":")
+        });
     ensure!(!is_other, "{}: it exists and is no roster; give another name", output.display());
     Ok(())
 }

@@ -6,6 +6,7 @@
 //! Files are written and removed in an order that leaves, wherever a crash interrupts it, only
 //! files that agree with each other.
 
+mod held;
 mod keep;
 mod private;
 mod public;

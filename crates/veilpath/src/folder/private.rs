@@ -22,6 +22,12 @@ pub struct PrivatePath {
     /// The name that the trips give it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub name: Option<String>,
+    /// The name of the round, if it was planned between separate parties.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub round: Option<String>,
+    /// The hash of the refined plan that all agents of that round confirmed.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub plan_hash: Option<String>,
     /// The index of the real member within the group.
     pub member: usize,
     /// Its column and row at each step until it stays put, or `[vertex, 0]` on a roadmap. Empty
@@ -82,6 +88,8 @@ impl PrivatePath {
             agent: own.agent,
             group: own.group,
             name: own.name.clone(),
+            round: None,
+            plan_hash: None,
             member: own.member,
             path: path.iter().map(|&v| graph.cell(v)).map(|cell| [cell.x, cell.y]).collect(),
             positions: positions.unwrap_or_default(),

@@ -1,5 +1,8 @@
 //! The network commands, as separate processes.
 
+#[cfg(unix)]
+mod manual;
+mod rounds;
 mod site;
 
 use std::path::Path;
@@ -94,16 +97,16 @@ fn killed_processes_resume_with_the_same_groups() {
     let dispatchers = [0, 1, 2].map(|index| dispatcher(&site, index));
     let ([d0, d1, d2], [a0, a1, a2]) =
         (dispatchers, [0, 1, 2].map(|index| agent(&site, index, "")));
-    // A secure dispatcher first saves when it has every agent's shares.
-    ["d0", "d1", "d2"].into_iter().for_each(|folder| site.wait_for(folder, "shares"));
+    // An agent first saves when it sends its shares.
+    ["a0/private", "a1/private"].into_iter().for_each(|folder| site.wait_for(folder, "seed"));
     drop((d1, a1));
     site.start_relay("--delay-ms 2");
     let d1 = dispatcher(&site, 1);
-    // While one agent is away the round cannot end, so this kill falls in its middle.
+    let a1 = agent(&site, 1, "");
     site.wait_for("a0/private", "\"real\"");
     drop(a0);
     let group = site.json("a0/private/journal.json")["group"].clone();
-    all_succeed([agent(&site, 0, ""), agent(&site, 1, ""), a2, d0, d1, d2]);
+    all_succeed([agent(&site, 0, ""), a1, a2, d0, d1, d2]);
     assert_eq!(site.json("a0/private/journal.json")["group"], group);
     assert_own_trips(&site);
 }
@@ -219,17 +222,21 @@ fn version_1_keys_rosters_and_journals_give_the_same_groups() {
         site.copy_in(&fixtures.join(round), "");
         site.start_relay("");
         // The round is over, so a party that starts late finds the others gone and waits this long.
-        let patience = "--timeout 2";
-        let start = |index| site.party("dispatcher", &format!("d{index}"), patience, "");
+        let timeout = "--timeout 2";
+        let start = |index| site.party("dispatcher", &format!("d{index}"), timeout, "");
         let dispatchers: Vec<_> = (0..dispatchers).map(start).collect();
-        all_succeed([0, 1, 2].map(|index| agent(&site, index, patience)));
+        all_succeed([0, 1, 2].map(|index| agent(&site, index, timeout)));
         for (status, _, errors) in dispatchers.into_iter().map(Process::end) {
             assert!(status == 0 || status == 1, "{errors}");
         }
         assert_own_trips(&site);
         assert_eq!(site.read("a0/public/groups.scen"), site.read("expected.scen"));
 
+        let two = "--agent a0.pub --mocks independent --removed a1 a2";
         if round == "trusted" {
+            site.run(&format!("roster --round next -m site.map -k 2 -r 1 --first --continue-from a0 {two} -o next.json")).succeeds();
+            let options = "-i - --roster next.json --continue-from a0 -o b0 --removed a1 a2";
+            site.party("agent", "a0", options, &csv(&[[15, 15, 3, 3]])).succeeds();
             site.roster("-k 2 -r 1 --dispatcher d0.pub");
             assert!(site.read("roster.json").contains(site.read("a0.pub").trim()));
         }

@@ -126,6 +126,34 @@ impl Site {
         Process(child)
     }
 
+    /// Runs `script`, with the site's relay in place of the manual's. Returns the exit status and the
+    /// output folder of each veilpath that failed, and all of standard error.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> (Vec<String>, String) {
+        const WRAPPER: &str = r#"veilpath() {
+            "$VEILPATH" "$@" >&2 || { echo "$? $(echo "$*" | sed 's/.* -o \([^ ]*\).*/\1/')"; }
+        }"#;
+        let script = format!("{WRAPPER}\n{}", script.replace("127.0.0.1:7450", &self.door));
+        let mut shell = Command::new("bash");
+        shell.args(["-euc", &script]).env("VEILPATH", env!("CARGO_BIN_EXE_veilpath"));
+        let ended = shell.current_dir(self.folder.path()).output().unwrap();
+        let [output, errors] =
+            [ended.stdout, ended.stderr].map(|it| String::from_utf8(it).unwrap());
+        assert!(ended.status.success(), "{errors}");
+        (output.lines().map(str::to_owned).collect(), errors)
+    }
+
+    /// The journals in a dispatcher's folder. There is at least one.
+    pub fn journals(&self, folder: &str) -> Vec<Value> {
+        let names = fs::read_dir(self.path(folder)).unwrap().flatten().map(|it| it.file_name());
+        let names =
+            names.filter_map(|name| name.into_string().ok().filter(|it| it.ends_with(".json")));
+        let journals: Vec<Value> =
+            names.map(|name| self.json(&format!("{folder}/{name}"))).collect();
+        assert!(!journals.is_empty());
+        journals
+    }
+
     /// Writes `roster.json` for the three agents.
     pub fn roster(&self, options: &str) {
         let common = "--round test -m site.map --agent a0.pub a1.pub a2.pub -o roster.json";
@@ -149,7 +177,8 @@ impl Site {
     /// Starts `command` as the party `name`, into the folder of that name.
     pub fn party(&self, command: &str, name: &str, options: &str, input: &str) -> Process {
         let roster = if options.contains("--roster") { "" } else { "--roster roster.json" };
-        let common = format!("--relay {} -m site.map --key {name}.key -o {name}", self.door);
+        let folder = if options.contains("-o ") { String::new() } else { format!("-o {name}") };
+        let common = format!("--relay {} -m site.map --key {name}.key {folder}", self.door);
         self.run_with(&format!("{command} {roster} {common} {options}"), input)
     }
 

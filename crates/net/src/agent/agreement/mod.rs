@@ -1,4 +1,4 @@
-//! From published groups to one plan that every agent has signed. Nothing here is secret.
+//! From published groups to one plan that every agent has confirmed. Nothing here is secret.
 //!
 //! Agents plan in turns, in the order drawn. An agent *passes* to the next turn when the planner
 //! is silent, finds nothing or sends an invalid plan.
@@ -9,6 +9,8 @@
 //!   no later turn can begin, and anyone who sees its signature may sign the same plan. This keeps
 //!   a late or crashed planner from splitting the signatures.
 
+mod commitments;
+pub(super) mod confirmation;
 pub(super) mod offers;
 mod turns;
 
@@ -16,30 +18,28 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
 use veilpath_core::{Plan, Problem};
 
+pub(super) use self::commitments::Commitments;
 use super::draw::{Draw, Drawn};
 use crate::error::printable;
 use crate::keys::{Digest, Signature};
 use crate::message::{Message, Pair, Proposal, member};
-use crate::role::{Outbox, Stage, vacancies};
+use crate::role::{Outbox, Phase, vacancies};
+use crate::standing::fenced;
 use crate::{Failure, Round, SecretKey, SetupError};
 
 /// How much longer than the planning time a plan may take to arrive, unless the timeout is less.
 const GRACE: Duration = Duration::from_secs(5);
-/// After this long, an agent that has not accepted is sent everyone's signatures.
-const LAG: Duration = Duration::from_secs(1);
+/// After this long, an agent that lags is sent the signatures and confirmations.
+const HELP_AFTER: Duration = Duration::from_secs(1);
 
-/// What the agent has told others, and must stand by after a restart.
-#[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Commitments {
-    drawn: Option<Drawn>,
-    turn: u32,
-    proposed: Option<Proposal>,
-    signed: Option<Proposal>,
-    certificate: Option<Vec<Signature>>,
-    is_finished: bool,
+/// A plan that all have signed.
+pub(super) struct Signed {
+    pub(super) problem: Problem,
+    pub(super) plan: Plan,
+    pub(super) plan_id: Digest,
+    pub(super) planner: usize,
 }
 
 #[derive(Clone, Default)]
@@ -58,14 +58,16 @@ pub(super) struct Agreement {
     kept: Commitments,
     draw: Draw,
     problem: Option<Problem>,
+    /// The problem as a solver gets it.
+    fenced: Option<Problem>,
     colleagues: Vec<Colleague>,
     /// Messages that wait to be judged until the draw is over: the last of a kind from each.
     early: BTreeMap<(usize, u8), Message>,
-    /// The terms that each turn's planner has vouched for.
-    vouched: BTreeMap<u32, Digest>,
+    /// The plan that each turn's planner has vouched for, and its signature.
+    vouched: BTreeMap<u32, (Digest, Signature)>,
     /// Each turn's plan, or what is wrong with it.
     offers: BTreeMap<u32, Result<Proposal, String>>,
-    /// The turn and terms that somebody has signed, and who was first seen to.
+    /// The turn and plan that somebody has signed, and who was first seen to.
     endorsed: Option<(u32, Digest, usize)>,
     signatures: Vec<Option<Signature>>,
     solving: Option<u32>,
@@ -73,7 +75,11 @@ pub(super) struct Agreement {
     plan_wait: Duration,
     /// When to pass, or, once the plan is accepted, when to help those who lag.
     alarm: Option<Duration>,
+    /// How far this run has come. Each run writes the plan down anew.
     has_accepted: bool,
+    has_written: bool,
+    may_start: bool,
+    has_fetched: bool,
 }
 
 impl Agreement {
@@ -82,21 +88,26 @@ impl Agreement {
         key: SecretKey,
         me: usize,
         lot: Digest,
-        kept: Commitments,
+        mut kept: Commitments,
         timeout: Duration,
     ) -> Result<Self, SetupError> {
         let agents = round.agents().len();
         let is_whole = |drawn: &Drawn| {
             drawn.planners.len() == agents && drawn.planners.iter().all(|&agent| agent < agents)
         };
-        if !kept.drawn.iter().all(is_whole) || kept.turn > u32::MAX / 2 {
+        if !kept.drawn.iter().all(is_whole)
+            || kept.turn > u32::MAX / 2
+            || kept.has_signed() && kept.drawn.is_none()
+            || kept.confirmations.iter().any(|(&agent, it)| agent >= agents || agent != it.agent)
+        {
             return Err(SetupError::new("the record of this round in the journal is damaged"));
         }
         let mut colleagues = vec![Colleague::default(); agents];
         colleagues[me].turn = kept.turn;
         Ok(Self {
-            draw: Draw::new(&round, me, lot),
+            draw: Draw::new(&round, me, lot, std::mem::take(&mut kept.entries)),
             problem: None,
+            fenced: None,
             colleagues,
             early: BTreeMap::new(),
             vouched: BTreeMap::new(),
@@ -108,6 +119,9 @@ impl Agreement {
             plan_wait: round.planning_time() + GRACE.min(timeout),
             alarm: None,
             has_accepted: false,
+            has_written: false,
+            may_start: false,
+            has_fetched: false,
             round,
             key,
             me,
@@ -140,6 +154,12 @@ impl Agreement {
                 }
                 return Ok(());
             }
+            Message::Confirmations(confirmations) => {
+                return match self.note_confirmations(&confirmations) {
+                    true => Ok(()),
+                    false => Err(self.round.blame(from, "sent a forged confirmation")),
+                };
+            }
             _ if self.has_accepted => return Ok(()),
             Message::Proposal(_) => 0,
             Message::Endorsement(_) => 1,
@@ -150,15 +170,14 @@ impl Agreement {
         Ok(())
     }
 
-    /// Takes every step that is due. Returns the groups, the plan and its planner on acceptance.
+    /// Takes every step that is due. Returns the plan when it is accepted.
     pub(super) fn advance(
         &mut self,
         now: Duration,
         out: &mut Outbox,
-    ) -> Result<Option<(Problem, Plan, usize)>, Failure> {
+    ) -> Result<Option<Signed>, Failure> {
         if self.has_accepted {
-            self.serve(now, out);
-            return Ok(None);
+            return self.conclude(now, out).map(|()| None);
         }
         if self.problem.is_none() && !self.conclude_draw(out)? {
             return Ok(None);
@@ -178,13 +197,14 @@ impl Agreement {
             }
         }
         let Some(certificate) = self.signatures.iter().copied().collect() else { return Ok(None) };
-        let accepted =
-            (problem.clone(), Plan::new(signed.paths.clone()), self.planner(signed.turn));
+        let accepted = Signed {
+            problem: problem.clone(),
+            plan: Plan::new(signed.paths.clone()),
+            plan_id: self.plan_id(&signed.paths),
+            planner: self.planner(signed.turn),
+        };
         (self.kept.certificate, out.must_save) = (Some(certificate), true);
-        (self.has_accepted, self.colleagues[self.me].is_done) = (true, true);
-        self.alarm = Some(now + LAG);
-        out.post_all(self.round.agents(), Message::Done);
-        self.serve(now, out);
+        (self.has_accepted, self.alarm) = (true, Some(now + HELP_AFTER));
         Ok(Some(accepted))
     }
 
@@ -196,7 +216,10 @@ impl Agreement {
         let Some(drawn) = &self.kept.drawn else { return Ok(false) };
         let members = drawn.members.iter().map(member).collect();
         let problem = Problem::new(self.round.views().clone(), self.round.k(), members);
-        self.problem = Some(problem.map_err(|error| Failure::GroupsConflict(error.to_string()))?);
+        let conflict = |error| Failure::GroupsConflict(self.round.explain(&error, |group| group));
+        let problem = problem.map_err(conflict)?;
+        self.fenced = Some(fenced(&problem, self.round.agents().len()).map_err(conflict)?);
+        self.problem = Some(problem);
         if let Some(proposed) = self.kept.proposed.clone() {
             out.post_all(self.round.agents(), Message::Proposal(proposed.clone()));
             self.judge(self.me, Message::Proposal(proposed))?;
@@ -213,21 +236,6 @@ impl Agreement {
         Ok(true)
     }
 
-    /// After acceptance: an agent that crashed may have missed a signer that has left since.
-    fn serve(&mut self, now: Duration, out: &mut Outbox) {
-        let lagging = self.those(|colleague| !colleague.is_done);
-        if lagging.is_empty() && !self.kept.is_finished {
-            (self.kept.is_finished, out.must_save) = (true, true);
-        }
-        if let (Some(_), Some(certificate)) =
-            (self.alarm.take_if(|at| *at <= now), &self.kept.certificate)
-        {
-            lagging
-                .into_iter()
-                .for_each(|agent| out.post(agent, Message::Certificate(certificate.clone())));
-        }
-    }
-
     fn those(&self, test: impl Fn(&Colleague) -> bool) -> Vec<usize> {
         self.round.agents().filter(|&agent| test(&self.colleagues[agent])).collect()
     }
@@ -237,12 +245,18 @@ impl Agreement {
         planners[turn as usize % planners.len()]
     }
 
-    pub(super) fn stage(&self) -> Stage {
+    pub(super) fn phase(&self) -> Phase {
+        if self.may_start {
+            return Phase::Serving { missing: self.those(|it| !it.is_done), progress: 0 };
+        }
+        if self.has_written {
+            return Phase::waiting("a confirmation of the plan", self.unconfirmed());
+        }
         if self.has_accepted {
-            return Stage::Serving { missing: self.those(|colleague| !colleague.is_done) };
+            return Phase::waiting("the plan to be written", vec![self.me]);
         }
         if self.problem.is_none() {
-            return self.draw.stage();
+            return self.draw.phase();
         }
         let behind = self.those(|colleague| colleague.turn < self.kept.turn);
         let (what, missing) = match self.kept.signed {
@@ -251,7 +265,7 @@ impl Agreement {
             None => ("consent to replace the planner", behind),
         };
         // Others may still be waiting for a plan in good faith.
-        Stage::Waiting { what, missing, extra: self.plan_wait, progress: self.kept.turn }
+        Phase::Waiting { what, missing, extra: self.plan_wait, progress: self.kept.turn }
     }
 
     pub(super) fn alarm(&self) -> Option<Duration> {
@@ -259,10 +273,11 @@ impl Agreement {
     }
 
     pub(super) fn commitments(&self) -> Commitments {
-        self.kept.clone()
+        Commitments { entries: self.draw.groups.clone(), ..self.kept.clone() }
     }
 
+    /// Whether the others are known or likely to have gone.
     pub(super) fn is_finished(&self) -> bool {
-        self.kept.is_finished
+        self.kept.is_finished || self.has_fetched
     }
 }

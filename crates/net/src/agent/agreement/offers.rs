@@ -10,34 +10,45 @@ use crate::role::{Outbox, Request, settle};
 use crate::{Failure, Round, SecretKey};
 
 /// The hash that agents sign. The roster holds the refinement settings.
-pub(crate) fn terms(round: &Round, members: &[Pair], paths: &[Vec<Vertex>]) -> Digest {
+pub(crate) fn plan_id(round: &Round, members: &[Pair], paths: &[Vec<Vertex>]) -> Digest {
     digest("terms", &(round.digest, members, paths))
 }
 
-fn vouching(turn: u32, terms: &Digest) -> Digest {
-    digest("proposal", &(turn, terms))
+fn vouching(turn: u32, plan_id: &Digest) -> Digest {
+    digest("proposal", &(turn, plan_id))
 }
 
 pub(crate) fn propose(
     key: &SecretKey,
     turn: u32,
-    terms: &Digest,
+    plan_id: &Digest,
     paths: Vec<Vec<Vertex>>,
 ) -> Proposal {
-    Proposal { turn, paths, by_planner: key.sign(&vouching(turn, terms)) }
+    Proposal { turn, paths, by_planner: key.sign(&vouching(turn, plan_id)) }
 }
 
 impl Agreement {
-    pub(super) fn terms(&self, paths: &[Vec<Vertex>]) -> Digest {
+    pub(super) fn plan_id(&self, paths: &[Vec<Vertex>]) -> Digest {
         let drawn = self.kept.drawn.as_ref().expect("plans follow the draw");
-        terms(&self.round, &drawn.members, paths)
+        plan_id(&self.round, &drawn.members, paths)
     }
 
     pub(super) fn check(&self, paths: &[Vec<Vertex>]) -> Result<(), String> {
         let problem = self.problem.as_ref().expect("plans follow the draw");
         let plan = Plan::new(paths.to_vec());
         within("steps", plan.makespan(), MAX_STEPS).map_err(|error| error.to_string())?;
-        check(problem, &plan, Stage::Planned).map_err(|violation| violation.to_string())
+        check(problem, &plan, Stage::Planned).map_err(|violation| violation.to_string())?;
+        self.check_standing(plan.paths())
+    }
+
+    pub(super) fn check_standing(&self, paths: &[Vec<Vertex>]) -> Result<(), String> {
+        let mut groups = paths.chunks(self.round.k()).enumerate().skip(self.round.agents().len());
+        match groups.find(|(_, paths)| paths.iter().any(|path| path.len() > 1)) {
+            Some((group, _)) => {
+                Err(format!("it moves {}, which stands", self.round.vehicle_name(group)))
+            }
+            None => Ok(()),
+        }
     }
 
     pub(super) fn judge(&mut self, from: usize, message: Message) -> Result<(), Failure> {
@@ -45,7 +56,7 @@ impl Agreement {
             // No honest agent is more than one turn from another.
             Message::Proposal(proposal) if proposal.turn.abs_diff(self.kept.turn) <= 1 => {
                 let Proposal { turn, by_planner, .. } = proposal;
-                self.note_vouched(from, turn, self.terms(&proposal.paths), by_planner)?;
+                self.note_vouched(from, turn, self.plan_id(&proposal.paths), by_planner)?;
                 if !self.offers.contains_key(&turn) {
                     self.offers.insert(turn, self.check(&proposal.paths).map(|()| proposal));
                 }
@@ -58,7 +69,7 @@ impl Agreement {
                     self.signatures[agent] == Some(*signature)
                         || self
                             .endorsed
-                            .is_some_and(|(_, terms, _)| signature.is_by(address, &terms))
+                            .is_some_and(|(_, plan_id, _)| signature.is_by(address, &plan_id))
                 };
                 if signatures.len() != self.signatures.len()
                     || !signatures.iter().enumerate().all(is_genuine)
@@ -77,34 +88,36 @@ impl Agreement {
         &mut self,
         from: usize,
         turn: u32,
-        terms: Digest,
+        plan_id: Digest,
         signature: Signature,
     ) -> Result<(), Failure> {
         let planner = self.planner(turn);
-        if self.vouched.get(&turn) == Some(&terms) {
+        if self.vouched.get(&turn) == Some(&(plan_id, signature)) {
             return Ok(());
         }
-        if !signature.is_by(&self.round.key(planner).address, &vouching(turn, &terms)) {
+        if !signature.is_by(&self.round.key(planner).address, &vouching(turn, &plan_id)) {
             return Err(self
                 .round
                 .blame(from, "sent a plan that the planning agent has not signed"));
         }
-        match self.vouched.insert(turn, terms) {
-            Some(_) => Err(self.round.blame(planner, "sent different plans to different agents")),
-            None => Ok(()),
+        match self.vouched.insert(turn, (plan_id, signature)) {
+            Some((first, _)) if first != plan_id => {
+                Err(self.round.blame(planner, "sent different plans to different agents"))
+            }
+            _ => Ok(()),
         }
     }
 
     fn note_endorsed(&mut self, from: usize, endorsement: &Endorsement) -> Result<(), Failure> {
-        let &Endorsement { turn, terms, by_planner, by_sender } = endorsement;
-        self.note_vouched(from, turn, terms, by_planner)?;
-        let &mut (_, first_terms, first) = self.endorsed.get_or_insert((turn, terms, from));
-        if terms != first_terms {
+        let &Endorsement { turn, plan_id, by_planner, by_sender } = endorsement;
+        self.note_vouched(from, turn, plan_id, by_planner)?;
+        let &mut (_, first_id, first) = self.endorsed.get_or_insert((turn, plan_id, from));
+        if plan_id != first_id {
             let what = format!("and {} have signed different plans", self.round.name(first));
             return Err(self.round.blame(from, what));
         }
         let is_known = self.signatures[from] == Some(by_sender);
-        if !is_known && !by_sender.is_by(&self.round.key(from).address, &terms) {
+        if !is_known && !by_sender.is_by(&self.round.key(from).address, &plan_id) {
             return Err(self.round.blame(from, "sent a forged signature"));
         }
         settle(&mut self.signatures[from], by_sender);
@@ -112,12 +125,13 @@ impl Agreement {
     }
 
     pub(super) fn sign(&mut self, proposal: Proposal, out: &mut Outbox) -> Result<(), Failure> {
-        let (terms, Proposal { turn, by_planner, .. }) = (self.terms(&proposal.paths), &proposal);
+        let (plan_id, Proposal { turn, by_planner, .. }) =
+            (self.plan_id(&proposal.paths), &proposal);
         let endorsement = Endorsement {
             turn: *turn,
-            terms,
+            plan_id,
             by_planner: *by_planner,
-            by_sender: self.key.sign(&terms),
+            by_sender: self.key.sign(&plan_id),
         };
         self.note_endorsed(self.me, &endorsement)?;
         (self.kept.signed, self.alarm, out.must_save) = (Some(proposal), None, true);

@@ -30,9 +30,10 @@ impl Agreement {
         let checked =
             plan.map(Plan::into_paths).and_then(|paths| self.check(&paths).map(|()| paths));
         let offer = checked.map(|paths| {
-            let terms = self.terms(&paths);
-            self.vouched.insert(turn, terms);
-            propose(&self.key, turn, &terms, paths)
+            let plan_id = self.plan_id(&paths);
+            let proposal = propose(&self.key, turn, &plan_id, paths);
+            self.vouched.insert(turn, (plan_id, proposal.by_planner));
+            proposal
         });
         if let Ok(proposal) = &offer {
             (self.kept.proposed, out.must_save) = (Some(proposal.clone()), true);
@@ -53,7 +54,7 @@ impl Agreement {
         let planner = self.planner(turn);
         if planner == self.me && self.solving != Some(turn) && !self.offers.contains_key(&turn) {
             self.solving = Some(turn);
-            out.requests.extend(self.problem.clone().map(|problem| Request::Solve(turn, problem)));
+            out.requests.extend(self.fenced.clone().map(|problem| Request::Solve(turn, problem)));
         }
         let Some(fault) = have_all_come.then(|| self.fault(now)).flatten() else {
             return Ok(false);

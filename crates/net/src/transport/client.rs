@@ -30,7 +30,7 @@ pub(super) enum News {
     Input(Input, usize),
 }
 
-pub(super) struct Link {
+pub(super) struct RelayClient {
     pub(super) address: String,
     pub(super) key: SecretKey,
     pub(super) roster: Digest,
@@ -38,7 +38,7 @@ pub(super) struct Link {
     pub(super) is_closing: Arc<AtomicBool>,
 }
 
-impl Link {
+impl RelayClient {
     /// Runs until the relay refuses the party, or the party is done.
     pub(super) fn maintain(self) {
         let mut pause = FIRST_PAUSE;
