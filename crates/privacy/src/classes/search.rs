@@ -35,8 +35,8 @@ const FIRST_THRESHOLD: f64 = 0.1;
 /// Swaps tried for each station. A site whose work would not allow a third of them gets no
 /// threshold, since it would not have the time to settle again.
 const SWAPS_PER_STATION: usize = 2000;
-/// Pairs of stations and routes looked at in all, which takes about a second.
-const MOST_WORK: usize = 24_000_000;
+/// Pairs of stations and routes looked at in all, which bounds the time on a large site.
+const MOST_WORK: usize = 12_000_000;
 
 /// The stations that may share classes, sorted by usage so that alike ones are near in the list.
 struct Pool {
@@ -69,7 +69,8 @@ pub(super) struct Search<'a> {
     /// The stations of all classes in blocks of k, and then those left over.
     slots: Vec<usize>,
     slot_of: Vec<usize>,
-    class_count: usize,
+    /// Each class's [`Self::own_cost`].
+    own_costs: Vec<f64>,
     /// By the classes of the start and the goal, and the offset between their indices.
     orbits: FxHashMap<[usize; 3], Orbit>,
     scratch: Vec<usize>,
@@ -121,7 +122,7 @@ impl<'a> Search<'a> {
             ranks: vec![(0, 0); count],
             slots: Vec::new(),
             slot_of: vec![0; count],
-            class_count: 0,
+            own_costs: Vec::new(),
             orbits: FxHashMap::default(),
             scratch: Vec::new(),
         };
@@ -144,7 +145,7 @@ impl<'a> Search<'a> {
             self.slots.extend(cheaper);
             left_over.extend_from_slice(rest);
         }
-        self.class_count = self.slots.len() / k;
+        self.own_costs = self.slots.chunks(k).map(|class| self.own_cost(class)).collect();
         self.slots.extend(left_over);
         (0..).zip(&self.slots).for_each(|(slot, &station)| self.slot_of[station] = slot);
         for route in 0..self.routes.len() {
@@ -168,7 +169,7 @@ impl<'a> Search<'a> {
                 self.try_swap(first, second, threshold);
             }
         }
-        let left_over = self.slots.split_off(self.class_count * k);
+        let left_over = self.slots.split_off(self.own_costs.len() * k);
         (self.slots, left_over)
     }
 
@@ -184,32 +185,49 @@ impl<'a> Search<'a> {
 
     /// Swaps two stations if that raises the cost by less than `threshold`.
     fn try_swap(&mut self, a: usize, b: usize, threshold: f64) {
-        let before = self.cost_around(a, b);
-        let by_routes = self.swap(a, b);
-        if self.cost_around(a, b) + by_routes - before >= threshold - 1e-12 {
+        let classes = [a, b].map(|station| self.class_of(station));
+        // The stations take each other's place, so `classes` is still what is costed after a swap.
+        let cost = |search: &Self, class: Option<usize>, station| match class {
+            Some(class) => search.own_cost(search.stations_of(class)),
+            None => search.loss(station),
+        };
+        let known = |class: Option<usize>, station| {
+            class.map_or_else(|| self.loss(station), |class| self.own_costs[class])
+        };
+        let before = known(classes[0], a) + known(classes[1], b);
+        self.exchange(a, b);
+        let after = [cost(self, classes[0], b), cost(self, classes[1], a)];
+        self.exchange(a, b);
+        let mut spare = threshold - (after[0] + after[1] - before) - 1e-12;
+
+        // Most swaps fail here, before the dearer costs are worked out.
+        let most_unblocked = 2 * (self.in_view[a].len() + self.in_view[b].len());
+        let has_routes = !self.routes_at[a].is_empty() || !self.routes_at[b].is_empty();
+        if !has_routes && spare + BLOCKS * most_unblocked as f64 <= 0.0 {
+            return;
+        }
+        spare += self.blocking_cost(classes);
+        spare -= self.swap(a, b);
+        if spare - self.blocking_cost(classes) <= 0.0 {
             self.swap(a, b);
+            return;
+        }
+        for (class, cost) in classes.into_iter().zip(after) {
+            class.into_iter().for_each(|class| self.own_costs[class] = cost);
         }
     }
 
-    /// The cost of the classes of two stations, or of leaving them out.
-    fn cost_around(&mut self, a: usize, b: usize) -> f64 {
-        let mut cost = 0.0;
-        for station in [a, b] {
-            let Some(class) = self.class_of(station) else {
-                cost += self.loss(station);
-                continue;
-            };
-            let stations = &self.slots[class * self.k..][..self.k];
-            let in_view = stations.iter().flat_map(|&it| &self.in_view[it]);
-            let mut blocked = std::mem::take(&mut self.scratch);
+    fn blocking_cost(&mut self, classes: [Option<usize>; 2]) -> f64 {
+        let (mut blocked, mut count) = (std::mem::take(&mut self.scratch), 0);
+        for class in classes.into_iter().flatten() {
             blocked.clear();
-            blocked.extend(in_view.filter_map(|&other| self.class_of(other)));
-            blocked.sort_unstable();
-            blocked.dedup();
-            cost += self.own_cost(stations) + BLOCKS * blocked.len() as f64;
-            self.scratch = blocked;
+            for &other in self.stations_of(class).iter().flat_map(|&it| &self.in_view[it]) {
+                blocked.extend(self.class_of(other).filter(|it| !blocked.contains(it)));
+            }
+            count += blocked.len();
         }
-        cost
+        self.scratch = blocked;
+        BLOCKS * count as f64
     }
 
     /// Returns the change in the cost of the routes.
@@ -219,11 +237,15 @@ impl<'a> Search<'a> {
         routes.extend(&self.routes_at[a]);
         routes.extend(self.routes_at[b].iter().filter(|&&it| !self.routes[it].ends.contains(&a)));
         let removed: f64 = routes.iter().map(|&route| self.count_route(route, false)).sum();
-        self.slots.swap(self.slot_of[a], self.slot_of[b]);
-        self.slot_of.swap(a, b);
+        self.exchange(a, b);
         let added: f64 = routes.iter().map(|&route| self.count_route(route, true)).sum();
         self.scratch = routes;
         removed + added
+    }
+
+    fn exchange(&mut self, a: usize, b: usize) {
+        self.slots.swap(self.slot_of[a], self.slot_of[b]);
+        self.slot_of.swap(a, b);
     }
 
     /// Adds a route to its orbit or takes it out, and returns the change in cost.
@@ -300,11 +322,15 @@ impl<'a> Search<'a> {
         LEFT_OUT * self.pool_of(station).per_trip * f64::from(self.history.uses(station))
     }
 
+    fn stations_of(&self, class: usize) -> &[usize] {
+        &self.slots[class * self.k..][..self.k]
+    }
+
     fn pool_of(&self, station: usize) -> &Pool {
         &self.pools[self.ranks[station].0]
     }
 
     fn class_of(&self, station: usize) -> Option<usize> {
-        Some(self.slot_of[station] / self.k).filter(|&class| class < self.class_count)
+        Some(self.slot_of[station] / self.k).filter(|&class| class < self.own_costs.len())
     }
 }
