@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::io::{self, Write};
 
 use veilpath_core::limits::MAX_STEPS;
-use veilpath_core::{Class, ClassError, Classes, Graph, Vertex, Warning};
+use veilpath_core::{Class, ClassError, Classes, Graph, Vertex, Warning, WarningKind};
 
 use super::label;
 use super::rows::{self, Row};
@@ -62,11 +62,6 @@ pub fn read_classes(
         }
         let gathered = &mut classes[number];
         gathered.set_dwell(&text, line, &dwell)?;
-        if gathered.class.stations.first().is_some_and(|first| first.kind != station.kind) {
-            let name = quoted(&gathered.class.name);
-            let message = format!("the class {name} mixes kinds, which an observer may tell apart");
-            text.warn_at(line, message);
-        }
         gathered.class.stations.push(station);
     }
     let list = classes.iter().map(|gathered| gathered.class.clone()).collect();
@@ -79,7 +74,24 @@ pub fn read_classes(
         }
         other => text.error(other),
     })?;
-    Ok(ClassesFile { classes, warnings: text.take_warnings() })
+    let warnings = text.take_warnings().into_iter().chain(mixed_kinds(&text, &classes)).collect();
+    Ok(ClassesFile { classes, warnings })
+}
+
+fn mixed_kinds(text: &Text, classes: &Classes) -> Option<Warning> {
+    let is_mixed =
+        |class: &&Class| class.stations.iter().any(|it| it.kind != class.stations[0].kind);
+    let mut mixed = classes.all().iter().filter(is_mixed);
+    let (file, name) = (text.name(), quoted(&mixed.next()?.name));
+    let others = match mixed.count() {
+        0 => String::new(),
+        more => format!(", as do {more} more"),
+    };
+    let message = format!(
+        "{file}: the class {name} mixes kinds{others}, and an observer may know which kind a vehicle \
+         needs; give each class one kind"
+    );
+    Some(Warning::new(WarningKind::UnequalClass, message))
 }
 
 /// A class whose rows are still being read.

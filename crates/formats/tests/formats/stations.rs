@@ -67,7 +67,8 @@ fn a_class_gathers_its_rows_in_order() {
     let summary = |it: &Class| (it.name.clone(), it.vertices().collect::<Vec<_>>(), it.dwell);
     let found: Vec<_> = read.classes.all().iter().map(summary).collect();
     assert_eq!(found, [("b".into(), vec![3, 0], 4), ("a".into(), vec![1, 2], 0)]);
-    warned(&read.warnings, "line 4: the class \"b\" mixes kinds");
+    warned(&read.warnings, "the class \"b\" mixes kinds");
+    assert!(read.warnings[0].is_privacy());
 }
 
 #[test]

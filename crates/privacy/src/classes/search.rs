@@ -130,19 +130,26 @@ impl<'a> Search<'a> {
         search
     }
 
-    /// Begins each pool with the cheaper of two plain answers: neighbours in its list together,
-    /// which suits unequal usage, or every m-th station together, which suits equal usage.
+    /// Begins each pool with the cheapest of some plain answers. Its list is cut into bands of m
+    /// classes, and every m-th station of a band goes together. Narrow bands suit unequal usage,
+    /// and wide ones keep stations apart.
     fn begin(&mut self) {
         let (k, mut left_over) = (self.k, Vec::new());
         for (index, pool) in self.pools.iter().enumerate() {
             (0..).zip(&pool.stations).for_each(|(rank, &it)| self.ranks[it] = (index, rank));
             let classes = pool.stations.len() / k;
-            let (together, rest) = pool.stations.split_at(classes * k);
-            let strided: Vec<_> =
-                (0..classes * k).map(|slot| together[slot % k * classes + slot / k]).collect();
-            let cost = |slots: &[usize]| slots.chunks(k).map(|it| self.own_cost(it)).sum::<f64>();
-            let cheaper = if cost(together) < cost(&strided) { together } else { &strided };
-            self.slots.extend(cheaper);
+            let (listed, rest) = pool.stations.split_at(classes * k);
+            let banded = |m: usize| {
+                let strided = |band: &[usize]| {
+                    let m = band.len() / k;
+                    (0..band.len()).map(|slot| band[slot % k * m + slot / k]).collect::<Vec<_>>()
+                };
+                let slots: Vec<usize> = listed.chunks(m * k).flat_map(strided).collect();
+                (slots.chunks(k).map(|class| self.own_cost(class)).sum::<f64>(), slots)
+            };
+            let widths = (0..usize::BITS).map(|halvings| classes >> halvings).filter(|&m| m > 0);
+            let cheapest = widths.map(banded).min_by(|a, b| a.0.total_cmp(&b.0));
+            self.slots.extend(cheapest.into_iter().flat_map(|(_, slots)| slots));
             left_over.extend_from_slice(rest);
         }
         self.own_costs = self.slots.chunks(k).map(|class| self.own_cost(class)).collect();

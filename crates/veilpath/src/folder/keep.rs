@@ -101,11 +101,13 @@ impl RunFolder {
             .map_err(|error| self.refusal(&format!("they cannot be read ({error})")))?;
         let (problem, now) = (&groups.problem, &published.problem);
         let conditions = self.conditions(problem.views(), problem.k())?;
-        match conditions_of(&published, now)?.change_to(&conditions) {
-            Some(change) => Err(self.refusal(&change)),
-            None if problem.members() != now.members() => {
-                Err(self.refusal("the trips have changed"))
-            }
+        let before = conditions_of(&published, now)?;
+        if let Some(change) = before.change_of_mode(&conditions) {
+            return Err(self.refusal(change));
+        }
+        let moved = (problem.members() != now.members()).then(|| "the trips have changed".into());
+        match before.change_to(&conditions).or(moved) {
+            Some(change) => Err(self.left_as_it_is(&change, "Use a new folder for each round")),
             None => Ok(Groups { is_reused: true, ..groups }),
         }
     }
@@ -162,13 +164,15 @@ impl RunFolder {
     }
 
     fn refusal(&self, cause: &str) -> Error {
-        let message = format!(
-            "{} already holds groups, and {cause}. The folder is left as it is. Repeat the \
-             earlier input, or use a new folder if these groups were never handed out or no trip \
-             recurs: two groups around one trip give it away",
-            self.path.display()
-        );
-        Error::new(ErrorKind::Folder, message)
+        let advice = "Repeat the earlier input, or use a new folder if these groups were never \
+                      handed out or no trip recurs: two groups around one trip give it away";
+        self.left_as_it_is(cause, advice)
+    }
+
+    fn left_as_it_is(&self, cause: &str, advice: &str) -> Error {
+        let folder = self.path.display();
+        let fault = format!("{folder} already holds groups, and {cause}");
+        Error::new(ErrorKind::Folder, format!("{fault}. The folder is left as it is. {advice}"))
     }
 }
 

@@ -153,7 +153,7 @@ fn a_folder_takes_any_trips_with_the_same_groups_and_no_others() {
     let before = space.files("run");
     space.run(2, "dispatch -m site.map -i trips.csv -k 3 -o run").says(&["made from classes"]);
     write_trips(&space, &[AGENTS[0], AGENTS[1], AGENTS[2], ([1, 5, 0], AGENTS[3].1)], &[0; 4]);
-    space.run(2, &again).says(&["the trips have changed"]);
+    space.run(2, &again).says(&["the trips have changed", "a new folder for each round"]);
     space.write("classes.csv", space.read("classes.csv").replace("c0", "docks"));
     space.run(2, &again).says(&["the classes have changed"]);
     assert_eq!(space.files("run"), before);
