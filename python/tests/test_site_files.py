@@ -51,6 +51,8 @@ def test_a_vehicle_type_chooses_the_nodes_of_a_layout(tmp_path: Path) -> None:
 def test_a_placeholder_is_no_fleet(tmp_path: Path) -> None:
     trips = tmp_path / "trips.csv"
     trips.write_text("start,goal\n0 0,0 0\n1 0,1 0\n")
-    with pytest.warns(veilpath.VeilpathWarning, match="stands alone"):
-        with pytest.raises(ValueError, match="in view"):
-            veilpath.plan(trips, map=Map.grid(free=[[1, 1]]), k=1, radius=1, fleets=["TBD"] * 2)
+    with (
+        pytest.warns(veilpath.VeilpathWarning, match="stands alone"),
+        pytest.raises(ValueError, match="in view"),
+    ):
+        veilpath.plan(trips, map=Map.grid(free=[[1, 1]]), k=1, radius=1, fleets=["TBD"] * 2)

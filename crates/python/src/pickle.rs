@@ -35,10 +35,14 @@ type PlanParts = (Py<Problem>, Vec<Vec<Vertex>>, bool);
 /// Tells `pickle` how to take each of our types apart.
 pub fn register(module: &Bound<PyModule>) -> PyResult<()> {
     let py = module.py();
-    let register = py.import("copyreg")?.getattr("pickle")?;
-    register.call1((py.get_type::<Site>(), wrap_pyfunction!(reduce_site, module)?))?;
-    register.call1((py.get_type::<Problem>(), wrap_pyfunction!(reduce_problem, module)?))?;
-    register.call1((py.get_type::<Plan>(), wrap_pyfunction!(reduce_plan, module)?))?;
+    let as_method = py.import("functools")?.getattr("partialmethod")?;
+    for (class, reduce) in [
+        (py.get_type::<Site>(), wrap_pyfunction!(reduce_site, module)?),
+        (py.get_type::<Problem>(), wrap_pyfunction!(reduce_problem, module)?),
+        (py.get_type::<Plan>(), wrap_pyfunction!(reduce_plan, module)?),
+    ] {
+        class.setattr("__reduce__", as_method.call1((reduce,))?)?;
+    }
     Ok(())
 }
 
