@@ -49,6 +49,22 @@ kinds! {
         Unlike "unlike",
         /// Some mocks are of another kind than their real trips.
         Unmatched "unmatched",
+        /// Some real trips use a station that the typical trips lack, and their mocks cannot.
+        MissingStation "missing_station",
+        /// The map's named places leave no room for some mocks.
+        FewNamedPlaces "few_named_places",
+        /// Given trips got uniform mocks.
+        UniformMocks "uniform_mocks",
+        /// A trip that is published again with other mocks is given away.
+        RepeatedTrips "repeated_trips",
+        /// Drawn mocks do not share a vehicle's habits.
+        Habits "habits",
+        /// In chained rounds, drawn mocks do not return to earlier places as a vehicle does.
+        Returns "returns",
+        /// The groups are numbered as the trips are, and those are sorted by place or length.
+        RowOrder "row_order",
+        /// A task that a later pool deals again was not taken.
+        PoolTasks "pool_tasks",
         /// The members of a group meet, which leaves fewer than k places to look.
         BelowK "below_k",
         /// The stations of a class are not used alike, so an observer can beat 1/k.

@@ -12,11 +12,11 @@ use veilpath_core::{End, Member, Vertex, Views};
 use crate::capacity::ensure_capacity;
 use crate::placement::{MemberSlot, Placement, unweighted};
 use crate::sampler::{Requirement, TripSampler};
+use crate::stratum::{RowChoice, Stratum};
 use crate::tuning::{
     BLOCKED_SHARE_DRAWS, MIN_BLOCKED_SHARE, MIN_ROOM_DRAWS, SATURATED_FREE_SHARE,
     SNAPSHOTS_PER_STAGE_UNIT, SPARSE_STAGE_LENGTH, STAGE_LENGTHS, VISITS_PER_STAGE_UNIT,
 };
-use crate::typical::Stratum;
 use crate::{MockError, SecretRng, TripDistribution};
 
 const ENDS: [End; 2] = [End::Start, End::Goal];
@@ -159,10 +159,13 @@ impl CrowdingWeights {
         self.at(0, member.start) * self.at(1, member.goal)
     }
 
-    /// Whether `member` stands where there is hardly ever room.
-    pub(crate) fn is_saturated(&self, member: Member) -> bool {
-        self.0.as_ref().is_some_and(|(_, dense)| {
-            (0..2).any(|side| dense.free(side, member.end(ENDS[side])) < SATURATED_FREE_SHARE)
+    /// Whether the member in `slot` chose a place where there is hardly ever room. A start that
+    /// an earlier round fixed is always taken, by the member itself, and was not chosen.
+    pub(crate) fn is_saturated(&self, slot: &MemberSlot) -> bool {
+        let (Some((_, dense)), Some(member)) = (&self.0, slot.member) else { return false };
+        (0..2).any(|side| {
+            let at = member.end(ENDS[side]);
+            slot.requirement.start != Some(at) && dense.free(side, at) < SATURATED_FREE_SHARE
         })
     }
 }
@@ -181,7 +184,8 @@ pub fn crowding_weights(
     ensure_capacity(views, k)?;
     let members = views.agent_count() * k;
     let sampler = &mut TripSampler::new(views.graph(), distribution, members)?;
-    let stratum = if sampler.typical().is_some() { Stratum::Row } else { Stratum::Any };
+    let stratum =
+        if sampler.typical().is_some() { Stratum::Row(RowChoice::Counted) } else { Stratum::Any };
     let slots = (0..members)
         .map(|index| MemberSlot::empty(index / k, Requirement { stratum, start: None }));
     let mut placement = Placement::new(views, slots.collect());

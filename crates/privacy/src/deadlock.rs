@@ -1,7 +1,8 @@
 //! Finds groups that have no plan because members cannot pass each other in a small component.
 //!
-//! It is given public groups in their published order, so whether a draw is kept cannot depend on
-//! which members are real (privacy rule 4). It lets members move one at a time, which misses a few
+//! It is given public groups, and takes their members in a public order, so whether a draw is kept
+//! cannot depend on which are real (privacy rule 4).
+//! It lets members move one at a time, which misses a few
 //! solutions, such as a full cycle that rotates; a false alarm costs only a redraw.
 
 use std::cmp::Reverse;
@@ -20,7 +21,10 @@ type Mover = (usize, Vec<u32>);
 
 pub(crate) fn has_deadlock(problem: &Problem, components: &Components) -> bool {
     let mut residents = BTreeMap::<u32, Vec<usize>>::new();
-    for (index, member) in problem.members().iter().enumerate() {
+    // The order of the groups may follow the real trips, and it decides what the searches reach.
+    let mut members: Vec<_> = problem.members().iter().enumerate().collect();
+    members.sort_unstable_by_key(|(_, member)| member.start);
+    for (index, member) in members {
         let component = components.of[member.start as usize];
         if components.vertices[component as usize].len() <= MAX_COMPONENT_VERTICES {
             residents.entry(component).or_default().push(index);

@@ -11,24 +11,25 @@ use veilpath_core::{Graph, Member, Problem, Vertex, Views};
 use crate::capacity::ensure_capacity;
 use crate::crowding::CrowdingWeights;
 use crate::deadlock::has_deadlock;
+use crate::fallback::place_mocks;
 use crate::map_features::Components;
-use crate::placement::{MemberSlot, Placement};
+use crate::placement::MemberSlot;
 use crate::sampler::{Requirement, TripSampler};
+use crate::stratum::Stratum;
 use crate::tuning::{AGENTS_PER_EXCEPTION, AMPLE_TYPICAL_TRIPS, MAX_DEADLOCKED_DRAWS};
-use crate::typical::Stratum;
-use crate::{MockError, RealTrips, SecretRng, TripDistribution, Warning};
+use crate::{MockError, MockWarning, RealTrips, SecretRng, TripDistribution};
 
 /// Public groups, and the secret of which member of each is real. `Debug` shows only the former.
 #[derive(Clone)]
 pub struct Dispatch {
     problem: Problem,
     real: Vec<usize>,
-    warnings: Vec<Warning>,
+    warnings: Vec<MockWarning>,
 }
 
 impl Dispatch {
     /// Finds each of `trips` in its group of `problem`.
-    pub(crate) fn around(problem: Problem, trips: &RealTrips, warnings: Vec<Warning>) -> Self {
+    pub(crate) fn around(problem: Problem, trips: &RealTrips, warnings: Vec<MockWarning>) -> Self {
         let groups = problem.groups().zip(trips.trips());
         let real =
             groups.filter_map(|(group, trip)| group.iter().position(|&m| m == trip.reveal()));
@@ -38,7 +39,8 @@ impl Dispatch {
     /// Lets each agent take one of its tasks at random, after [`deal_pool`](crate::deal_pool).
     pub fn taking_any(problem: Problem, rng: &mut SecretRng) -> Self {
         let real = problem.groups().map(|group| rng.random_range(0..group.len())).collect();
-        Self { problem, real, warnings: Vec::new() }
+        let warnings = Vec::from_iter((problem.k() > 1).then_some(MockWarning::PoolTasks));
+        Self { problem, real, warnings }
     }
 
     /// The groups, each sorted by the coordinates of its starts. This may be published.
@@ -55,7 +57,7 @@ impl Dispatch {
     }
 
     /// What the holder of the real trips should know before publishing.
-    pub fn warnings(&self) -> &[Warning] {
+    pub fn warnings(&self) -> &[MockWarning] {
         &self.warnings
     }
 }
@@ -118,16 +120,16 @@ fn add_mocks(
     let sampler = &mut TripSampler::new(views.graph(), distribution, views.agent_count() * k)?;
     let slots = slots(trips, k, starts, sampler);
     let mut warnings = if k > 1 { model_warnings(&slots, sampler) } else { Vec::new() };
-    let mut placement = Placement::new(views, slots);
-    if !placement.fill(sampler, rng) {
-        let unmatched;
-        (placement, unmatched) = fill_with_any(views, &placement, sampler, rng)?;
-        warnings.push(Warning::Unmatched(unmatched));
-    }
+    let (mut placement, unmatched) = place_mocks(views, slots, sampler, rng)?;
+    warnings.extend(unmatched);
     let weights = CrowdingWeights::estimate(views, &placement, k, sampler, rng);
-    let saturated = trips.trips().iter().filter(|trip| weights.is_saturated(trip.reveal())).count();
-    if AGENTS_PER_EXCEPTION * saturated > views.agent_count() {
-        warnings.push(Warning::Crowded);
+    let real = placement.slots().iter().filter(|slot| slot.is_pinned);
+    let saturated = real.filter(|slot| weights.is_saturated(slot)).count();
+    let overused = sampler.typical().map_or(0.0, |it| it.overused_share(views.agent_count(), k));
+    if AGENTS_PER_EXCEPTION * saturated > views.agent_count()
+        || AGENTS_PER_EXCEPTION as f64 * overused > 1.0
+    {
+        warnings.push(MockWarning::Crowded);
     }
     let components = Components::new(views.graph());
     let mut draws = 0;
@@ -140,7 +142,7 @@ fn add_mocks(
             break problem;
         }
         if draws == MAX_DEADLOCKED_DRAWS {
-            warnings.push(Warning::Deadlocked);
+            warnings.push(MockWarning::Deadlocked);
             break problem;
         }
     };
@@ -154,10 +156,10 @@ fn slots(
     starts: Option<&[Vertex]>,
     sampler: &TripSampler,
 ) -> Vec<MemberSlot> {
-    let mut slots = Vec::new();
-    for (group, trip) in trips.trips().iter().map(|trip| trip.reveal()).enumerate() {
+    let trips: Vec<Member> = trips.trips().iter().map(|trip| trip.reveal()).collect();
+    let (mut slots, strata) = (Vec::new(), sampler.strata(&trips, k, starts));
+    for (group, (trip, stratum)) in trips.into_iter().zip(strata).enumerate() {
         let starts = starts.map(|starts| &starts[group * k..][..k]);
-        let stratum = sampler.stratum(trip, starts);
         for index in 0..k {
             let start = starts.map(|starts| starts[index]);
             let is_pinned = start.map_or(index == 0, |start| start == trip.start);
@@ -169,61 +171,27 @@ fn slots(
 }
 
 /// Warnings about real trips that the typical trips describe badly.
-fn model_warnings(slots: &[MemberSlot], sampler: &TripSampler) -> Vec<Warning> {
+fn model_warnings(slots: &[MemberSlot], sampler: &TripSampler) -> Vec<MockWarning> {
     let Some(typical) = sampler.typical() else {
         return Vec::new();
     };
-    let real = || slots.iter().filter(|slot| slot.is_pinned);
-    let unlike: Vec<usize> = real()
-        .filter(|slot| typical.is_unlike(slot.requirement.stratum))
-        .map(|slot| slot.group)
-        .collect();
-    let is_rough = typical.row_count() < AMPLE_TYPICAL_TRIPS
-        && real().any(|slot| slot.requirement.stratum != Stratum::Row);
-    let rough = is_rough.then(|| Warning::FewTypical(typical.row_count()));
-    rough.into_iter().chain((!unlike.is_empty()).then_some(Warning::Unlike(unlike))).collect()
-}
-
-/// Frees the groups that `partial` could not fill from their strata, and names them.
-///
-/// A stray trip can fall in a tiny stratum by chance, and so can a start left by an earlier round.
-/// When many groups of a first round fail, the file is at fault and that is an error.
-fn fill_with_any<'a>(
-    views: &'a Views,
-    partial: &Placement,
-    sampler: &mut TripSampler,
-    rng: &mut SecretRng,
-) -> Result<(Placement<'a>, Vec<usize>), MockError> {
-    let mut slots = partial.slots().to_vec();
-    let mut unmatched: Vec<usize> =
-        slots.iter().filter(|s| s.member.is_none()).map(|s| s.group).collect();
-    unmatched.dedup();
-    let crowded = MockError::Crowded { placed: partial.placed(), members: slots.len() };
-    let is_first_round = slots[0].requirement.start.is_none();
-    match sampler.typical() {
-        None if is_first_round => return Err(crowded),
-        Some(typical)
-            if is_first_round
-                && unmatched.len() > (views.agent_count() / AGENTS_PER_EXCEPTION).max(1) =>
-        {
-            let (trips, agents) = (typical.row_count(), unmatched.len());
-            return Err(MockError::TypicalExhausted { trips, agents });
+    let (mut unlike, mut missing, mut has_new_trip) = (Vec::new(), Vec::new(), false);
+    for slot in slots.iter().filter(|slot| slot.is_pinned) {
+        let stratum = slot.requirement.stratum;
+        has_new_trip |= !matches!(stratum, Stratum::Row(_));
+        if stratum == Stratum::MissingStation {
+            missing.push(slot.group);
+        } else if typical.is_unlike(stratum) {
+            unlike.push(slot.group);
         }
-        _ => {}
     }
-    for slot in slots.iter_mut().filter(|slot| slot.member.is_none()) {
-        slot.requirement.stratum = Stratum::Any;
-    }
-    let mut placement = Placement::new(views, slots.clone());
-    if !is_first_round && !placement.fill(sampler, rng) {
-        // A member at the end of a one-way lane has nowhere to go.
-        slots = placement.slots().to_vec();
-        for slot in slots.iter_mut().filter(|slot| slot.member.is_none()) {
-            slot.requirement.stratum = Stratum::Stay;
-        }
-        placement = Placement::new(views, slots);
-    }
-    if placement.fill(sampler, rng) { Ok((placement, unmatched)) } else { Err(crowded) }
+    let rows = typical.row_count();
+    let warnings = [
+        (has_new_trip && rows < AMPLE_TYPICAL_TRIPS).then_some(MockWarning::FewTypical(rows)),
+        (!unlike.is_empty()).then_some(MockWarning::Unlike(unlike)),
+        (!missing.is_empty()).then_some(MockWarning::MissingStation(missing)),
+    ];
+    warnings.into_iter().flatten().collect()
 }
 
 /// Sorts each group of `k` by coordinates, so that its order says nothing.

@@ -16,6 +16,9 @@ pub struct TripDistribution(Option<Arc<TripModel>>);
 
 impl TripDistribution {
     /// Every start with every other vertex that it reaches is equally likely.
+    ///
+    /// Where the map names some places, a mock starts on a named one exactly if its real trip
+    /// does, and likewise ends on one.
     pub fn uniform() -> Self {
         Self(None)
     }
@@ -30,6 +33,10 @@ impl TripDistribution {
         }
         ensure_possible(graph, trips)?;
         Ok(Self(Some(Arc::new(TripModel::fit(graph, trips)))))
+    }
+
+    pub(crate) fn is_uniform(&self) -> bool {
+        self.0.is_none()
     }
 
     /// The model, if there is one and it was fitted on a map of the size of `graph`.

@@ -163,39 +163,3 @@ pub enum MockError {
     #[error(transparent)]
     Problem(#[from] ProblemError),
 }
-
-/// Something that weakens the groups. It is for whoever holds the real trips, never for publishing.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum Warning {
-    /// The mocks had little choice of place.
-    #[error(
-        "the places that trips use are so crowded that mocks mostly get what the real trips leave \
-         over, which an informed observer can exploit; use fewer agents or a smaller k"
-    )]
-    Crowded,
-    /// New trips were made up from a small file.
-    #[error(
-        "{0} typical trips show their pattern only roughly, so an observer who knows it better \
-         may spot real trips that are not among them; give some hundreds"
-    )]
-    FewTypical(usize),
-    /// These agents' trips resemble no typical trip.
-    #[error(
-        "the trips of agents {0:?} are unlike all typical trips; their mocks are unlike them in \
-         the same way, but an observer who knows why such trips are made may spot them"
-    )]
-    Unlike(Vec<usize>),
-    /// These agents' mocks are of another kind than their real trips.
-    #[error(
-        "there was no room for mocks of the same kind as the trips of agents {0:?}, so those may \
-         stand out in their groups"
-    )]
-    Unmatched(Vec<usize>),
-    /// Every draw had members that block each other.
-    #[error(
-        "in every draw some members block each other in a narrow part of the map, so there may be \
-         no plan; use fewer agents, a smaller k or a smaller view"
-    )]
-    Deadlocked,
-}

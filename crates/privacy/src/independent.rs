@@ -14,7 +14,7 @@ use crate::tuning::{
     CLASH_TRIALS, MAX_CLASH_MEMBERS, MAX_DRAWS_PER_CLASH_MOCK, MIN_CLASH_CACHE_MEMBERS,
 };
 use crate::{
-    Dispatch, MockError, Proportion, RealTrips, SecretRng, Trip, TripDistribution, Warning,
+    Dispatch, MockError, MockWarning, Proportion, RealTrips, SecretRng, Trip, TripDistribution,
     dispatch,
 };
 
@@ -56,14 +56,7 @@ pub fn choose_independently(
         let alone = alone(views.graph(), trip, k, distribution, rng)?;
         members.extend(alone.problem().members());
         for warning in alone.warnings() {
-            let warning = match warning {
-                Warning::Unlike(_) => Warning::Unlike(vec![agent]),
-                Warning::Unmatched(_) => Warning::Unmatched(vec![agent]),
-                other => other.clone(),
-            };
-            if !warnings.contains(&warning) {
-                warnings.push(warning);
-            }
+            merge(&mut warnings, warning, agent);
         }
     }
     match Problem::new(views.clone(), k, members) {
@@ -72,6 +65,19 @@ pub fn choose_independently(
             ProblemError::Shared(first, second, end) | ProblemError::InView(first, second, end),
         ) => Err(MockError::Clash { first: first / k, second: second / k, end }),
         Err(other) => Err(other.into()),
+    }
+}
+
+/// Adds a `warning` that `agent` got alone, so that each kind stands once and names all its agents.
+fn merge(warnings: &mut Vec<MockWarning>, warning: &MockWarning, agent: usize) {
+    let index = warnings.iter().position(|it| it.kind() == warning.kind()).unwrap_or_else(|| {
+        let mut first = warning.clone();
+        first.agents_mut().into_iter().for_each(Vec::clear);
+        warnings.push(first);
+        warnings.len() - 1
+    });
+    if let Some(agents) = warnings[index].agents_mut() {
+        agents.push(agent);
     }
 }
 

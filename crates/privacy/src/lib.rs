@@ -23,6 +23,7 @@ mod dispatch;
 mod distribution;
 mod endpoints;
 mod error;
+mod fallback;
 mod independent;
 mod map_features;
 mod numbering;
@@ -31,10 +32,14 @@ mod pool;
 mod proportion;
 mod reachability;
 mod real;
+mod row_order;
 mod sampler;
 mod secret;
+mod stratum;
 mod tuning;
 mod typical;
+mod uniform;
+mod warning;
 
 pub use audit::{
     AcrossRuns, Approach, Audit, Candidates, Fewest, Likeness, Overlap, Published, Recurrence,
@@ -47,10 +52,12 @@ pub use classes::{
 pub use crowding::crowding_weights;
 pub use dispatch::{Dispatch, dispatch, dispatch_next};
 pub use distribution::TripDistribution;
-pub use error::{MockError, TripError, Warning};
+pub use error::{MockError, TripError};
 pub use independent::{ClashChance, choose_alone, choose_independently, clash_chance};
 pub use numbering::{SortedDispatch, reorder_groups, sort_groups};
 pub use pool::deal_pool;
 pub use proportion::Proportion;
 pub use real::RealTrips;
+pub use row_order::row_order_warning;
 pub use secret::{NoEntropy, SecretRng, Trip};
+pub use warning::MockWarning;

@@ -124,7 +124,7 @@ impl<'a> Placement<'a> {
         let mut with_start: Option<Member> = None;
         for _ in 0..DRAWS_PER_SLOT {
             let drawn = match with_start {
-                Some(member) => sampler.vary(member, End::Goal, rng),
+                Some(member) => sampler.vary(member, slot.requirement.stratum, End::Goal, rng),
                 None => sampler
                     .draw(slot.requirement, rng)
                     .filter(|m| starts.admits(slot.group, m.start)),
@@ -157,7 +157,7 @@ impl<'a> Placement<'a> {
                 [None, Some(End::Start), Some(End::Goal)].map(|e| e.filter(|_| has_free_ends))
             {
                 let offer = match end {
-                    Some(end) => sampler.vary(member, end, rng),
+                    Some(end) => sampler.vary(member, slot.requirement.stratum, end, rng),
                     None => sampler.draw(slot.requirement, rng),
                 };
                 let Some(offer) = offer else { continue };

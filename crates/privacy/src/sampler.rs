@@ -1,16 +1,17 @@
 //! Candidate members, drawn with no regard to where others stand.
 
-use rand::Rng;
 use rand::seq::IndexedRandom;
 use rustc_hash::FxHashMap;
 use veilpath_core::{End, Graph, Member, Vertex};
 
 use crate::reachability::Reachability;
+use crate::stratum::{RowChoice, Stratum};
 use crate::tuning::{
     CACHED_TRIPS_PER_MEMBER, CACHED_TRIPS_PER_START, MAX_ATTEMPTS_PER_START,
     MAX_ATTEMPTS_PER_STRATUM, SPARE_CACHED_TRIPS,
 };
-use crate::typical::{Stratum, TripModel};
+use crate::typical::TripModel;
+use crate::uniform::UniformPlaces;
 use crate::{MockError, SecretRng, TripDistribution};
 
 /// What a member must be drawn from.
@@ -31,12 +32,12 @@ impl Requirement {
 struct DrawCache {
     trips: Vec<Member>,
     attempts: usize,
-    is_closed: bool,
+    is_full: bool,
 }
 
 /// Draws trips from a [`TripDistribution`], within a [`Requirement`].
 pub(crate) struct TripSampler<'a> {
-    graph: &'a Graph,
+    uniform: UniformPlaces<'a>,
     reachability: Reachability<'a>,
     typical: Option<&'a TripModel>,
     caches: FxHashMap<Requirement, DrawCache>,
@@ -51,30 +52,47 @@ impl<'a> TripSampler<'a> {
         members: usize,
     ) -> Result<Self, MockError> {
         let (typical, caches) = (distribution.typical(graph)?, FxHashMap::default());
-        Ok(Self { graph, reachability: Reachability::new(graph), typical, caches, members })
+        Ok(Self {
+            uniform: UniformPlaces::new(graph),
+            reachability: Reachability::new(graph),
+            typical,
+            caches,
+            members,
+        })
     }
 
     pub(crate) fn typical(&self) -> Option<&'a TripModel> {
         self.typical
     }
 
-    /// The stratum of `trip`, whose group has the given `starts` if an earlier round fixes them.
-    pub(crate) fn stratum(&self, trip: Member, starts: Option<&[Vertex]>) -> Stratum {
+    /// The stratum of each of the real `trips` of a round with groups of `k`. `starts` are those
+    /// of all members, if an earlier round fixes them.
+    pub(crate) fn strata(
+        &self,
+        trips: &[Member],
+        k: usize,
+        starts: Option<&[Vertex]>,
+    ) -> Vec<Stratum> {
         match self.typical {
-            Some(typical) => typical.stratum(trip, starts),
-            None if trip.start == trip.goal => Stratum::Stay,
-            None => Stratum::Any,
+            Some(typical) => typical.strata(trips, k, starts),
+            None => trips.iter().map(|&trip| self.uniform.stratum(trip)).collect(),
         }
     }
 
     /// Whether one end of a member can be redrawn while the other stays.
-    pub(crate) fn has_free_ends(&self, requirement: Requirement) -> bool {
-        self.typical.is_none() && requirement == Requirement::ANY
+    pub(crate) fn has_free_ends(&self, Requirement { stratum, start }: Requirement) -> bool {
+        self.typical.is_none() && start.is_none() && !matches!(stratum, Stratum::Parked(_))
     }
 
-    /// `member` with one end redrawn uniformly, if that makes a trip.
-    pub(crate) fn vary(&mut self, member: Member, end: End, rng: &mut SecretRng) -> Option<Member> {
-        let v = rng.random_range(self.graph.vertices());
+    /// `member` with one end redrawn uniformly within `stratum`, if that makes a trip.
+    pub(crate) fn vary(
+        &mut self,
+        member: Member,
+        stratum: Stratum,
+        end: End,
+        rng: &mut SecretRng,
+    ) -> Option<Member> {
+        let v = self.uniform.draw(stratum, end, rng)?;
         let varied = match end {
             End::Start => Member { start: v, ..member },
             End::Goal => Member { goal: v, ..member },
@@ -85,27 +103,29 @@ impl<'a> TripSampler<'a> {
 
     /// One attempt at a reachable member that meets `requirement`.
     pub(crate) fn draw(&mut self, requirement: Requirement, rng: &mut SecretRng) -> Option<Member> {
+        let Requirement { stratum, start } = requirement;
         let Some(typical) = self.typical else {
-            let start =
-                requirement.start.unwrap_or_else(|| rng.random_range(self.graph.vertices()));
-            let staying = Member { start, goal: start };
-            return match requirement.stratum {
-                Stratum::Stay => Some(staying),
-                _ => self.vary(staying, End::Goal, rng),
+            let start = start.or_else(|| self.uniform.draw(stratum, End::Start, rng))?;
+            let parked = Member { start, goal: start };
+            return match stratum {
+                Stratum::Parked(_) => Some(parked),
+                _ => self.vary(parked, stratum, End::Goal, rng),
             };
         };
-        let stratum = match requirement.stratum {
-            Stratum::Any if requirement.start.is_none() && typical.repeats(rng) => Stratum::Row,
+        let stratum = match stratum {
+            Stratum::Any | Stratum::MissingStation if start.is_none() && typical.repeats(rng) => {
+                Stratum::Row(RowChoice::Smoothed)
+            }
             stratum => stratum,
         };
         let mut attempt = |rng: &mut SecretRng| {
-            let trip = typical.attempt(stratum, requirement.start, rng);
+            let trip = typical.attempt(stratum, start, rng);
             trip.filter(|trip| self.reachability.reaches(trip.start, trip.goal))
         };
-        if matches!(stratum, Stratum::Row | Stratum::Stay) {
+        if matches!(stratum, Stratum::Row(_) | Stratum::Parked(_)) {
             return attempt(rng);
         }
-        let ((least, most), max_attempts) = match requirement.start {
+        let ((least, most), max_attempts) = match start {
             Some(_) => (CACHED_TRIPS_PER_START, MAX_ATTEMPTS_PER_START),
             None => {
                 let least = CACHED_TRIPS_PER_MEMBER.0 * self.members;
@@ -114,13 +134,13 @@ impl<'a> TripSampler<'a> {
             }
         };
         let cache = self.caches.entry(requirement).or_default();
-        if cache.is_closed {
+        if cache.is_full {
             return cache.trips.choose(rng).copied();
         }
         let trip = (0..max_attempts).inspect(|_| cache.attempts += 1).find_map(|_| attempt(rng));
         cache.trips.extend(trip);
         let enough = if cache.attempts > max_attempts { least } else { most };
-        cache.is_closed = trip.is_none() || cache.trips.len() >= enough;
+        cache.is_full = trip.is_none() || cache.trips.len() >= enough;
         trip
     }
 }

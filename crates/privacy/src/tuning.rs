@@ -105,8 +105,8 @@ pub(crate) const AMPLE_TYPICAL_TRIPS: usize = 100;
 /// A likelihood ratio below this marks a place or a pairing as unlike the file. Chance leaves a
 /// region so empty only in a tiny file.
 pub(crate) const UNLIKE_RATIO: f32 = 0.05;
-/// The least ratio of any length. It is well below the last, and keeps logarithms finite.
-pub(crate) const MIN_LENGTH_RATIO: f32 = UNLIKE_RATIO / 20.0;
+/// The least ratio of any length or flow. It is well below the last, and keeps logarithms finite.
+pub(crate) const MIN_PAIRING_RATIO: f32 = UNLIKE_RATIO / 20.0;
 /// If a smaller share of trips than this use a new place, the file lists the site's stations in
 /// full, and a trip that uses another is unlike it.
 pub(crate) const RARE_NEW_PLACE_SHARE: f64 = 0.01;
@@ -138,8 +138,55 @@ pub(crate) const BASE_TRIPS_PER_TRIP: usize = 20;
 pub(crate) const PAIRING_BASE_TRIPS: (usize, usize) = (2_000, 20_000);
 /// Attempts at those pairs, which ends the search when the file's lengths are very rare.
 pub(crate) const MAX_BASE_ATTEMPTS: usize = 3_000_000;
-/// The ratio between neighbouring popularities that the empirical Bayes fit considers. A difference
-/// of 5% moves a guess among three by about 0.01.
-pub(crate) const POPULARITY_STEP: f64 = 1.05;
-/// Iterations of expectation-maximisation in that fit, which converges slowly but costs little.
-pub(crate) const EM_ITERATIONS: usize = 300;
+
+// Stations.
+
+/// Trips keep to a few stations if this many times more places are used two or three times than
+/// chance would give. The margin covers what the density tree misses of a wider pattern.
+pub(crate) const STATION_REPEAT_RATIO: f64 = 4.0;
+/// That test needs this many such places beyond the margin, since one or two can be an accident.
+pub(crate) const MIN_STATION_REPEATS: f64 = 3.0;
+/// Mocks keep to the listed stations only if a smaller share of trips than this use another. Such
+/// a trip stands out to anyone who has the file, which must stay the exception.
+pub(crate) const MAX_MISSING_STATION_SHARE: f64 = 0.25;
+
+// Smoothing counts.
+
+/// The numbers of levels that a mixture of rates may have. Sites have one or a few, and the largest
+/// follows rates that differ a thousandfold to within about a tenth.
+pub(crate) const MIXTURE_LEVELS: [usize; 8] = [1, 2, 3, 4, 8, 16, 32, 64];
+/// The log-likelihood that each level must gain. A level has two parameters, and chance gives
+/// those a gain of 3 in about one file in twenty.
+pub(crate) const MIN_GAIN_PER_LEVEL: f64 = 3.0;
+/// Iterations of expectation-maximisation. Levels that are still moving then are too close to matter.
+pub(crate) const MAX_EM_ITERATIONS: usize = 100;
+/// A fit ends sooner once it gains less than this, since all that remain could not pay for a level.
+pub(crate) const MIN_GAIN_PER_ITERATION: f64 = 0.01;
+/// Exposures within this ratio are fitted as one, which bounds the work for a large file. The error
+/// of at most 5% is far below the noise of a count.
+pub(crate) const EXPOSURE_STEP: f64 = 1.1;
+/// Real trips count as taken from the file if all are rows, and fresh ones would all be with a
+/// smaller chance than this. Fresh ones then get raw counts in at most this share of runs.
+pub(crate) const MAX_CHANCE_OF_ALL_LISTED: f64 = 0.1;
+/// The most bands of rows. Eight leave about a fifth of the spread between counts and smoothed counts.
+pub(crate) const MAX_BANDS: usize = 8;
+/// Rows whose popularity is within this ratio are one tier. Finer tiers would be too small to cut.
+pub(crate) const BAND_TIER_RATIO: f64 = 2.0;
+/// A band offers at least the choice of this many equal rows, so that it covers a site's stations.
+pub(crate) const MIN_ROWS_PER_BAND: usize = 60;
+/// Bands are used only if they have this many rows for each member, so that they add no crowding.
+pub(crate) const MIN_BAND_ROWS_PER_MEMBER: usize = 4;
+
+// The order of the rows.
+
+/// Fewer rows are not tested, since two are always in some order.
+pub(crate) const MIN_SORTED_ROWS: usize = 3;
+/// Fewer rows are tested only for rising starts, since four are sorted by one key or another in a
+/// third of all random orders.
+pub(crate) const MIN_SCORED_ROWS: usize = 5;
+/// The z-score from which rows count as ordered. Over all keys, about one random order in a
+/// hundred reaches it.
+pub(crate) const MIN_ORDER_Z_SCORE: f64 = 3.3;
+/// The rows whose shortest paths are measured. Each costs a search of the map, and this many show
+/// a rank correlation of 0.85.
+pub(crate) const MAX_MEASURED_LENGTHS: usize = 12;

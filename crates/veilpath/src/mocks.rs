@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use veilpath_core::{Argument, Classes, Graph, Member, Message, Views, WarningKind, message};
 use veilpath_privacy::{
-    Dispatch, MockError, RealTrips, SecretRng, TripDistribution, Warning, choose_independently,
-    clash_chance, deal_pool, dispatch, dispatch_next,
+    Dispatch, MockError, MockWarning, RealTrips, SecretRng, TripDistribution, choose_independently,
+    clash_chance, deal_pool, dispatch, dispatch_next, row_order_warning,
 };
 
 use crate::folder::{Origin, Wanted};
@@ -167,21 +167,18 @@ impl<'a> Prepared<'a> {
             }
             (None, _) => dispatch(&real, setup.k, like, rng)?,
         };
-        Ok(groups_of(&drawn, warnings).sorted_if(self.is_sorted))
+        let groups = groups_of(&drawn, warnings);
+        if let Source::Given(real) = &self.source {
+            let mut leaks = MockWarning::for_given_trips(setup.k, like, self.previous.is_some());
+            leaks.extend((!self.is_sorted).then(|| row_order_warning(real, setup.k)).flatten());
+            leaks.iter().for_each(|leak| warnings.pass_on(leak.into()));
+        }
+        Ok(groups.sorted_if(self.is_sorted))
     }
 }
 
 fn groups_of(drawn: &Dispatch, warnings: &mut Reporter) -> Groups {
-    for warning in drawn.warnings() {
-        let kind = match warning {
-            Warning::Crowded => WarningKind::Crowded,
-            Warning::FewTypical(_) => WarningKind::FewTypical,
-            Warning::Unlike(_) => WarningKind::Unlike,
-            Warning::Deadlocked => WarningKind::Blocked,
-            _ => WarningKind::Unmatched,
-        };
-        warnings.add(kind, warning);
-    }
+    drawn.warnings().iter().for_each(|warning| warnings.pass_on(warning.into()));
     let agents = 0..drawn.problem().views().agent_count();
     Groups::new(drawn.problem().clone(), agents.map(|agent| drawn.real_member(agent)).collect())
 }

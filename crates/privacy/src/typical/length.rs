@@ -3,7 +3,7 @@
 use veilpath_core::{Member, Vertex};
 
 use crate::map_features::MapFeatures;
-use crate::tuning::{LENGTH_BANDWIDTHS, LENGTH_BINS, MIN_LENGTH_GAIN, MIN_LENGTH_RATIO};
+use crate::tuning::{LENGTH_BANDWIDTHS, LENGTH_BINS, MIN_LENGTH_GAIN, MIN_PAIRING_RATIO};
 
 type Measure = fn(&MapFeatures, Vertex, Vertex) -> f32;
 
@@ -58,7 +58,7 @@ impl LengthFactor {
 
     pub(super) fn ratio(&self, map: &MapFeatures, start: Vertex, goal: Vertex) -> f32 {
         let bin = ((self.measure)(map, start, goal) / self.bin_width) as usize;
-        self.ratios.get(bin).copied().unwrap_or(MIN_LENGTH_RATIO)
+        self.ratios.get(bin).copied().unwrap_or(MIN_PAIRING_RATIO)
     }
 }
 
@@ -90,7 +90,7 @@ fn smoothed(
         .collect();
     let raw: Vec<f64> = (0..bins).map(|at| blur(counts, at) / divisors[at]).collect();
     let total = raw.iter().zip(shares).map(|(raw, share)| raw * share).sum::<f64>().max(1e-9);
-    let least = f64::from(MIN_LENGTH_RATIO);
+    let least = f64::from(MIN_PAIRING_RATIO);
     let left_out = |at: usize| ((raw[at] - kernel(at, at) / divisors[at]) / total).max(least).ln();
     let gain = (0..bins).map(|at| counts[at] * left_out(at)).sum();
     (gain, raw.iter().map(|raw| (raw / total).max(least) as f32).collect())

@@ -25,7 +25,10 @@ pub(super) struct Pairing {
 
 impl Pairing {
     pub(super) fn fit(map: &MapFeatures, ends: &[EndDistribution; 2], trips: &[Member]) -> Self {
-        let draw = |end: usize, rng: &mut ChaCha8Rng| ends[end].draw(None, rng);
+        let draw = |rng: &mut ChaCha8Rng| {
+            let start = ends[0].draw(None, None, rng)?;
+            Some([start, ends[1].draw(None, ends[0].flow(start), rng)?])
+        };
         let (mut pairing, trips, base) = Self::of_lengths(map, trips, draw);
         let features =
             |trips: &[Member]| trips.iter().map(|m| map.trip_features(m.start, m.goal)).collect();
@@ -38,7 +41,8 @@ impl Pairing {
     /// Whether lengths alone account for where trips start and end, as when long trips need the
     /// corners. Fitting the places as well would then count the same pattern twice.
     pub(super) fn lengths_explain_places(map: &MapFeatures, trips: &[Member]) -> bool {
-        let anywhere = |_, rng: &mut ChaCha8Rng| Some(rng.random_range(map.graph().vertices()));
+        let anywhere =
+            |rng: &mut ChaCha8Rng| Some([(); 2].map(|()| rng.random_range(map.graph().vertices())));
         let (pairing, trips, base) = Self::of_lengths(map, trips, anywhere);
         pairing.lengths.is_some()
             && [End::Start, End::Goal].into_iter().all(|end| {
@@ -54,7 +58,7 @@ impl Pairing {
     fn of_lengths(
         map: &MapFeatures,
         trips: &[Member],
-        draw: impl Fn(usize, &mut ChaCha8Rng) -> Option<Vertex>,
+        draw: impl Fn(&mut ChaCha8Rng) -> Option<[Vertex; 2]>,
     ) -> (Self, Vec<Member>, Vec<Member>) {
         // The fit is a function of the file alone, so this generator holds no secret.
         let rng = &mut ChaCha8Rng::seed_from_u64(0);
@@ -62,7 +66,7 @@ impl Pairing {
         let trips: Vec<Member> =
             trips.choose_multiple(rng, MAX_PAIRING_TRIPS).copied().filter(moves).collect();
         let unrelated = |rng: &mut ChaCha8Rng| {
-            let (start, goal) = (draw(0, rng)?, draw(1, rng)?);
+            let [start, goal] = draw(rng)?;
             (start != goal && map.are_joined(start, goal)).then_some(Member { start, goal })
         };
         let base: Vec<Member> = (0..LENGTH_BASE_TRIPS).filter_map(|_| unrelated(rng)).collect();

@@ -3,7 +3,7 @@
 use rand::seq::IndexedRandom;
 use veilpath_core::Member;
 use veilpath_privacy::{
-    Proportion, RealTrips, TripDistribution, Warning, crowding_weights, dispatch,
+    MockWarning, Proportion, RealTrips, TripDistribution, crowding_weights, dispatch,
 };
 
 use crate::{map, member, open, real, seeded, square, uniform};
@@ -59,7 +59,10 @@ fn a_dock_too_busy_to_hide_earns_a_warning() {
     let rows: Vec<Member> = rows.map(|ends| member(&graph, ends)).collect();
     let like = TripDistribution::like(&graph, &rows).unwrap();
     let trips = real(&graph, 0, &[[0, 0, 9, 0], [0, 5, 1, 5]]);
-    assert_eq!(dispatch(&trips, 3, &like, &mut seeded(0)).unwrap().warnings(), [Warning::Crowded]);
+    assert_eq!(
+        dispatch(&trips, 3, &like, &mut seeded(0)).unwrap().warnings(),
+        [MockWarning::Crowded]
+    );
 }
 
 #[test]

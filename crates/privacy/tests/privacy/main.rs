@@ -6,7 +6,9 @@ mod choices;
 mod exactness;
 mod forming;
 mod rotations;
+mod row_order;
 mod rules;
+mod stations;
 mod trips;
 mod typical;
 

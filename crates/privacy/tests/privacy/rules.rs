@@ -5,7 +5,8 @@ use std::collections::HashSet;
 use rand::RngCore;
 use veilpath_core::{Member, Problem};
 use veilpath_privacy::{
-    Dispatch, RealTrips, SecretRng, Trip, Warning, choose_alone, deal_pool, dispatch, dispatch_next,
+    Dispatch, MockWarning, RealTrips, SecretRng, Trip, choose_alone, deal_pool, dispatch,
+    dispatch_next,
 };
 
 use crate::{map, member, open, real, seeded, square, uniform};
@@ -89,7 +90,7 @@ fn a_deadlock_counts_the_same_when_real_members_cause_it() {
     let graph = map("...#........ ####........ ####........");
     let deadlocked = real(&graph, 0, &[[0, 0, 2, 0], [2, 0, 0, 0]]);
     let groups = dispatch(&deadlocked, 2, &uniform(), &mut seeded(0)).unwrap();
-    assert!(groups.warnings().contains(&Warning::Deadlocked));
+    assert!(groups.warnings().contains(&MockWarning::Deadlocked));
 }
 
 #[test]

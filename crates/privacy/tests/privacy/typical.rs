@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 use veilpath_core::{Graph, Member};
-use veilpath_privacy::{MockError, TripDistribution, Warning, dispatch, dispatch_next};
+use veilpath_privacy::{MockError, MockWarning, TripDistribution, dispatch, dispatch_next};
 
 use crate::{map, member, open, real, seeded};
 
@@ -65,7 +65,7 @@ fn a_trip_unlike_the_file_is_reported_and_gets_mocks_that_are_unlike_it_too() {
     let groups =
         dispatch(&real(&graph, 0, &[[0, 3, 35, 3], [17, 20, 9, 21]]), 4, &like, &mut seeded(0))
             .unwrap();
-    assert_eq!(groups.warnings(), [Warning::Unlike(vec![1])]);
+    assert_eq!(groups.warnings(), [MockWarning::Unlike(vec![1])]);
     let (usual, odd) = groups.problem().members().split_at(4);
     assert!(usual.iter().all(|&member| is_on_a_route(&graph, member)));
     assert!(odd.iter().all(|&member| !is_on_a_route(&graph, member)));
@@ -94,8 +94,8 @@ fn a_small_file_is_refused_or_reported() {
     let three = [0, 6, 12].map(|y| [0, y, 39, y]);
     assert!(draw(&three, 2).is_ok());
     assert!(matches!(draw(&three, 3), Err(MockError::TypicalExhausted { trips: 6, .. })));
-    assert!(draw(&three[..1], 7).unwrap().warnings().contains(&Warning::Unmatched(vec![0])));
-    assert!(draw(&[[0, 3, 39, 3]], 2).unwrap().warnings().contains(&Warning::FewTypical(6)));
+    assert!(draw(&three[..1], 7).unwrap().warnings().contains(&MockWarning::Unmatched(vec![0])));
+    assert!(draw(&[[0, 3, 39, 3]], 2).unwrap().warnings().contains(&MockWarning::FewTypical(6)));
 }
 
 #[test]

@@ -10,7 +10,7 @@ const GROUPS: &str = "-m depot.map -i depot.scen -k 2 -r 1";
 fn solve_gives_each_agent_its_own_trip() {
     let space = Workspace::new();
     let ran = space.run(0, &format!("solve {DEPOT} {QUICK} -o run --json"));
-    assert_eq!(ran.stderr, "");
+    assert!(ran.stderr.lines().all(|line| line.contains("; use --")), "{ran:?}");
     space.assert_consistent("run", 4, 3);
     let mut rsoc = 0;
     for (agent, trip) in space.rows("depot.scen")[..4].iter().enumerate() {

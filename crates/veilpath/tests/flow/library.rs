@@ -47,7 +47,7 @@ fn without_time_to_refine_the_plan_itself_is_followed_and_that_is_recorded() {
     });
     let solution = solution.unwrap();
     assert!(!solution.is_refined && solution.refined == solution.plan);
-    assert!(solution.groups.warnings()[0].contains("unrefined"));
+    assert!(solution.groups.warnings().iter().any(|warning| warning.contains("unrefined")));
     assert!(!PublicRun::open(space.path("run")).unwrap().method.unwrap().refined);
     space.assert_consistent("run", 3, 2);
 }
