@@ -1,7 +1,7 @@
 //! What can go wrong in a simulation.
 
 use veilpath_core::ModelError;
-use veilpath_privacy::{MockError, TripError};
+use veilpath_privacy::{FormError, MockError, RotationError, TripError};
 
 /// Why an experiment cannot be run.
 #[derive(Debug, thiserror::Error)]
@@ -16,6 +16,12 @@ pub enum SimulationError {
     /// The real trips could not be drawn.
     #[error(transparent)]
     Trips(#[from] TripError),
+    /// The made-up stations make no classes.
+    #[error(transparent)]
+    Classes(#[from] FormError),
+    /// The real trips do not suit the classes.
+    #[error(transparent)]
+    Rotations(#[from] RotationError),
     /// A size is past a limit.
     #[error(transparent)]
     Model(#[from] ModelError),

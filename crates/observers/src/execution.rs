@@ -92,8 +92,8 @@ pub(crate) fn recompute(
             &guesses(&batches[side]).into_iter().enumerate().map(tally).collect::<Vec<_>>(),
         )
     });
-    let weakened = vec![Weakened { weakness: "the paper's policy", success: paper }];
-    Ok(Finding { observer: Observer::Refinement.name(), defended, weakened, unplanned })
+    let weakened = vec![Weakened::new("the paper's policy", paper)];
+    Ok(Finding { unplanned, ..Finding::new(Observer::Refinement, defended, weakened) })
 }
 
 /// The largest set of `paths` that share a vertex at one step.
@@ -130,14 +130,8 @@ pub(crate) fn sense(
         unaware.extend(plan(&blind)?.as_ref().map(sightings));
         Ok(())
     })?;
-    let weakened =
-        vec![Weakened { weakness: "views ignored in planning", success: success(&unaware) }];
-    Ok(Finding {
-        observer: Observer::Sensing.name(),
-        defended: success(&defended),
-        weakened,
-        unplanned,
-    })
+    let weakened = vec![Weakened::new("views ignored in planning", success(&unaware))];
+    Ok(Finding { unplanned, ..Finding::new(Observer::Sensing, success(&defended), weakened) })
 }
 
 /// 0 if the place of `member` was never in view, 1 if its agent was always there when it was, and

@@ -12,7 +12,7 @@ use crate::simulation::{SimulatedGroups, Simulation};
 const ENDS: [End; 2] = [End::Start, End::Goal];
 
 /// A count in steps of a half octave.
-fn magnitude(count: usize) -> u16 {
+pub(crate) fn magnitude(count: usize) -> u16 {
     (2.0 * (count as f64 + 1.0).log2()) as u16
 }
 
@@ -49,6 +49,11 @@ impl<'a> FeatureExtractor<'a> {
             let mut values = vec![index as u16];
             match observer {
                 Observer::Spacing => self.spacing(run, group, member, &mut values),
+                Observer::Uniform => {
+                    self.spacing(run, group, member, &mut values);
+                    self.crowding(group, member, &mut values);
+                    self.shape(member, &mut values);
+                }
                 Observer::Crowding => self.crowding(group, member, &mut values),
                 _ => {
                     self.crowding(group, member, &mut values);

@@ -16,7 +16,7 @@ pub(crate) fn observe(
     let weaknesses: &[Weakness] = match observer {
         Observer::NewTrips => &[Weakness::Copied, Weakness::Uniform],
         Observer::Crowding => &[Weakness::InTurn, Weakness::Unweighted],
-        Observer::Spacing => &[Weakness::Margin],
+        Observer::Spacing | Observer::Uniform => &[Weakness::Margin],
         _ => &[Weakness::Uniform],
     };
     let extractor = FeatureExtractor::new(simulation);
@@ -35,14 +35,7 @@ pub(crate) fn observe(
             );
         }
     }
-    let weakened = (weaknesses.iter().zip(&batches[1..])).map(|(weakness, batches)| Weakened {
-        weakness: weakness.name(),
-        success: success(batches),
-    });
-    Ok(Finding {
-        observer: observer.name(),
-        defended: success(&batches[0]),
-        weakened: weakened.collect(),
-        unplanned: 0,
-    })
+    let weakened = (weaknesses.iter().zip(&batches[1..]))
+        .map(|(weakness, batches)| Weakened::new(weakness.name(), success(batches)));
+    Ok(Finding::new(observer, success(&batches[0]), weakened.collect()))
 }

@@ -17,12 +17,13 @@ mod observer;
 mod rounds;
 mod simulate;
 mod simulation;
+mod site;
 mod tuning;
 mod weakened;
 
 pub use error::SimulationError;
 pub use experiment::Experiment;
-pub use finding::{Finding, Weakened};
+pub use finding::{Finding, Warned, Weakened};
 pub use made_up::{dock_to_shelf, more_even};
 pub use observer::Observer;
 pub use simulate::simulate;

@@ -48,14 +48,8 @@ pub(crate) fn observe(
         defended.push(continued.examples);
         fresh.push(redrawn.examples);
     }
-    let weakened =
-        vec![Weakened { weakness: "fresh mocks in each round", success: success(&fresh) }];
-    Ok(Finding {
-        observer: Observer::Rounds.name(),
-        defended: success(&defended),
-        weakened,
-        unplanned: 0,
-    })
+    let weakened = vec![Weakened::new("fresh mocks in each round", success(&fresh))];
+    Ok(Finding::new(Observer::Rounds, success(&defended), weakened))
 }
 
 /// Sends each agent on from where it ended: anywhere, or as the trips of `source` near it go.

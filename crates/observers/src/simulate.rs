@@ -4,7 +4,7 @@ use veilpath_privacy::SecretRng;
 
 use crate::simulation::Simulation;
 use crate::tuning::MAX_SIMULATED_MEMBERS;
-use crate::{Experiment, Finding, Observer, SimulationError, execution, groups, rounds};
+use crate::{Experiment, Finding, Observer, SimulationError, execution, groups, rounds, site};
 
 /// Runs `experiment` against `observer`.
 pub fn simulate(
@@ -30,6 +30,11 @@ pub fn simulate(
     if let Some((_, fault)) = faults.into_iter().find(|(applies, _)| *applies) {
         return Err(SimulationError::Setting(fault));
     }
+    if let Some(finding) = site::observe(experiment, observer, rng)? {
+        return Ok(finding);
+    }
+    let uniform = Experiment { trips: Vec::new(), ..experiment.clone() };
+    let experiment = if observer == Observer::Uniform { &uniform } else { experiment };
     let takes_new = matches!(observer, Observer::NewTrips | Observer::Rounds)
         && experiment.suits(Observer::NewTrips);
     let actual = if takes_new { &experiment.new_trips } else { &experiment.trips };

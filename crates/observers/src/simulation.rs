@@ -73,13 +73,25 @@ impl<'a> Simulation<'a> {
     /// shares no code with the dispatcher.
     pub(crate) fn real_trips_from(
         &self,
+        offer: impl FnMut(usize, &mut SecretRng) -> Option<Member>,
+        rng: &mut SecretRng,
+    ) -> Result<RealTrips, SimulationError> {
+        self.real_trips_with(offer, |_, _| true, rng)
+    }
+
+    /// The same, where two trips must also pass `may_coincide`.
+    pub(crate) fn real_trips_with(
+        &self,
         mut offer: impl FnMut(usize, &mut SecretRng) -> Option<Member>,
+        may_coincide: impl Fn(Member, Member) -> bool,
         rng: &mut SecretRng,
     ) -> Result<RealTrips, SimulationError> {
         let (agents, mut taken) = (self.views.agent_count(), Vec::<Member>::new());
         for agent in 0..agents {
             let fits = |trip: &Member| {
-                !(taken.iter().enumerate()).any(|(j, &other)| self.conflict(agent, *trip, j, other))
+                (taken.iter().enumerate()).all(|(j, &other)| {
+                    !self.conflict(agent, *trip, j, other) && may_coincide(*trip, other)
+                })
             };
             let trip = (0..MAX_DRAWS_PER_MEMBER).find_map(|_| offer(agent, rng).filter(fits));
             taken.push(trip.ok_or(MockError::Crowded { placed: agent, members: agents })?);

@@ -49,3 +49,23 @@ pub(crate) const DOCK_SPACING_ROWS: usize = 3;
 pub(crate) const BUCKET_CELLS: f64 = 4.0;
 /// Random pairs sorted into buckets for each trip asked for, so that the longest buckets get some too.
 pub(crate) const PAIRS_PER_TRIP: usize = 200;
+
+// The made-up site. These describe the situations that are measured, and are no defence's tuning.
+
+/// The fewest classes of docks, and of racks. With k = 3 they give a small depot's 12 docks and 42 racks.
+pub(crate) const MIN_DOCK_CLASSES: usize = 4;
+pub(crate) const MIN_RACK_CLASSES: usize = 14;
+/// Its typical trips: about six for each pair of a dock and a rack, so that nearly all are listed.
+pub(crate) const SITE_TYPICAL_TRIPS: usize = 3_000;
+/// A small file, which lacks most pairs and a few stations.
+pub(crate) const FEW_TYPICAL_TRIPS: usize = 200;
+/// One rack in this many is busy, and it has this many times the trips of another.
+pub(crate) const RACKS_PER_BUSY_RACK: usize = 5;
+pub(crate) const BUSY_RACK_RATIO: f64 = 8.0;
+/// The share of trips that follow a vehicle's habit. It is below 1, as a real habit's is.
+pub(crate) const HABIT_SHARE: f64 = 0.8;
+/// The tasks in a pool for each member, so that an undone task is dealt again on every second day.
+pub(crate) const POOL_TASKS_PER_MEMBER: usize = 2;
+/// Drawing mocks costs far more than rotating a trip, so where they are drawn each round counts as
+/// a run. This many whole runs are still made, which is enough to show the large leaks of many rounds.
+pub(crate) const MIN_DRAWN_RUNS: usize = 10;

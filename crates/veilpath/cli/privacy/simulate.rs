@@ -29,10 +29,13 @@ pub struct Args {
     /// In place of -i, make up trips from docks at the map's sides to its shelves
     #[arg(long, conflicts_with = "typical")]
     dock_to_shelf: bool,
-    /// The observers to simulate [default: all that apply]
+    /// The observers to simulate [default: those from distribution to sensing that apply]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', ignore_case = true)]
     #[arg(value_parser = named(Observer::ALL, Observer::name))]
     observer: Vec<Observer>,
+    /// Simulate the observers from uniform on, who watch a working site that is made up on the map
+    #[arg(long, conflicts_with_all = ["observer", "typical", "dock_to_shelf"])]
+    made_up_site: bool,
     /// Runs for each observer; each gives one guess for each agent
     #[arg(long, default_value_t = 200, value_parser = count, allow_negative_numbers = true)]
     runs: usize,
@@ -78,7 +81,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             more_even(site.graph(), &experiment.trips, NEW_TRIPS, &mut generator(0)?);
     }
     let observers = match &args.observer[..] {
-        [] => Observer::ALL.iter().copied().filter(|&it| experiment.suits(it)).collect(),
+        [] => {
+            let applies =
+                |&it: &Observer| it.has_own_trips() == args.made_up_site && experiment.suits(it);
+            Observer::ALL.iter().copied().filter(applies).collect()
+        }
         chosen => chosen.to_vec(),
     };
 
@@ -105,14 +112,24 @@ pub fn run(args: &Args) -> Result<ExitCode> {
 }
 
 fn print(finding: &Finding) -> Result<()> {
-    let line = |name: &str, against: &str, Proportion { rate, low, high, trials, .. }| {
-        report::print(format_args!(
-            "{name:<13} {against:<34} {rate:.3}  {low:.3} to {high:.3}  {trials} guesses"
-        ))
-    };
-    line(finding.observer, "defences on", finding.defended)?;
+    let line =
+        |name: &str, against: &str, Proportion { rate, low, high, trials, .. }, note: &str| {
+            report::print(format_args!(
+                "{name:<13} {against:<36} {rate:.3}  {low:.3} to {high:.3}  {trials} guesses{note}"
+            ))
+        };
+    let on = finding.defence.map_or("defences on".to_owned(), |defence| format!("on: {defence}"));
+    line(finding.observer, &on, finding.defended, "")?;
     for weakened in &finding.weakened {
-        line("", &format!("off: {}", weakened.weakness), weakened.success)?;
+        let warned = weakened
+            .warned
+            .map(|it| format!("; warning {} in {:.0}% of runs", it.kind, 100.0 * it.share));
+        line(
+            "",
+            &format!("off: {}", weakened.weakness),
+            weakened.success,
+            &warned.unwrap_or_default(),
+        )?;
     }
     if finding.unplanned > 0 {
         report::warn(format_args!(
