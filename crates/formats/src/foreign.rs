@@ -5,6 +5,7 @@ use crate::{FormatError, yaml};
 
 /// A file is recognised by this many lines.
 const OPENING_LINES: usize = 40;
+pub(crate) const OTHER_YAML: &str = "YAML of a kind that veilpath does not read";
 
 /// Kinds of YAML or JSON, each with a key that only it has.
 const BY_KEY: [(&str, &str); 12] = [
@@ -41,6 +42,16 @@ pub(crate) fn kind(text: &Text) -> Option<&'static str> {
         .or_else(|| yaml::is_json(text).then_some("JSON of a kind that veilpath does not read"))
         .or_else(|| text.content().trim_start().starts_with('<').then_some("XML or HTML"))
         .or_else(|| text.lines().take(OPENING_LINES).find_map(|line| by_line(line.text)))
+        .or_else(|| opens_with_key(text).then_some(OTHER_YAML))
+}
+
+/// Whether the first line that is no comment is a key, with something indented below it.
+fn opens_with_key(text: &Text) -> bool {
+    let mut lines =
+        text.content().lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    let key = lines.next().and_then(|line| line.trim_end().strip_suffix(':'));
+    key.is_some_and(|key| !key.contains(' ') && !key.eq_ignore_ascii_case("map"))
+        && lines.next().is_some_and(|line| line.starts_with([' ', '-']))
 }
 
 /// Says that the file is not what is `wanted`, and what it is instead if that can be told.

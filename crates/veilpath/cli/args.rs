@@ -34,7 +34,7 @@ pub struct MapArgs {
     vehicle_type: Option<String>,
     /// For a map in metres, the YAML file of a Nav2 mask whose zones no path may enter
     #[arg(long, value_name = "MASK")]
-    keep_out: Option<PathBuf>,
+    pub keep_out: Option<PathBuf>,
     /// The units of places whose file states none: cells, metres, cm, mm, ft or inches
     #[arg(long)]
     units: Option<Units>,

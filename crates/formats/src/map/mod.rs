@@ -161,7 +161,12 @@ fn read_by_keys(
             "this YAML holds no map; it needs `map` or `roadmap` (libMultiRobotPlanning), \
              `image` (ROS) or `levels` (Open-RMF)",
         );
-        return Err(foreign::explain(root.text, error, &["a roadmap", "a table of trips"], WANTED));
+        return Err(foreign::explain(
+            root.text,
+            error,
+            &["a roadmap", "a table of trips", foreign::OTHER_YAML],
+            WANTED,
+        ));
     })
 }
 

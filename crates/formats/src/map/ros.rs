@@ -88,11 +88,11 @@ fn coarsen(map: &OccupancyMap, scale: f64) -> Result<Graph, Message> {
         }
     }
     Graph::grid(width as u32, height as u32, &free).map_err(|cause| {
-        message![
-            cause,
-            "; try a smaller ",
-            Argument::CellSize,
-            ", and check negate and free_thresh"
-        ]
+        let mode = match map.count(|pixel| pixel == Occupancy::Graded) {
+            0 => String::new(),
+            _ => format!(", above which the greys of {} mode are walls", map.mode),
+        };
+        let advice = format!(", and check negate and free_thresh{mode}");
+        message![cause, "; try a smaller ", Argument::CellSize, advice]
     })
 }

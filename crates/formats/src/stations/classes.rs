@@ -38,14 +38,14 @@ pub fn read_classes(
     options: &TripOptions,
 ) -> Result<ClassesFile, FormatError> {
     let text = input.table_text(|text| {
-        rows::find(text, graph, "").is_ok_and(|table| rows::column(&table, &["class"]).is_some())
+        rows::find(text, graph, "").is_ok_and(|table| table.column(&["class"]).is_some())
     })?;
     let table = rows::find(&text, graph, "class,x,y")?;
-    if rows::column(&table, &["class"]).is_none() {
+    if table.column(&["class"]).is_none() {
         let message = "there is no column \"class\"; if these are stations, form classes of them";
         return Err(text.error_at(table.header_line, message));
     }
-    let units = options.units.filter(|_| rows::column(&table, &["version"]).is_none());
+    let units = options.units.filter(|_| table.column(&["version"]).is_none());
     let rows = rows::read(&table, graph, units, ["class", "dwell", "version"])?;
     let (mut numbers, mut classes) = (HashMap::new(), Vec::<Gathered>::new());
     for Row { line, station, more: [class, dwell, version] } in rows {

@@ -15,7 +15,7 @@ use crate::{FormatError, Units, foreign};
 
 /// The titles of a station's name and of its kind, best first.
 const NAME: &[&str] = &["name", "station", "place", "location", "id"];
-const KIND: &[&str] = &["kind", "type"];
+const KIND: &[&str] = &["kind", "type", "stationkind", "stationtype"];
 /// The titles of a place that is not given by a bare `x` and `y`.
 const PLACE: &[&str] = &["place", "station", "location", "position"];
 
@@ -40,11 +40,6 @@ pub(super) fn find<'a>(
     })
 }
 
-/// The column with the first of `titles` that the header has.
-pub(super) fn column(table: &Table, titles: &[&str]) -> Option<usize> {
-    titles.iter().find_map(|title| table.titles.iter().position(|it| title_key(it) == *title))
-}
-
 /// Reads every row. The cell of a column of `more` that the file lacks is empty.
 pub(super) fn read<const N: usize>(
     table: &Table,
@@ -54,8 +49,8 @@ pub(super) fn read<const N: usize>(
 ) -> Result<Vec<Row<N>>, FormatError> {
     let (text, finder) = (table.text, Finder::new(graph));
     let place = table.place_column(0, graph, units)?;
-    let name = column(table, NAME).filter(|&at| !table.is_place_column(at));
-    let (kind, columns) = (column(table, KIND), more.map(|title| column(table, &[title])));
+    let name = table.column(NAME).filter(|&at| !table.is_place_column(at));
+    let (kind, columns) = (table.column(KIND), more.map(|title| table.column(&[title])));
     report_other_columns(table, &[&[name, kind], &columns[..]].concat(), &more)?;
     let (mut rows, mut lines, mut kinds) = (Vec::new(), HashMap::new(), HashMap::new());
     table.for_each_row(|line, cells| {
@@ -67,6 +62,7 @@ pub(super) fn read<const N: usize>(
             let message = format!("{at} is also the station of line {first}; list each place once");
             return Err(text.error_at(line, message));
         }
+        table.warn_of_untitled(line, cells);
         let mut station = Station::new(vertex);
         station.name = name.map_or(graph.name(vertex), |at| Some(&cells[at])).and_then(label::read);
         station.kind = kind.and_then(|at| label::read(&cells[at])).map(|kind| {
@@ -84,6 +80,10 @@ pub(super) fn read<const N: usize>(
     if rows.is_empty() {
         return Err(text.error("the file has no stations"));
     }
+    // Our own files have a version, and are in the map's units.
+    if table.column(&["version"]).is_none() {
+        table.warn_of_assumed_units(&[&place]);
+    }
     Ok(rows)
 }
 
@@ -98,7 +98,7 @@ fn report_other_columns(
             continue;
         }
         let (line, shown) = (table.header_line, quoted(title));
-        if used.contains(&column(table, &[&title_key(title)]).or(Some(at))) {
+        if used.contains(&table.column(&[&title_key(title)]).or(Some(at))) {
             return Err(table.text.error_at(line, format!("{shown} is given twice")));
         }
         table.text.warn_at(line, format!("the column {shown} is ignored; those read are {known}"));

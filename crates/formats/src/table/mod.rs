@@ -6,7 +6,7 @@ mod heading;
 use veilpath_core::{Argument, Graph, message};
 
 use crate::place::Finder;
-use crate::text::{Text, is_spreadsheet_error};
+use crate::text::{Text, is_spreadsheet_error, title_key};
 use crate::{FormatError, Units};
 
 use columns::{PlaceColumn, arrangement, split_pair};
@@ -16,6 +16,8 @@ use heading::Heading;
 const HEADER_LINES: usize = 40;
 /// A longer line is not taken for a header.
 const HEADER_BYTES: usize = 1 << 16;
+/// Words that may stand before or after a title, as in `Robot ID` or `fleet_name`.
+const LABELS: [&str; 5] = ["name", "nameof", "id", "no", "number"];
 
 /// A file in which a header was found.
 pub(crate) struct Table<'a> {
@@ -79,6 +81,31 @@ impl<'a> Table<'a> {
                 || finder.named(cell).is_some()
                 || split_pair(cell).is_some()
         })
+    }
+
+    /// The column with the first of `words` as its title, or else with one of them and a label.
+    pub fn column(&self, words: &[&str]) -> Option<usize> {
+        let keys: Vec<String> = self.titles.iter().map(|title| title_key(title)).collect();
+        let with = |labels: &[&str]| {
+            words.iter().find_map(|word| {
+                keys.iter().position(|key| {
+                    let rest = key.strip_prefix(word).or(key.strip_suffix(word));
+                    rest.is_some_and(|rest| labels.contains(&rest))
+                })
+            })
+        };
+        with(&[""]).or_else(|| with(&LABELS))
+    }
+
+    /// Warns of a value under no title, other than a row's number in the first column.
+    pub fn warn_of_untitled(&self, line: usize, cells: &[String]) {
+        let is_lost = |&at: &usize| {
+            let is_row_number = at == 0 && cells[at].parse::<u64>().is_ok();
+            self.titles[at].is_empty() && !cells[at].is_empty() && !is_row_number
+        };
+        if let Some(at) = (0..cells.len()).find(is_lost) {
+            self.text.warn_at(line, format!("column {} has no title, and is ignored", at + 1));
+        }
     }
 
     pub fn is_place_column(&self, column: usize) -> bool {

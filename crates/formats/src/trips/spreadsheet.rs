@@ -14,8 +14,6 @@ const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
 /// The titles of the name, the fleet and the sensor, best first.
 const OTHERS: [&[&str]; 3] =
     [&["name", "agent", "robot", "vehicle", "id"], &["fleet"], &["sensor", "view"]];
-/// Words that may stand before or after one of those, as in `Robot ID` or `fleet_name`.
-const LABELS: [&str; 5] = ["name", "nameof", "id", "no", "number"];
 
 /// Finds a header with a start and a goal, unless it only labels the columns of a scenario.
 pub(super) fn find<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
@@ -60,31 +58,25 @@ pub(super) fn read(
                 .read(cells, &finder)
                 .map_err(|why| text.error_at(line, format!("the {end} {why}")))
         });
-        if let Some(at) = (0..cells.len())
-            .find(|&at| table.titles[at].is_empty() && at > 0 && !cells[at].is_empty())
-        {
-            text.warn_at(line, format!("column {} has no title, and is ignored", at + 1));
-        }
+        table.warn_of_untitled(line, cells);
         let [name, fleet, sensor] = others.map(|column| column.map(|at| cells[at].clone()));
         rows::push(text, &mut rows, Row { line, ends: [from?, to?], name, fleet, sensor })
     })?;
+    let is_total =
+        |name: &str| ["total", "totals", "sum", "grandtotal"].contains(&&*title_key(name));
+    if let Some(row) = rows.last().filter(|row| row.name.as_deref().is_some_and(is_total)) {
+        text.warn_at(
+            row.line,
+            "this row is read as a trip; delete it if it holds the sums of others",
+        );
+    }
     table.warn_of_assumed_units(&[&start, &goal]);
     Ok(rows)
 }
 
 fn other_columns(table: &Table) -> Result<[Option<usize>; 3], FormatError> {
     let keys: Vec<String> = table.titles.iter().map(|title| title_key(title)).collect();
-    let column_of = |word: &&str| keys.iter().position(|key| key == word);
-    let column_with_label = |word: &&str| {
-        let is_labelled = |key: &String| {
-            let label = key.strip_prefix(word).or(key.strip_suffix(word));
-            label.is_some_and(|label| LABELS.contains(&label))
-        };
-        keys.iter().position(is_labelled)
-    };
-    let columns = OTHERS.map(|words| {
-        words.iter().find_map(column_of).or_else(|| words.iter().find_map(column_with_label))
-    });
+    let columns = OTHERS.map(|words| table.column(words));
     for (at, title) in table.titles.iter().enumerate() {
         if title.is_empty() || table.is_place_column(at) || columns.contains(&Some(at)) {
             continue;

@@ -5,7 +5,7 @@ use std::fs;
 use veilpath_core::{Frame, Graph, Sensor};
 use veilpath_formats::{
     FormatError, Input, PlanFormat, PlanInfo, TripOptions, Trips, Units, fleet_warnings,
-    is_fleet_placeholder, parse_sensor, read_sensor, read_trips,
+    is_fleet_placeholder, parse_sensor, read_sensor, read_stations, read_trips,
 };
 
 use crate::fixtures::*;
@@ -94,6 +94,34 @@ fn titles_are_recognised_however_they_are_cased_ordered_or_joined() {
     let pixels = "name,Start X (px),Start Y (px),Goal X (px),Goal Y (px)\ncart,0,1,3,0";
     refused(trips(&graph(HALL), pixels), &["line 1", "Start X (px)", "with a unit: cells"]);
     refused(trips(&graph(HALL), "name;von;nach\na;0 0;1 0"), &["line 1", "a start and a goal"]);
+}
+
+#[test]
+fn stations_have_the_titles_units_and_warnings_of_trips() {
+    let read = |text: &str| {
+        read_stations(&Input::bytes("stations", text.as_bytes()), &room(), &TripOptions::default())
+            .unwrap()
+    };
+    let file = read("Station Name,Pos Y (mm),Pos X (mm),Station Type\ndock,5500,150cm,charger\n");
+    let station = &file.stations[0];
+    let labels = [&station.name, &station.kind].map(Option::as_deref);
+    assert_eq!(
+        (station.vertex, labels, file.warnings),
+        (1, [Some("dock"), Some("charger")], vec![])
+    );
+    warned(&read("x,y\n1,1\n").warnings, "read as metres");
+    warned(&read(",x,y\ndock,1.5,1\n").warnings, "column 1 has no title");
+}
+
+#[test]
+fn what_a_spreadsheet_adds_around_the_trips_is_reported() {
+    let read = |text| trips(&graph(HALL), text).unwrap().warnings;
+    assert_eq!(read(",start,goal\n0,0 0,1 0\n"), []);
+    warned(&read(",start,goal\ncart,0 0,1 0\n"), "column 1 has no title");
+    warned(
+        &read("name,start,goal\ncart,0 0,1 0\nTotal:,0 0,1 0\n"),
+        "line 3: this row is read as a trip",
+    );
 }
 
 #[test]
@@ -205,6 +233,7 @@ fn a_file_of_another_kind_is_refused_as_what_it_is() {
         (r#"{"$schema": "x", "properties": {"layouts": {}}}"#, "JSON schema"),
         (r#"{"robots": [{"at": [0, 0]}]}"#, "JSON of a kind"),
         ("[[0, 0, 1],\n [0, 1, 0]]", "JSON of a kind"),
+        ("map_server:\n  ros__parameters:\n    topic: map", "YAML of a kind"),
         ("<?xml version=\"1.0\"?>\n<graphml/>", "XML"),
         ("map_name,scen_type,type_id,agents,solution_plan\nm,even,1,1,rr", "MAPF Tracker"),
     ] {

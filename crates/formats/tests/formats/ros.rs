@@ -110,6 +110,7 @@ fn what_ros_would_read_otherwise_draws_a_warning() {
     let scaled = read(&format!("{YAML}mode: scale"));
     assert_eq!(drawing(&scaled), ".@.");
     warned(&scaled.warnings, "scale mode gives a cost to 1 grey pixel");
+    refused(ros(&format!("{YAML}mode: scale"), &pgm(1, &[180]), None), &["scale mode are walls"]);
     warned(&read(&YAML.replace(", 0]", ", 0.3]")).warnings, "costmap and AMCL ignore the yaw");
     warned(&read(&YAML.replace("negate", "negated")).warnings, "\"negated\" is ignored");
     warned(&read(&YAML.replace("0.196", "0.7")).warnings, "above occupied_thresh");

@@ -77,7 +77,8 @@ pub fn run(args: &Args) -> Result<ExitCode> {
         "the classes and --json cannot share standard output; give -o a file"
     );
     if let Some(output) = &args.output {
-        verify(output, &[Some(&args.map.map), args.stations.as_deref(), args.history.as_deref()])?;
+        let (map, mask) = (Some(args.map.map.as_path()), args.map.keep_out.as_deref());
+        verify(output, &[map, mask, args.stations.as_deref(), args.history.as_deref()])?;
     }
     let site = args.map.open()?;
     let found = args.classify(&site)?;

@@ -29,7 +29,7 @@ pub struct Args {
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let Args { input, map, destination, .. } = args;
-    destination.verify(&[Some(&map.map), input.as_deref()])?;
+    destination.verify(&[Some(&map.map), map.keep_out.as_deref(), input.as_deref()])?;
     let site = map.open()?;
     let given = map.read_trips(&site, input.as_deref())?;
     let groups = given.as_ref().or(site.trips());

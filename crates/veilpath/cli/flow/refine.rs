@@ -38,9 +38,10 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode> {
     let Args { source, destination, .. } = args;
     let (map, groups) = (Some(source.map.map.as_path()), source.input.as_deref());
-    destination.verify(&[map, groups])?;
+    let mask = source.map.keep_out.as_deref();
+    destination.verify(&[map, mask, groups])?;
     if let Some(file) = &args.zones_out {
-        destination::verify(file, &[map, groups, Some(&source.plan)])?;
+        destination::verify(file, &[map, mask, groups, Some(&source.plan)])?;
         ensure!(
             !destination::is_stdout(file),
             "the zones cannot go to standard output; give a file"

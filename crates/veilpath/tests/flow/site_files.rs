@@ -23,6 +23,9 @@ fn a_mask_turns_paths_aside_and_goes_into_the_public_map() {
             .clone()
     };
     assert_eq!([cost("", "open"), cost("--keep-out mask.yaml", "masked")], [2, 4]);
+    space
+        .run(2, &format!("plan {input} --keep-out mask.yaml -o mask.yaml"))
+        .says(&["also an input"]);
     let check = "check -m masked/public/map.map -k 1 -r 0 --plan";
     space.run(0, &format!("{check} masked/public/plan.txt"));
     space.run(1, &format!("{check} open/public/plan.txt"));
