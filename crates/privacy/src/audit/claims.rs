@@ -1,8 +1,12 @@
 //! Privacy rule 10: what failed, what is proved, what was only tested, and what cannot be known.
 
+use std::collections::BTreeSet;
+
 use super::across::Recurrence;
 use super::report::Audit;
 use super::rotations::Rotations;
+
+const HABITS: &str = "habits";
 
 /// A share as a reader wants it.
 pub(super) fn percent(share: f64) -> String {
@@ -33,12 +37,12 @@ impl Audit {
             (
                 "broken chains",
                 &across.broken_chains,
-                "Only some members of a group start where the run before ended, and the real one is among them.",
+                "Only some members of a group start where an earlier run ended, and the real one is among them.",
             ),
             (
-                "habits",
+                HABITS,
                 &across.habits,
-                "Some places keep coming back in one agent's groups while the others change, so those are the real ones.",
+                "Some places keep coming back while the others in their groups change, so those are the real ones.",
             ),
         ]
     }
@@ -152,11 +156,14 @@ impl Audit {
                 percent(guess)
             ));
         }
-        for (name, it, _) in self.recurrences().into_iter().filter(|(_, it, _)| !it.is_telling) {
+        let was_tested = |name| name != HABITS || self.can_see_habits();
+        let passed =
+            self.recurrences().into_iter().filter(|it| !it.1.is_telling && was_tested(it.0));
+        for (name, it, _) in passed {
             tested.push(match it.found {
                 0 => format!("The runs show no {name}."),
                 found => format!(
-                    "Chance can explain the {name} ({found}, where it gives {:.1}), though each may be a real one.",
+                    "Chance can explain the {name} ({found}, where it gives {:.2}), though each may be a real one.",
                     it.by_chance
                 ),
             });
@@ -168,9 +175,23 @@ impl Audit {
         self.likeness.is_some() || self.rotations.as_ref().is_some_and(|it| it.best_guess.is_some())
     }
 
+    /// Rotations recur whole or not at all, so they need no link from run to run.
+    fn can_see_habits(&self) -> bool {
+        self.is_rotated() || self.across.as_ref().is_none_or(|across| across.is_linked)
+    }
+
+    /// The classes that `list` gives for any run, in words.
+    fn classes_in(&self, list: fn(&Rotations) -> &[String]) -> String {
+        let all = self.runs().filter_map(|run| run.rotations.as_ref()).flat_map(list);
+        let names: BTreeSet<_> = all.map(|name| format!("{name:?}")).collect();
+        Vec::from_iter(names).join(", ")
+    }
+
     fn unknown(&self) -> Vec<String> {
         let (is_rotated, knows_typical) = (self.is_rotated(), self.knows_typical());
-        let claims = [
+        let untested = self.classes_in(|it| &it.untested_classes);
+        let mixed = self.classes_in(|it| &it.mixed_classes);
+        let claims: [(bool, &str); _] = [
             (!self.has_plans(), "What the vehicles will do, since there is no plan to examine."),
             (
                 is_rotated && !knows_typical,
@@ -179,6 +200,22 @@ impl Audit {
             (
                 !is_rotated && !knows_typical,
                 "Whether the mocks look like real trips; typical trips would test that.",
+            ),
+            (
+                knows_typical && !untested.is_empty(),
+                &format!(
+                    "Whether the stations of {untested} are used alike; too few typical trips use them."
+                ),
+            ),
+            (
+                !mixed.is_empty(),
+                &format!(
+                    "Whether an observer knows which kind of station a vehicle needs; kinds are mixed in {mixed}."
+                ),
+            ),
+            (
+                !self.can_see_habits(),
+                "Whether a vehicle has a habit, since sorted groups cannot be followed from run to run.",
             ),
             (knows_typical, "Whether the real trips are like the typical ones."),
             (

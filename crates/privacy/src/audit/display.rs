@@ -65,7 +65,7 @@ impl fmt::Display for Audit {
         for (name, recurrence, _) in self.recurrences().iter().filter(|(_, it, _)| it.is_telling) {
             writeln!(
                 f,
-                "{name}: {}, where chance gives {:.1}",
+                "{name}: {}, where chance gives {:.2}",
                 recurrence.found, recurrence.by_chance
             )?;
             for Overlap { runs: [early, late], groups: [first, second], shared } in

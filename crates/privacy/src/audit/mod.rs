@@ -54,6 +54,7 @@ pub fn audit_runs(
     let model = typical.and_then(|it| it.typical(problem.graph()).ok().flatten());
     let trips: &[Member] = model.map_or(&[], |model| model.rows());
     let problems: Vec<&Problem> = earlier.iter().map(|run| run.problem).chain([problem]).collect();
+    let is_drawn = earlier.iter().chain([&last]).any(|run| run.classes.is_none());
     let mut audit = Audit {
         holds: false,
         verdict: String::new(),
@@ -69,7 +70,7 @@ pub fn audit_runs(
         refined: refined.map(|plan| Candidates::of(problem, plan, Stage::Refined)),
         likeness: model.filter(|_| classes.is_none()).map(|model| Likeness::of(problem, model)),
         rotations: classes.map(|classes| Rotations::of(problem, classes, trips)),
-        across: (!earlier.is_empty()).then(|| AcrossRuns::of(&problems, trips)),
+        across: (!earlier.is_empty()).then(|| AcrossRuns::of(&problems, trips, is_drawn)),
         earlier: earlier.iter().map(|&run| audit_runs(&[], run, typical)).collect(),
     };
     audit.conclude();

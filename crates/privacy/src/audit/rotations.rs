@@ -7,6 +7,10 @@ use veilpath_core::{Classes, Member, Problem, Sensor};
 
 use crate::classes::assess_classes;
 
+/// A class is tested only with this many typical trips for each of its stations. With fewer, a
+/// station that is twice as busy as the others may not show.
+const MIN_TRIPS_PER_STATION: usize = 20;
+
 /// The groups beside the site's classes.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -23,6 +27,10 @@ pub struct Rotations {
     pub leaks: bool,
     /// The names of the classes that these groups use, and whose own trips leak in that sense.
     pub leaking_classes: Vec<String>,
+    /// Those that they use, and that have too few typical trips to tell.
+    pub untested_classes: Vec<String>,
+    /// Those that they use, and that hold stations of different kinds.
+    pub mixed_classes: Vec<String>,
 }
 
 impl Rotations {
@@ -35,15 +43,27 @@ impl Rotations {
         });
         let ends = problem.members().iter().flat_map(|member| [member.start, member.goal]);
         let used: BTreeSet<usize> = ends.filter_map(|end| Some(classes.find(end)?.class)).collect();
-        let leaks = |&class: &usize| report.as_ref().is_some_and(|it| it.classes[class].leaks);
-        let name = |class: usize| classes.all()[class].name.clone();
+        let names = |is_listed: &dyn Fn(usize) -> bool| {
+            let listed = used.iter().filter(|&&class| is_listed(class));
+            listed.map(|&class| classes.all()[class].name.clone()).collect()
+        };
+        let summary = |class: usize| report.as_ref().map(|it| &it.classes[class]);
+        let is_mixed = |class: usize| {
+            let stations = &classes.all()[class].stations;
+            stations.iter().any(|station| station.kind != stations[0].kind)
+        };
+        let least_trips = MIN_TRIPS_PER_STATION * classes.k();
         Self {
             classes: classes.all().len(),
             broken_groups: broken.map(|(index, _)| index).collect(),
             typical_trips: report.as_ref().map_or(0, |it| it.trips),
             best_guess: report.as_ref().and_then(|it| it.best_guess),
             leaks: report.as_ref().is_some_and(|it| it.leaks),
-            leaking_classes: used.into_iter().filter(leaks).map(name).collect(),
+            leaking_classes: names(&|class| summary(class).is_some_and(|it| it.leaks)),
+            untested_classes: names(&|class| {
+                summary(class).is_none_or(|it| it.trips < least_trips)
+            }),
+            mixed_classes: names(&is_mixed),
         }
     }
 }

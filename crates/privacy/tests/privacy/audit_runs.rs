@@ -214,3 +214,63 @@ fn no_verdict_takes_candidates_for_equally_likely_ones() {
     assert_eq!(report.proved[0], "Each agent has 3 different starts and goals.");
     assert!(report.tested.is_empty() && report.unknown.iter().any(|it| it.contains("no plan")));
 }
+
+#[test]
+fn a_home_dock_shows_in_sorted_groups_and_otherwise_no_test_of_habits_is_claimed() {
+    let (views, rng) = (square(&open(30, 30), 3, 0), &mut seeded(1));
+    let mut days = |home: fn(Vertex) -> Vertex| -> Vec<_> {
+        let trips = |day| (0..3).map(move |agent| (home(day) + agent, 800 + 3 * day + agent));
+        (0..20).map(|day| sort_groups(&hide(&given(&views, trips(day)), rng)).0).collect()
+    };
+    assert!(across(&days(|_| 0)).habits.is_telling);
+    let report = audit(&days(|day| 3 * day), None, None);
+    let says = |claims: &[String]| claims.iter().any(|claim| claim.contains("habit"));
+    assert!(says(&report.unknown) && !says(&report.tested) && !says(&report.faults), "{report}");
+}
+
+#[test]
+fn a_vehicle_that_sits_out_a_run_still_breaks_or_keeps_its_chain() {
+    let (views, rng) = (square(&open(30, 30), 4, 0), &mut seeded(1));
+    let first = fresh(&views, rng);
+    let (run, others, third) =
+        (hide(&first, rng), hide(&fresh(&views, rng), rng), onward(&first, rng));
+    assert!(across(&[run.clone(), others.clone(), hide(&third, rng)]).broken_chains.is_telling);
+    let next = dispatch_next(&third, &run, &uniform(), rng).unwrap().problem().clone();
+    assert!(!across(&[run, others, next]).broken_chains.is_telling);
+}
+
+#[test]
+fn one_trip_under_two_sets_of_classes_is_a_fault_however_small_the_map() {
+    let graph = open(3, 2);
+    let class = |at: [Vertex; 3]| Class::new(at[0].to_string(), at.map(Station::new).to_vec());
+    let sets = [[3, 4, 5], [3, 5, 4]]
+        .map(|goals| Classes::new(&graph, vec![class([0, 1, 2]), class(goals)]).unwrap());
+    let group = |classes: &Classes| classes.rotations(Member { start: 0, goal: 3 }).unwrap();
+    let runs = sets.each_ref().map(|it| Problem::new(square(&graph, 1, 0), K, group(it)).unwrap());
+    let run = |at: usize| Published {
+        problem: &runs[at],
+        plan: None,
+        refined: None,
+        classes: Some(&sets[at]),
+    };
+    assert!(audit_runs(&[run(0)], run(0), None).holds);
+    assert!(!audit_runs(&[run(0)], run(1), None).holds);
+}
+
+#[test]
+fn a_class_that_the_typical_trips_lack_or_that_mixes_kinds_is_named() {
+    let graph = open(10, 10);
+    let mut all = classes(&graph).all().to_vec();
+    all[2].stations[0].kind = Some("charger".into());
+    let classes = Classes::new(&graph, all).unwrap();
+    let parked = classes.rotations(Member { start: 6, goal: 6 }).unwrap();
+    let run = [Problem::new(square(&graph, 1, 0), K, parked).unwrap()];
+    let typical: Vec<_> = (0..900).map(|n| Member { start: n % 3, goal: 90 + n / 3 % 3 }).collect();
+    let report =
+        audit(&run, Some(&classes), Some(&TripDistribution::like(&graph, &typical).unwrap()));
+    assert_eq!(
+        report.unknown.iter().filter(|claim| claim.contains("\"6\"")).count(),
+        2,
+        "{report}"
+    );
+}

@@ -7,29 +7,39 @@ use super::chance::{is_telling, share};
 use super::history::{Group, History};
 use super::recurrence::Recurrence;
 
-/// Counts the members that start on a goal of the run before, in groups that do not continue whole.
+/// Counts the members that start on an earlier goal, in groups that do not continue whole.
+///
+/// A vehicle may sit out some runs, but the more runs are compared the more chance explains. So
+/// the count is also judged for the run before alone, and for one agent's groups alone.
 pub(super) fn find(history: &History) -> Recurrence {
-    let mut breaks = Recurrence::default();
-    // The same counts for the groups that the observer takes for one agent's.
-    let (mut own, mut own_by_chance) = (0, 0.0);
+    let (mut breaks, mut goals) = (Recurrence::default(), FxHashMap::default());
+    let [(mut next, mut next_by_chance), (mut own, mut own_by_chance)] = [(0, 0.0); 2];
     for [before, after] in history.runs.array_windows() {
         let same_place = same_place(before, after).max(history.least_match());
         let ended: Vec<&Group> = before.iter().filter(|group| !group.is_continued).collect();
-        let goals = places(&ended, End::Goal);
         let sizes: FxHashMap<_, _> = ended.iter().map(|it| (it.agent, it.members.len())).collect();
+        let latest = places(&ended, End::Goal);
+        let latest_count = latest.len();
+        goals.extend(latest);
         for group in after.iter().filter(|group| !group.continues) {
             for member in group.members {
                 breaks.by_chance += goals.len() as f64 * same_place;
+                next_by_chance += latest_count as f64 * same_place;
                 own_by_chance += sizes.get(&group.agent).map_or(0.0, |&k| k as f64 * same_place);
-                if let Some(last) = goals.get(&member.start) {
-                    own += usize::from(last.agent == group.agent);
+                // Two groups can go on from one set of goals, as classes do, and that is no break.
+                let last = goals.get(&member.start);
+                if let Some(last) = last.filter(|it| it.ends(End::Goal) != group.ends(End::Start)) {
+                    let is_next = last.run + 1 == group.run;
+                    next += usize::from(is_next);
+                    own += usize::from(is_next && last.agent == group.agent);
                     breaks.add(1, || last.overlap(group, history.graph.label(member.start)));
                 }
             }
         }
     }
-    breaks.is_telling =
-        is_telling(breaks.found, breaks.by_chance) || is_telling(own, own_by_chance);
+    breaks.is_telling = is_telling(breaks.found, breaks.by_chance)
+        || is_telling(next, next_by_chance)
+        || is_telling(own, own_by_chance);
     breaks
 }
 

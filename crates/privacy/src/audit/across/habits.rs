@@ -27,7 +27,10 @@ impl Visit<'_> {
 /// Counts the pairs of one agent's visits to the same place in different company. Chance is the
 /// rate at which different agents visit the same place.
 pub(super) fn find(history: &History, typical: &[Member]) -> Recurrence {
-    let visits = visits(history);
+    if !history.is_linked {
+        return of_anyone(history, typical);
+    }
+    let visits = visits(history, |group| group.agent);
     let all = || visits.iter();
     let mut by_place = FxHashMap::<(usize, Vertex), Vec<&Group>>::default();
     for visit in all() {
@@ -64,13 +67,36 @@ pub(super) fn find(history: &History, typical: &[Member]) -> Recurrence {
     habits
 }
 
-/// Each agent's starts and goals. A set of k places that recurs whole counts once.
-fn visits<'a>(history: &'a History<'a>) -> Vec<Visit<'a>> {
+/// Where nothing links an agent's groups, a habit shows only as a place that recurs far more than
+/// the others do, and than the typical trips explain.
+fn of_anyone(history: &History, typical: &[Member]) -> Recurrence {
+    let (visits, mut by_place) = (visits(history, |_| 0), FxHashMap::<_, Vec<&Group>>::default());
+    visits.iter().for_each(|visit| by_place.entry(visit.place).or_default().push(visit.group));
+    let mut typical_ends = FxHashMap::<Vertex, usize>::default();
+    for place in typical.iter().flat_map(|trip| [trip.start, trip.goal]) {
+        *typical_ends.entry(place).or_default() += 1;
+    }
+    let mut places: Vec<_> = by_place.into_iter().collect();
+    places.sort_unstable_by_key(|(place, groups)| (Reverse(groups.len()), *place));
+    let mut habits = Recurrence::default();
+    for (place, groups) in &places {
+        let usual = share(typical_ends.get(place).copied().unwrap_or(0), 2 * typical.len());
+        let expected = visits.len() as f64 * usual.max(share(1, places.len()));
+        if poisson_tail(groups.len(), expected) * (places.len() as f64) < UNLIKELY {
+            habits.add(groups.len(), || groups[0].overlap(groups[1], history.graph.label(*place)));
+            (habits.by_chance, habits.is_telling) = (habits.by_chance + expected, true);
+        }
+    }
+    habits
+}
+
+/// All starts and goals. A set of k places that recurs whole for one `owner` counts once.
+fn visits<'a>(history: &'a History<'a>, owner: fn(&Group) -> usize) -> Vec<Visit<'a>> {
     let (mut visits, mut seen) = (Vec::new(), FxHashSet::default());
     for group in history.groups() {
         for end in [End::Start, End::Goal] {
             let places = group.ends(end);
-            if seen.insert((group.agent, places.clone())) {
+            if seen.insert((owner(group), places.clone())) {
                 visits.extend(places.into_iter().map(|place| Visit { group, end, place }));
             }
         }

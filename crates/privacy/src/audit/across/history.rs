@@ -13,9 +13,9 @@ pub(super) struct Group<'a> {
     pub members: &'a [Member],
     /// Equal for groups that the observer takes for one agent's.
     pub agent: usize,
-    /// Whether it starts exactly where a group of the run before ended.
+    /// Whether it starts exactly where a group of an earlier run ended.
     pub continues: bool,
-    /// Whether a group of the next run starts exactly where it ends.
+    /// Whether a group of a later run starts exactly where it ends.
     pub is_continued: bool,
 }
 
@@ -36,6 +36,8 @@ impl Group<'_> {
 pub(super) struct History<'a> {
     pub graph: &'a Graph,
     pub runs: Vec<Vec<Group<'a>>>,
+    /// Whether each group can be followed from run to run, by its number or by its chain.
+    pub is_linked: bool,
 }
 
 impl<'a> History<'a> {
@@ -43,10 +45,9 @@ impl<'a> History<'a> {
     pub fn new(problems: &[&'a Problem]) -> Self {
         let has_numbers = numbers_name_agents(problems);
         let (mut runs, mut agents) = (Vec::<Vec<Group>>::new(), 0);
+        // The run and the number of the group that waits on each set of goals.
+        let mut waiting = FxHashMap::<Vec<Vertex>, (usize, usize)>::default();
         for (run, problem) in problems.iter().enumerate() {
-            let before = runs.last_mut().map_or(&mut [][..], Vec::as_mut_slice);
-            let ended: FxHashMap<_, _> =
-                before.iter().map(|group| (group.ends(End::Goal), group.number)).collect();
             let new = |(number, members)| Group {
                 run,
                 number,
@@ -57,19 +58,22 @@ impl<'a> History<'a> {
             };
             let mut groups: Vec<Group> = problem.groups().enumerate().map(new).collect();
             for group in &mut groups {
-                if let Some(&last) = ended.get(&group.ends(End::Start)) {
-                    (group.agent, group.continues) = (before[last].agent, true);
-                    before[last].is_continued = true;
+                if let Some((run, number)) = waiting.remove(&group.ends(End::Start)) {
+                    (group.agent, group.continues) = (runs[run][number].agent, true);
+                    runs[run][number].is_continued = true;
                 }
             }
             for group in groups.iter_mut().filter(|group| !group.continues) {
-                let last = before.get(group.number).filter(|it| has_numbers && !it.is_continued);
+                let last = runs.last().and_then(|before| before.get(group.number));
+                let last = last.filter(|last| has_numbers && !last.is_continued);
                 agents += usize::from(last.is_none());
                 group.agent = last.map_or(agents, |last| last.agent);
             }
+            waiting.extend(groups.iter().map(|group| (group.ends(End::Goal), (run, group.number))));
             runs.push(groups);
         }
-        Self { graph: problems[0].graph(), runs }
+        let is_linked = has_numbers || runs[1..].iter().flatten().all(|group| group.continues);
+        Self { graph: problems[0].graph(), runs, is_linked }
     }
 
     pub fn groups(&self) -> impl Iterator<Item = &Group<'a>> + Clone {
