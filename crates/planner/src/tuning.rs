@@ -6,7 +6,8 @@
 
 use std::ops::RangeInclusive;
 use std::time::Duration;
-// The portfolio
+
+// The portfolio. Time that is given to a first plan or to a proof is taken from improvement.
 
 /// After this share of the time, repair stops trying to beat a plan of LaCAM, which leaves the rest
 /// for improvement. By trial.
@@ -26,7 +27,8 @@ pub(crate) const LACAM_SLICE_WORK: u64 = 10_000;
 /// thread costs more than it saves.
 pub(crate) const ENTRIES_PER_THREAD: usize = 200_000;
 
-// PIBT
+// PIBT. A higher limit lets a crowded step or run succeed more often, and lets a hopeless one waste
+// more time.
 
 /// The runs from the starts, each with other random ties, before `pibt` gives up. By trial.
 pub(crate) const PIBT_MAX_RUNS: u32 = 20;
@@ -49,7 +51,8 @@ pub(crate) const MAX_PUSHES: u32 = 1_000;
 /// trial.
 pub(crate) const MAX_FAILED_PUSHES: u8 = 3;
 
-// The swaps
+// The swaps. Waiting less and searching further untangles members sooner, but makes each step dearer
+// and pushes aside members that would have got by anyway.
 
 /// The corridor swap looks no further ahead than this, which bounds its work on a long lane.
 pub(crate) const MAX_CORRIDOR_VERTICES: usize = 1_000;
@@ -81,7 +84,8 @@ pub(crate) const REFUGE_DETOUR_COST: u32 = 128;
 /// What a move adds for each further member that must give way: a whole move. By trial.
 pub(crate) const REFUGE_BLOCKER_COST: u32 = 256;
 
-// Local guidance
+// Local guidance. A longer window sees a crowd sooner and costs more for each step. A dearer
+// collision gives wider detours.
 
 /// The window in steps and the cost of a collision for each run of LaCAM after the first plan, in
 /// turn. `None` is a run without guidance. A window holds at most 15 steps. By trial.
@@ -99,7 +103,8 @@ pub(crate) const STALLED_STEPS_TO_IGNORE_GUIDANCE: u32 = 8;
 /// A whole run does so after this long. By trial.
 pub(crate) const STALLED_STEPS_TO_DROP_GUIDANCE: usize = 20;
 
-// LaCAM and the joint search
+// LaCAM and the joint search. Larger values prove more problems impossible, and delay the first
+// plan of those that are not.
 
 /// With more members a single expansion could take too long, and a proof is out of reach.
 pub(crate) const JOINT_MAX_MEMBERS: usize = 12;
@@ -118,7 +123,7 @@ pub(crate) const SUBSET_MAX_SLICES: u32 = 25;
 /// The vertices searched for a member's neighbours. Members further off are unlikely to trap it.
 pub(crate) const SUBSET_MAX_VERTICES: usize = 500;
 
-// CBS
+// CBS. Larger limits give tighter bounds and so fewer nodes, each of which costs more.
 
 /// The nodes expanded before the joint searches begin, so that easy problems do not pay for them.
 /// By trial.
@@ -137,7 +142,8 @@ pub(crate) const CBS_MAX_PAIR_STATES: usize = 100_000;
 /// used. By trial.
 pub(crate) const CBS_MAX_COVER_NODES: u32 = 2_000;
 
-// LNS repair
+// LNS repair. A higher price or a longer detour leaves fewer conflicts, for longer paths and slower
+// searches.
 
 /// The steps that a member will lose to avoid one step of conflict with a member of weight 1. By
 /// trial.
@@ -164,7 +170,8 @@ pub(crate) const MUTUAL_EJECTIONS_TO_PAUSE: u32 = 3;
 /// The longest such pause. By trial.
 pub(crate) const MAX_PAUSE_STEPS: usize = 12;
 
-// LNS improvement
+// LNS improvement. Larger neighbourhoods and higher temperatures escape more local minima, and need
+// more time to pay off.
 
 /// The members that an iteration replans, drawn uniformly from this list. By trial; adapting the
 /// size to recent gains did worse under annealing.
@@ -191,7 +198,8 @@ pub(crate) const PUBLICATION_GAP_FACTOR: u32 = 100;
 /// The longest such wait, which keeps the reported progress current.
 pub(crate) const MAX_PUBLICATION_GAP: Duration = Duration::from_secs(1);
 
-// The routers
+// The routers. A beam of n steps drops the tiles that are n steps further from the goal than the
+// best one. A narrower beam is faster, and misses the best path more often.
 
 /// A search without conflicts is so much cheaper than a priced one that it considers this many
 /// times the detour asked for. By trial.

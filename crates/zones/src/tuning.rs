@@ -5,10 +5,11 @@
 //! makes releases disagree.
 
 use std::ops::RangeInclusive;
+
 // These shape the result.
 
-/// With the two diagonals of a grid they make eight 16-bit numbers for a vertex, which is one
-/// vector.
+/// The most landmarks of the ALT heuristic. With the two diagonals of a grid they make eight 16-bit
+/// numbers for a vertex, which is one vector.
 pub(crate) const LANDMARKS: usize = 6;
 /// A landmark costs a pass over the map, so there is one for each this many members that may be
 /// delayed. By trial.

@@ -36,9 +36,9 @@ use crate::tuning::{
 // Two rules keep a blocker from being shut in behind a leader that is about to park. Neither suits
 // every map, so a bit of the leader's tie seed turns each on or off.
 /// Blockers take no refuge beyond the leader's goal.
-const NEAR_SIDE: u32 = 2;
+const NEAR_SIDE_BIT: u32 = 2;
 /// They do not even search past such a vertex.
-const NEVER_PAST: u32 = 8;
+const NEVER_PAST_BIT: u32 = 8;
 
 /// A blocker that cannot give way, and why.
 type FailedEviction = (usize, Stuck);
@@ -135,8 +135,8 @@ impl ViewSwap {
         let checkpoint = self.checkpoint();
         self.extend_route(occupancy, leader, end);
         let Some(&(last, _)) = self.routes.last() else { return };
-        self.arriving =
-            (last == occupancy.goals[leader] && self.tie_seed & NEAR_SIDE != 0).then_some(leader);
+        self.arriving = (last == occupancy.goals[leader] && self.tie_seed & NEAR_SIDE_BIT != 0)
+            .then_some(leader);
         let outcome = self.clear_route(occupancy, leader, 0, 0);
         if outcome.is_err() || self.requests.len() > checkpoint.requests {
             stall.claim_until(end);
@@ -249,7 +249,7 @@ impl ViewSwap {
                 if self.claims.bars(occupancy.fleets[member], v) {
                     VertexRole::Passage
                 } else if arriving.is_some_and(|leader| is_shut_in(occupancy, member, v, leader)) {
-                    if self.tie_seed & NEVER_PAST != 0 {
+                    if self.tie_seed & NEVER_PAST_BIT != 0 {
                         VertexRole::Closed
                     } else {
                         VertexRole::Passage
