@@ -37,6 +37,15 @@ pub(super) struct Route {
     pub trips: u32,
 }
 
+/// Which pairs of stations count as routes.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Routes {
+    /// Those that chance cannot explain. This is sound on any history.
+    Busy,
+    /// All of them. This finds patterns that kinds and areas miss, and also fits noise.
+    EveryPair,
+}
+
 impl History {
     pub fn new(stations: &[Station], geometry: &Geometry, trips: &[Member]) -> Self {
         let (mut pairs, mut ends) = (BTreeMap::new(), vec![[0; 2]; stations.len()]);
@@ -65,7 +74,12 @@ impl History {
     }
 
     /// Each station's smoothed usage, and the routes, which the counts by area leave out.
-    pub fn flow(&self, geometry: &Geometry, pools: &[Vec<usize>]) -> (Vec<Usage>, Vec<Route>) {
+    pub fn flow(
+        &self,
+        geometry: &Geometry,
+        pools: &[Vec<usize>],
+        routes_are: Routes,
+    ) -> (Vec<Usage>, Vec<Route>) {
         let mut usage = vec![[0.0; FEATURES]; self.ends.len()];
         let mut between_kinds = [[0.0f32; KINDS]; KINDS];
         for (&pair, &trips) in &self.pairs {
@@ -78,7 +92,9 @@ impl History {
             let [from, to] = pair.map(|station| self.kinds[station] % KINDS);
             let expected = out * back / between_kinds[from][to];
             // Chance alone takes about one Poisson count in 10,000 past this bound.
-            if trips as f32 > expected + 4.0 * expected.sqrt() + 2.0 {
+            if routes_are == Routes::EveryPair
+                || trips as f32 > expected + 4.0 * expected.sqrt() + 2.0
+            {
                 routes.push(Route { ends: pair, trips });
                 continue;
             }

@@ -3,13 +3,21 @@
 use std::collections::{BTreeMap, HashSet};
 use std::sync::Arc;
 
+use rand::SeedableRng;
+use rand::seq::SliceRandom;
+use rand_chacha::ChaCha8Rng;
 use veilpath_core::{Class, Classes, Graph, Member, ModelError, Sensor, Station};
 
 use super::assess::{ClassReport, assess_classes};
-use super::flow::History;
+use super::flow::{History, Routes};
 use super::geometry::Geometry;
 use super::pools::pools;
 use super::search::Search;
+
+/// With fewer trips than this for each pair that occurs, half of them show mostly chance.
+const LEAST_TRIPS_PER_PAIR: usize = 2;
+/// By how much a second search must lower the best guess, since it keeps stations less far apart.
+const LEAST_GAIN: f64 = 0.02;
 
 /// How to form classes. Start from [`ClassOptions::new`] and set fields.
 #[derive(Clone, Debug, PartialEq)]
@@ -131,18 +139,50 @@ pub fn form_classes(
     }
     let vertices = stations.iter().map(|station| station.vertex).collect();
     let geometry = Geometry::new(graph, &options.sensor, vertices)?;
-    let counts = History::new(&stations, &geometry, history);
-    let (slots, left_over) = Search::new(k, options.apart_steps, &geometry, &counts, &pools).run();
-
-    let is_hidden = |class: &&[usize]| {
-        (0..k).all(|a| (0..a).all(|b| !geometry.are_in_view(class[a], class[b])))
+    let assess = |classes: &Classes, trips: &[Member]| {
+        assess_classes(graph, classes, trips, &options.sensor)
     };
-    let (kept, in_view): (Vec<_>, Vec<_>) = slots.chunks(k).partition(is_hidden);
-    // The names are different and the stations were checked, so only an empty list is refused.
-    let classes = Classes::new(graph, named(&stations, &kept)).map_err(|_| FormError::InView(k))?;
-    let report = assess_classes(graph, &classes, history, &options.sensor)?;
-    let left_out = left_out(&stations, &pools, &left_over, &in_view.concat());
-    Ok(Formed { classes, report, left_out })
+    let attempt = |fitted_to: &[Member], routes_are| {
+        let counts = History::new(&stations, &geometry, fitted_to);
+        let (slots, left_over) =
+            Search::new(k, options.apart_steps, &geometry, &counts, &pools, routes_are).run();
+        let is_hidden = |class: &&[usize]| {
+            (0..k).all(|a| (0..a).all(|b| !geometry.are_in_view(class[a], class[b])))
+        };
+        let (kept, in_view): (Vec<_>, Vec<_>) = slots.chunks(k).partition(is_hidden);
+        // The names differ and the stations were checked, so only an empty list is refused.
+        let classes =
+            Classes::new(graph, named(&stations, &kept)).map_err(|_| FormError::InView(k))?;
+        let left_out = left_out(&stations, &pools, &left_over, &in_view.concat());
+        Ok::<_, FormError>(Formed { report: assess(&classes, history)?, classes, left_out })
+    };
+    let first = attempt(history, Routes::Busy)?;
+    let Some([training, test]) = first.report.leaks.then(|| halves(history)).flatten() else {
+        return Ok(first);
+    };
+    // The second search also fits noise, so it is judged on trips that it has not seen.
+    let Ok(mut second) = attempt(&training, Routes::EveryPair) else { return Ok(first) };
+    let (old, new) = (assess(&first.classes, &test)?, assess(&second.classes, &test)?);
+    let gain = old.best_guess.zip(new.best_guess).map_or(0.0, |(old, new)| old - new);
+    if gain < LEAST_GAIN || second.classes.all().len() < first.classes.all().len() {
+        return Ok(first);
+    }
+    if new.best_guess > second.report.best_guess {
+        second.report.best_guess = new.best_guess;
+    }
+    second.report.leaks |= new.leaks;
+    Ok(second)
+}
+
+/// Splits a history at random, if its pairs of stations occur often enough to be told apart.
+fn halves(history: &[Member]) -> Option<[Vec<Member>; 2]> {
+    let mut trips = history.to_vec();
+    trips.sort_unstable_by_key(|trip| (trip.start, trip.goal));
+    if trips.len() < LEAST_TRIPS_PER_PAIR * trips.chunk_by(|a, b| a == b).count() {
+        return None;
+    }
+    trips.shuffle(&mut ChaCha8Rng::seed_from_u64(0));
+    Some([trips.split_off(trips.len() / 2), trips])
 }
 
 fn sorted(graph: &Graph, stations: &[Station]) -> Result<Vec<Station>, FormError> {

@@ -12,7 +12,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use rustc_hash::FxHashMap;
 
-use super::flow::{FEATURES, History, Route, Usage};
+use super::flow::{FEATURES, History, Route, Routes, Usage};
 use super::geometry::Geometry;
 
 /// A class with stations in view is given up, which is worse than anything else.
@@ -83,9 +83,10 @@ impl<'a> Search<'a> {
         geometry: &'a Geometry,
         history: &'a History,
         pools: &[Vec<usize>],
+        routes_are: Routes,
     ) -> Self {
         let count = history.ends.len();
-        let (usage, routes) = history.flow(geometry, pools);
+        let (usage, routes) = history.flow(geometry, pools, routes_are);
         let mut routes_at = vec![Vec::new(); count];
         for (index, &Route { ends: [start, goal], .. }) in routes.iter().enumerate() {
             routes_at[start].push(index);

@@ -75,6 +75,7 @@ fn every_rotation_of_a_usual_trip_is_usual() {
         ("busy racks", Depot::new(12, 45, |_, rack| if rack % 5 == 2 { 8.0 } else { 1.0 })),
         ("lines", Depot::new(12, 12, |dock, rack| f64::from(rack == dock * 5 % 12))),
         ("two halls", Depot::new(12, 48, |dock, rack| f64::from(dock / 6 == rack % 12 / 6))),
+        ("mixed halls", Depot::new(12, 48, |dock, rack| f64::from(dock % 2 == rack % 2))),
         ("three halls", Depot::new(9, 36, |dock, rack| f64::from(dock / 3 == rack % 12 / 4))),
     ];
     for (name, depot) in sites {
