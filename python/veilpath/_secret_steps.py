@@ -44,7 +44,8 @@ def dispatch(
         trips: A file, or an array of shape (trips, 4) with each start and then its goal. Without
             it the map's own agents are taken, or else `agents` trips are drawn at random.
         map: A `Map`, or its file.
-        k: The members in each group, the real one included. `classes` also gives it.
+        k: The members in each group, the real one included. Default: that of `classes`, or of
+            `continue_from`.
         radius: Of the square that agents sense; 0 senses nothing.
         sensor: In place of `radius`: "square:R", "disc:R", "sight:R", "hops:N" or "table:FILE",
             for all agents or in a list with one for each.
@@ -134,9 +135,12 @@ def _hiding(
 ) -> _native.Hiding:
     site = setting.site()
     given = None if classes is None else _classes.on_site(classes, site, order)
+    k = None if given is None else given.k()
+    if k is None and setting.k is None and last is not None:
+        k = _native.Run.open(_scalars.path("continue_from", last)).problem().k()
     return {
         "site": site,
-        "setup": setting.setup(site, None if given is None else given.k()),
+        "setup": setting.setup(site, k),
         "trips": _inputs.trips("trips", trips, site, order),
         "skip_conflicting": _scalars.flag("skip_conflicting", skip_conflicting),
         "classes": given,

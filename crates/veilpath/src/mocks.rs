@@ -41,7 +41,7 @@ impl<'a> Prepared<'a> {
         let Request { site, setup, .. } = request;
         request.validate(warnings)?;
         let mut previous = Previous::of(request)?;
-        let classes = rotations::classes_of(request, previous.as_ref())?;
+        let classes = rotations::classes_of(request, previous.as_ref(), warnings)?;
         let was_sorted = previous.as_ref().is_some_and(|previous| previous.is_sorted);
         let is_sorted = request.sort_groups || classes.is_some() || was_sorted;
         let agents = setup.agents.or(previous.as_ref().map(Previous::agents));

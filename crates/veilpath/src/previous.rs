@@ -1,10 +1,9 @@
 //! The round that a request continues from.
 
-use std::collections::HashMap;
 use std::fs;
 use std::path::PathBuf;
 
-use veilpath_core::{Argument, Classes, Member, Message, Problem, Vertex, message};
+use veilpath_core::{Argument, Classes, Member, Message, Problem, StationIndex, Vertex, message};
 
 use veilpath_privacy::reorder_groups;
 
@@ -61,21 +60,7 @@ impl Previous {
             let message = format!("the earlier round has {before} agents, not {now}");
             return Err(Error::input(message).within(folder).advise("give a trip for each"));
         }
-        let goals = self.problem.members().iter().enumerate();
-        let mut ended: HashMap<Vertex, usize> =
-            goals.map(|(index, member)| (member.goal, self.problem.group_of(index))).collect();
-        let mut order = Vec::new();
-        for (agent, &row) in taken.iter().enumerate() {
-            let group = ended.get(&trips.rows()[row].member.start).copied();
-            let Some(group) = group.filter(|&group| self.is_sorted || group == agent) else {
-                let message = format!("the trip does not start where its agent ended in {folder}");
-                return Err(Error::input(message).within(trips.locate(&[row])));
-            };
-            for member in &self.problem.members()[group * self.problem.k()..][..self.problem.k()] {
-                ended.remove(&member.goal);
-            }
-            order.push(group);
-        }
+        let order = trips.continuing(taken, &self.problem, self.is_sorted, &self.folder)?;
         self.problem = reorder_groups(&self.problem, &order);
         Ok(())
     }
@@ -105,6 +90,16 @@ impl Previous {
             Argument::Classes
         ];
         Err(Error::input(message).within(self.folder.display()))
+    }
+
+    /// Whether `classes` change the mates, or their order, of a station that had some.
+    pub fn differs_from(&self, classes: &Classes) -> bool {
+        self.classes.iter().flat_map(Classes::all).any(|old| {
+            let indices: Vec<_> = old.vertices().map(|vertex| classes.find(vertex)).collect();
+            let next =
+                |it: StationIndex| StationIndex { station: (it.station + 1) % classes.k(), ..it };
+            indices.windows(2).any(|pair| pair[0].map(next) != pair[1])
+        })
     }
 
     /// Where each agent really ended, which only the private files tell.

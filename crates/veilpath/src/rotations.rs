@@ -1,6 +1,6 @@
 //! From a request with classes to its groups, and errors that point at its rows.
 
-use veilpath_core::{Argument, Classes, Vertex, Views, message};
+use veilpath_core::{Argument, Classes, Vertex, Views, WarningKind, message};
 use veilpath_privacy::{
     RotationError, SecretRng, Trip, first_that_rotate, random_between_classes, rotate,
 };
@@ -14,6 +14,7 @@ use crate::{Error, ErrorKind, Groups, Mocks, Request, Trips};
 pub(crate) fn classes_of(
     request: &Request,
     previous: Option<&Previous>,
+    warnings: &mut Reporter,
 ) -> Result<Option<Classes>, Error> {
     let inherited = previous.and_then(|previous| previous.classes.as_ref());
     let Some(classes) = request.classes.as_ref().or(inherited) else { return Ok(None) };
@@ -33,6 +34,11 @@ pub(crate) fn classes_of(
         return Err(Error::input(message![cause, argument]));
     }
     previous.map_or(Ok(()), |previous| previous.ensure_ended_on(classes))?;
+    if previous.is_some_and(|previous| previous.differs_from(classes)) {
+        let cause = "the classes differ from the earlier round's in their stations or their order, \
+                     so a trip that recurs gets another group, and the two give it away; omit ";
+        warnings.add(WarningKind::RepeatedTrips, message![cause, Argument::Classes]);
+    }
     Ok(Some(classes.clone()))
 }
 

@@ -1,9 +1,10 @@
 //! Rows of starts and goals, and messages that point at them.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::fmt;
+use std::path::Path;
 
-use veilpath_core::{Argument, Cell, End, Member, Sensor, Warning, message};
+use veilpath_core::{Argument, Cell, End, Member, Problem, Sensor, Warning, message};
 
 use crate::warnings::Warnings;
 use crate::{Error, Site};
@@ -123,6 +124,28 @@ impl Trips {
                 " is accepted"
             ])
         })
+    }
+
+    /// For each of `rows`, the group of the `earlier` round in `folder` that ended where the row
+    /// starts. Unless they may come in `any_order`, that must be the group of the row's own number.
+    pub(crate) fn continuing(
+        &self,
+        rows: &[usize],
+        earlier: &Problem,
+        any_order: bool,
+        folder: &Path,
+    ) -> Result<Vec<usize>, Error> {
+        let goals = earlier.members().iter().enumerate();
+        let ended: HashMap<_, _> = goals.map(|(at, it)| (it.goal, earlier.group_of(at))).collect();
+        let mut taken = HashSet::new();
+        let group = |(agent, &row): (usize, &usize)| {
+            let group = ended.get(&self.rows[row].member.start).copied();
+            group.filter(|&it| (any_order || it == agent) && taken.insert(it)).ok_or_else(|| {
+                let cause = "the trip does not start where its agent ended in";
+                Error::input(format!("{cause} {}", folder.display())).within(self.locate(&[row]))
+            })
+        };
+        rows.iter().enumerate().map(group).collect()
     }
 
     /// Names rows as their owner would look for them, without naming a place.

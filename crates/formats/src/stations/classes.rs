@@ -124,7 +124,8 @@ impl Gathered {
 /// Writes classes so that [`read_classes`] finds the same stations, in the same order.
 ///
 /// `x` and `y` are in metres on a map that has them, and in cells on any other. A roadmap whose
-/// coordinates do not tell its stations apart gets the column `place`, with their vertices.
+/// coordinates do not tell its stations apart gets the column `place`, with their names, or
+/// with the vertex of one that has no plain name of its own.
 pub fn write_classes(out: &mut dyn Write, graph: &Graph, classes: &Classes) -> io::Result<()> {
     let finder = Finder::new(graph);
     let vertices = || classes.all().iter().flat_map(Class::vertices);
@@ -138,7 +139,14 @@ pub fn write_classes(out: &mut dyn Write, graph: &Graph, classes: &Classes) -> i
                 |vertex| [graph.cell(vertex).x, graph.cell(vertex).y].map(|it| it.to_string());
             (&["x_cells", "y_cells"], vertices().map(|vertex| cell(vertex).into()).collect())
         }
-        None => (&["place (cells)"], vertices().map(|it| vec![format!("({it},0)")]).collect()),
+        None => {
+            let place = |it| vec![name(&finder, it).unwrap_or_else(|| format!("({it},0)"))];
+            let are_named = vertices().all(|vertex| name(&finder, vertex).is_some());
+            (
+                if are_named { &["place"] } else { &["place (cells)"] },
+                vertices().map(place).collect(),
+            )
+        }
     };
     let mut csv = csv::Writer::from_writer(out);
     csv.write_record([&["class"], titles, &["name", "kind", "dwell", "version"]].concat())?;
@@ -150,6 +158,14 @@ pub fn write_classes(out: &mut dyn Write, graph: &Graph, classes: &Classes) -> i
         csv.write_record([label::write(&class.name)].into_iter().chain(place).chain(rest))?;
     }
     csv.flush()
+}
+
+/// The map's name for `vertex`, if it leads back to it from a cell of a spreadsheet.
+fn name(finder: &Finder, vertex: Vertex) -> Option<String> {
+    let name = finder.graph.name(vertex)?;
+    let is_plain = name.chars().all(|letter| letter.is_ascii() || letter.is_alphanumeric());
+    let is_kept = !name.is_empty() && is_plain && label::write(name) == name;
+    (is_kept && finder.named(name) == Some(vertex)).then(|| name.to_owned())
 }
 
 /// The coordinates of `vertex` in the map's own units, if they lead back to it.

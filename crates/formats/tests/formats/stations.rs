@@ -111,3 +111,21 @@ fn version_1_stays_as_it_is() {
     let hall = graph(HALL);
     assert_eq!(written(&hall, &classes(&hall, text).unwrap().classes), text);
 }
+
+#[test]
+fn a_roadmap_without_coordinates_gets_names_that_outlast_a_new_numbering() {
+    let roadmap = |names: &[&str]| {
+        let place = |name: &&str| Place { name: Some((*name).into()), position: None };
+        Graph::roadmap(names.iter().map(place).collect(), &[]).unwrap()
+    };
+    let text = |graph: &Graph| {
+        let class = Class::new("c", [0, 1].map(Station::new).into());
+        written(graph, &Classes::new(graph, vec![class]).unwrap())
+    };
+    let vertices = |graph: &Graph, text: &str| {
+        classes(graph, text).unwrap().classes.all()[0].vertices().collect::<Vec<_>>()
+    };
+    assert_eq!(vertices(&roadmap(&["x", "1 2", "bay"]), &text(&roadmap(&["bay", "1 2"]))), [2, 1]);
+    let odd = roadmap(&["=bay", "gate"]);
+    assert!(!text(&odd).contains("=bay") && vertices(&odd, &text(&odd)) == [0, 1]);
+}

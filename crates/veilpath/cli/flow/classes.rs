@@ -1,5 +1,6 @@
 //! `veilpath classes`.
 
+use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
@@ -38,6 +39,9 @@ pub struct Args {
     /// The CSV file of classes to write; - is standard output
     #[arg(short, long, value_name = "CLASSES", required_unless_present = "classes")]
     output: Option<PathBuf>,
+    /// Overwrite a file that holds other classes. A trip that is published under both is given away
+    #[arg(long, requires = "output")]
+    replace: bool,
     /// Form no classes, but report on those in this file, for example after editing it
     #[arg(long, value_name = "CLASSES", conflicts_with_all = ["stations", "apart", "output"])]
     classes: Option<PathBuf>,
@@ -84,6 +88,18 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     let found = args.classify(&site)?;
     let mut summary = found.to_string();
     if let Some(output) = &args.output {
+        let is_filled = fs::metadata(output).is_ok_and(|it| it.is_file() && it.len() > 0);
+        let read = || site.read_classes(output, &args.map.trip_options());
+        ensure!(
+            args.replace
+                || is_piped
+                || !is_filled
+                || read().is_ok_and(|it| it.classes == found.classes),
+            "{} holds something other than these classes, and is left as it is. A trip that is \
+             published under two sets of classes is given away, so keep those that are in use; \
+             give -o another name, or --replace",
+            output.display()
+        );
         site.write_classes(output, &found.classes)?;
         summary += &format!("\nWrote {}; it is public, and this report is not", output.display());
     }

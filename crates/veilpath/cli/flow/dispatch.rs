@@ -1,5 +1,6 @@
 //! `veilpath dispatch`.
 
+use std::fs;
 use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
@@ -7,7 +8,7 @@ use std::sync::Arc;
 use anyhow::{Result, ensure};
 use serde_json::json;
 use veilpath::folder::PublicRun;
-use veilpath::{Groups, Mocks, Request};
+use veilpath::{Classes, Groups, Mocks, Request, Views};
 
 use super::destination::is_stdout;
 use super::summary::{self, Search};
@@ -16,7 +17,7 @@ use crate::report;
 
 #[derive(clap::Args)]
 #[group(skip)]
-#[command(mut_arg("k", |k| k.required(false).required_unless_present("classes")))]
+#[command(mut_arg("k", |k| k.required(false).required_unless_present_any(["classes", "continue_from"])))]
 pub struct Args {
     /// The real trips: a scenario or a CSV file [default: the map's own agents, or -N random trips]
     #[arg(short, long, visible_alias = "scen", alias = "trips", value_name = "TRIPS")]
@@ -71,11 +72,13 @@ impl Args {
         (request.trips, request.skip_conflicting) = (trips, self.skip_conflicting);
         request.folder = Some(self.output.clone());
         request.classes = self.map.read_classes(&site, self.mocks.classes.as_deref())?;
-        if let (None, Some(classes)) = (self.setup.k, &request.classes) {
-            request.setup.k = classes.k();
-        }
+        let earlier = self.mocks.continue_from.as_ref().map(PublicRun::open).transpose()?;
+        let sizes =
+            [request.classes.as_ref().map(Classes::k), earlier.as_ref().map(|it| it.problem.k())];
+        request.setup.k = self.setup.k.or(sizes[0]).or(sizes[1]).unwrap_or(1);
         if let Some(folder) = &self.setup.views_from {
-            request.setup.copy_views(&site, &PublicRun::open(folder)?.views_by_agent()?)?;
+            let views = copied_views(&PublicRun::open(folder)?, earlier.as_ref(), &request)?;
+            request.setup.copy_views(&site, &views)?;
         }
         (request.mocks, request.sort_groups) = (self.mocks.mocks, self.mocks.sort_groups);
         request.mocks_like = self.map.read_trips(&site, self.mocks.mocks_like.as_deref())?;
@@ -100,6 +103,25 @@ impl Args {
             self.output.display()
         )
     }
+}
+
+/// The sensors and fleets of `source`, in the order of the request's agents. After a round with
+/// sorted groups the rows may come in any order, so only their starts tell who is who.
+fn copied_views(
+    source: &PublicRun,
+    earlier: Option<&PublicRun>,
+    request: &Request,
+) -> Result<Views> {
+    let trips = request.trips.as_ref().or(request.site.trips());
+    let Some((earlier, trips)) = earlier.filter(|it| it.is_sorted).zip(trips) else {
+        return Ok(source.views_by_agent()?);
+    };
+    ensure!(
+        fs::canonicalize(source.path())? == fs::canonicalize(earlier.path())?,
+        "the groups of the earlier round are sorted, so only that round tells whose sensor and \
+         fleet are whose; give --views-from the folder of --continue-from"
+    );
+    Ok(earlier.views_continued_by(trips)?)
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {

@@ -65,6 +65,13 @@ pub(super) fn of_report(
              observer who knows the busier one beats 1/{k}; give about {ample} or more with "
         );
         warn(WarningKind::FewHistory, message![text, Argument::History]);
+    } else if let Some(names) = names(&|class| class.trips < AMPLE_TRIPS_PER_STATION * k) {
+        let text = format!(
+            "fewer than {} past trips start or end in each of {names}, which cannot show that \
+             their stations are used alike; give more with ",
+            AMPLE_TRIPS_PER_STATION * k
+        );
+        warn(WarningKind::FewHistory, message![text, Argument::History]);
     }
     let leaking = names(&|class| class.leaks);
     if let Some(names) = leaking.or(report.leaks.then(|| "the classes".to_owned())) {

@@ -5,7 +5,9 @@ mod doubts;
 
 use std::collections::BTreeSet;
 
-use veilpath_core::{Argument, Classes, Graph, Member, Sensor, Station, message};
+use veilpath_core::{
+    Argument, Classes, Graph, Member, Sensor, Station, Warning, WarningKind, message,
+};
 use veilpath_privacy::ClassOptions;
 
 pub use self::classification::Classification;
@@ -38,12 +40,21 @@ pub fn form_classes(
     options: &ClassOptions,
 ) -> Result<Classification, Error> {
     let (graph, history) = (site.graph(), history.map(Trips::members).unwrap_or_default());
+    let is_default = stations.is_none();
     let stations =
         stations.map_or_else(|| default_stations(graph, &history), |it| Ok(it.into()))?;
     let formed = veilpath_privacy::form_classes(graph, &stations, &history, options)
         .map_err(|error| Error::of(ErrorKind::Input, error))?;
     let (classes, report, apart_steps) = (formed.classes, formed.report, options.apart_steps);
-    Ok(Classification::new(graph, classes, report, formed.left_out, apart_steps))
+    let mut found = Classification::new(graph, classes, report, formed.left_out, apart_steps);
+    if is_default && stations.len() == graph.vertex_count() {
+        let cause = "every vertex of the map was taken as a station, and a junction hides no bay; \
+                     list the places where trips begin and end with ";
+        found
+            .warnings
+            .push(Warning::new(WarningKind::UnequalClass, message![cause, Argument::Stations]));
+    }
+    Ok(found)
 }
 
 /// Reports on `classes` as [`form_classes`] does on its own, for example after they were edited.

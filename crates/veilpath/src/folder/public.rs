@@ -14,7 +14,7 @@ use veilpath_store::{self as store, Output, StoreError};
 use super::private::PrivatePath;
 use super::settings::{self, Method, Settings};
 use super::{CLASSES, GROUPS, PLAN, PUBLIC, REFINED, SETTINGS};
-use crate::Error;
+use crate::{Error, Trips};
 
 /// The public half of a run.
 #[derive(Clone, Debug)]
@@ -83,6 +83,15 @@ impl PublicRun {
         let order = PrivatePath::groups(&self.folder.join(".."), agents).map_err(|error| {
             error.advise("the groups are sorted, so only the agents' files tell whose is whose")
         })?;
+        Ok(reorder_groups(&self.problem, &order).views().clone())
+    }
+
+    /// The sensors and fleets for the next round, in which each of `trips` takes those of the group
+    /// that ended where it starts.
+    pub fn views_continued_by(&self, trips: &Trips) -> Result<Views, Error> {
+        let agents = self.problem.views().agent_count();
+        let rows: Vec<_> = (0..trips.blocks(Some(agents), 1)?.len()).collect();
+        let order = trips.continuing(&rows, &self.problem, self.is_sorted, &self.folder)?;
         Ok(reorder_groups(&self.problem, &order).views().clone())
     }
 

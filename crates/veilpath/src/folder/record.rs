@@ -36,9 +36,6 @@ impl Conditions {
             let Settings { sensors, sensor_of_agent, fleet_of_agent, .. } = Settings::new(views, k);
             let mut sensing = serde_json::to_vec(&(sensors, sensor_of_agent, fleet_of_agent))?;
             sensing.extend(settings::tables(views)?.into_iter().flat_map(|(_, bytes)| bytes));
-            // A release that cannot sort groups then refuses these, and so cannot publish them in
-            // the order of their agents.
-            sensing.extend(sorted_groups.then_some(b's'));
             let mut listed = Vec::new();
             classes.map_or(Ok(()), |classes| write_classes(&mut listed, views.graph(), classes))?;
             Ok((digest(&map), digest(&sensing), classes.map(|_| digest(&listed))))
@@ -106,8 +103,13 @@ pub(super) struct Record {
 
 impl Stored for Record {
     const FORMAT: &str = "veilpath-groups";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
     const IS_SECRET: bool = true;
+
+    /// A reader of version 1 would publish sorted groups in the order of their agents.
+    fn version(&self) -> u64 {
+        if self.conditions.sorted_groups { 2 } else { 1 }
+    }
 }
 
 impl Record {

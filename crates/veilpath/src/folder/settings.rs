@@ -81,8 +81,13 @@ pub(super) struct Settings {
 
 impl Stored for Settings {
     const FORMAT: &str = "veilpath-run";
-    const VERSION: u64 = 1;
+    const VERSION: u64 = 2;
     const IS_SECRET: bool = false;
+
+    /// A reader of version 1 takes group i for agent i, and would start it on another's goal.
+    fn version(&self) -> u64 {
+        if self.sorted_groups { 2 } else { 1 }
+    }
 }
 
 pub(super) fn map_file(graph: &Graph) -> String {

@@ -32,6 +32,29 @@ fn classes_made_without_the_history_are_called_untested_and_then_shown_to_leak()
 }
 
 #[test]
+fn classes_that_the_history_hardly_uses_are_named() {
+    let space = Workspace::with_classes();
+    let history = space.read("history.csv");
+    let rows: Vec<_> = history.lines().filter(|row| !row.contains("37,")).collect();
+    space.write("history.csv", rows.join("\n"));
+    let test = "classes -m depot.map --classes classes.csv --history history.csv -r 1";
+    let ran =
+        space.run(0, test).says(&["fewer than 60 past trips", "\"charger-1\", \"charger-2\""]);
+    assert!(!ran.stderr.contains("dock-"));
+}
+
+#[test]
+fn other_classes_are_replaced_only_on_request() {
+    let space = Workspace::with_classes();
+    let before = space.read("classes.csv");
+    space.run(0, &format!("{FORM} --history history.csv -o classes.csv"));
+    space.run(2, &format!("{FORM} -o classes.csv")).says(&["left as it is", "--replace"]);
+    assert_eq!(space.read("classes.csv"), before);
+    space.run(0, &format!("{FORM} -o classes.csv --replace"));
+    assert_ne!(space.read("classes.csv"), before);
+}
+
+#[test]
 fn left_over_stations_and_blocking_classes_are_reported() {
     let space = Workspace::new();
     space.site(&".".repeat(30), &[]);
@@ -52,6 +75,7 @@ fn stations_default_to_named_places_and_then_to_those_of_the_history() {
     space.copy_in(&repository().join("examples/yard.yaml"), "yard.yaml");
     let named = space.run(0, "classes -m yard.yaml --subdivide 2 -k 2 -r 0 -o -").stdout;
     assert_eq!((named.lines().count(), named.matches("_bay").count()), (9, 2), "{named}");
+    space.run(0, "classes -m yard.yaml -k 2 -r 0 -o -").says(&["every vertex", "--stations"]);
     let found =
         space.run(0, "classes -m depot.map --history history.csv -k 3 -r 1 -o c.csv --json");
     assert_eq!(found.json()["classes"].as_array().unwrap().len(), 10);

@@ -167,8 +167,7 @@ fn rounds_go_on_with_the_same_classes_sensors_and_fleets() {
     let (space, options) = with_classes(true);
     let first = write_trips(&space, &AGENTS, &[0, 1, 2, 0]);
     space.run(0, &format!("solve {options} -i trips.csv {QUICK} -o one"));
-    let next =
-        format!("solve -m site.map -k 3 --continue-from one --views-from one {QUICK} -o two");
+    let next = format!("solve -m site.map --continue-from one --views-from one {QUICK} -o two");
     space.run(0, &next);
     let second = driven(&space, "two", 4);
     assert!(first.iter().zip(&second).all(|(old, new)| old[1] == new[0]));
@@ -182,6 +181,29 @@ fn rounds_go_on_with_the_same_classes_sensors_and_fleets() {
     let back = [3, 0, 2, 1].map(|it| ([AGENTS[it].0[1], AGENTS[it].0[0], 0], AGENTS[it].1));
     write_trips(&space, &back, &[2, 1, 1, 1]);
     space.run(0, &format!("dispatch {options} -i trips.csv --continue-from one -o back"));
+
+    // Without their own columns, rows take the views of the groups that they continue.
+    let trips = space.read("trips.csv");
+    let ends = trips.lines().map(|row| row.rsplitn(4, ',').last().unwrap());
+    space.write("ends.csv", ends.collect::<Vec<_>>().join("\n"));
+    let copying = "dispatch -m site.map -i ends.csv --continue-from one -o copied --views-from";
+    space.run(2, &format!("{copying} two")).says(&["the folder of --continue-from"]);
+    space.run(0, &format!("{copying} one"));
+    assert_eq!(space.files("copied/public"), space.files("back/public"));
+
+    // Turning a class changes no rotation, but swapping two of its stations does.
+    let classes = space.read("classes.csv");
+    for (order, is_changed) in [([2, 3, 1], false), ([2, 1, 3], true)] {
+        let rows: Vec<_> = classes.lines().collect();
+        space.write(
+            "new.csv",
+            [&rows[..1], &order.map(|it| rows[it]), &rows[4..]].concat().join("\n"),
+        );
+        let next = "dispatch -m site.map -i trips.csv --continue-from one --classes new.csv -o";
+        let ran = space.run(0, &format!("{next} new-{is_changed}"));
+        assert_eq!(ran.stderr.contains("the classes differ"), is_changed);
+    }
+
     write_trips(&space, &AGENTS, &[0; 4]);
     let stray = format!("dispatch {options} -i trips.csv --continue-from one -o stray");
     space.run(2, &stray).says(&["line 2", "does not start where"]);

@@ -52,11 +52,30 @@ fn version_1_groups_are_still_reused() {
 }
 
 #[test]
+fn version_2_folders_are_reused_and_continued() {
+    let space = Workspace::new();
+    space.copy_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v2"), "v2");
+    let (before, map) = (space.files("v2"), "-m v2/public/map.map -r 0");
+    let again = format!("dispatch {map} --classes v2/public/classes.csv -N 2 -o v2 --json");
+    assert_eq!(space.run(0, &again).json()["reused"], true);
+    assert_eq!(space.files("v2"), before);
+
+    space.run(0, &format!("dispatch {map} --continue-from v2 -o next"));
+    for file in ["public/settings.json", "private/groups.json"] {
+        assert_eq!(space.json(&format!("next/{file}"))["version"], 2);
+    }
+    let own = PrivatePath::open(PrivatePath::file(space.path("next"), 0)).unwrap();
+    let start = &space.rows("next/public/groups.scen")[own.group * 2 + own.member][..2];
+    let earlier = PrivatePath::open(PrivatePath::file(space.path("v2"), 0)).unwrap();
+    assert_eq!((earlier.group, &earlier.path[earlier.path.len() - 1][..]), (1, start));
+}
+
+#[test]
 fn a_newer_version_is_refused_and_left_alone() {
     for file in ["public/settings.json", "private/groups.json", "private/agent-0.json"] {
         let (space, file) = (with_fixtures(), format!("v1/grid/{file}"));
         let mut content = space.json(&file);
-        content["version"] = 2.into();
+        content["version"] = 3.into();
         space.write(&file, content.to_string());
         let before = space.files("v1");
         let output = if file.contains("agent") {
@@ -64,7 +83,7 @@ fn a_newer_version_is_refused_and_left_alone() {
         } else {
             format!("{GRID} -o v1/grid")
         };
-        space.run(2, &format!("dispatch {output}")).says(&["version 2", "newer"]);
+        space.run(2, &format!("dispatch {output}")).says(&["version 3", "newer"]);
         assert_eq!(space.files("v1"), before);
     }
 }
