@@ -15,7 +15,7 @@ use crate::fallback::place_mocks;
 use crate::map_features::Components;
 use crate::placement::MemberSlot;
 use crate::sampler::{Requirement, TripSampler};
-use crate::stratum::Stratum;
+use crate::stratum::{Parking, Stratum};
 use crate::tuning::{AGENTS_PER_EXCEPTION, AMPLE_TYPICAL_TRIPS, MAX_DEADLOCKED_DRAWS};
 use crate::{MockError, MockWarning, RealTrips, SecretRng, TripDistribution};
 
@@ -178,7 +178,7 @@ fn model_warnings(slots: &[MemberSlot], sampler: &TripSampler) -> Vec<MockWarnin
     let (mut unlike, mut missing, mut has_new_trip) = (Vec::new(), Vec::new(), false);
     for slot in slots.iter().filter(|slot| slot.is_pinned) {
         let stratum = slot.requirement.stratum;
-        has_new_trip |= !matches!(stratum, Stratum::Row(_));
+        has_new_trip |= !matches!(stratum, Stratum::Row(_) | Stratum::Parked(Parking::Listed));
         if stratum == Stratum::MissingStation {
             missing.push(slot.group);
         } else if typical.is_unlike(stratum) {

@@ -12,6 +12,17 @@ pub(crate) fn neighbours(graph: &Graph, v: Vertex) -> impl Iterator<Item = Verte
     graph.successors(v).iter().chain(backward).copied()
 }
 
+/// Whether each vertex is a named place: a station that the map lists or, if it lists none, a vertex
+/// with a name. `None` unless there are both such vertices and others.
+pub(crate) fn named_places(graph: &Graph) -> Option<Vec<bool>> {
+    let stations = graph.stations();
+    (1..graph.vertex_count()).contains(&stations.len()).then(|| {
+        let mut is_named = vec![false; graph.vertex_count()];
+        stations.iter().for_each(|station| is_named[station.vertex as usize] = true);
+        is_named
+    })
+}
+
 /// Fills in `distances` outward from `source`, and returns the vertices reached, nearest first.
 fn breadth_first(graph: &Graph, source: Vertex, distances: &mut [u32]) -> Vec<Vertex> {
     distances[source as usize] = 0;

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use veilpath_core::{End, Graph, Member, Vertex};
 
 use crate::reachability::Reachability;
-use crate::stratum::{RowChoice, Stratum};
+use crate::stratum::Stratum;
 use crate::tuning::{
     CACHED_TRIPS_PER_MEMBER, CACHED_TRIPS_PER_START, MAX_ATTEMPTS_PER_START,
     MAX_ATTEMPTS_PER_STRATUM, SPARE_CACHED_TRIPS,
@@ -113,8 +113,8 @@ impl<'a> TripSampler<'a> {
             };
         };
         let stratum = match stratum {
-            Stratum::Any | Stratum::MissingStation if start.is_none() && typical.repeats(rng) => {
-                Stratum::Row(RowChoice::Smoothed)
+            Stratum::Any | Stratum::MissingStation if start.is_none() => {
+                typical.repeated_rows(rng).unwrap_or(stratum)
             }
             stratum => stratum,
         };

@@ -13,7 +13,7 @@ pub(crate) enum Stratum {
     Named([bool; 2]),
     /// Trips that end where they start.
     Parked(Parking),
-    /// Rows of the typical trips.
+    /// Rows of the typical trips that are not parked.
     Row(RowChoice),
     /// Trips that use a station which the typical trips lack. No other such station is known, so
     /// their mocks are unrestricted, and this is the one stratum that a group does not share.
@@ -29,7 +29,9 @@ pub(crate) enum Parking {
     Anywhere,
     /// Without typical trips: by whether the map names the place.
     Named(bool),
-    /// By how the place relates to the typical starts (0) or goals (1), whichever know it better.
+    /// Where some of the typical trips are parked.
+    Listed,
+    /// Elsewhere, by how the place relates to the typical starts (0) or goals (1), whichever know it better.
     Typical(usize, Familiarity),
 }
 

@@ -149,6 +149,12 @@ pub(crate) const MIN_STATION_REPEATS: f64 = 3.0;
 /// Mocks keep to the listed stations only if a smaller share of trips than this use another. Such
 /// a trip stands out to anyone who has the file, which must stay the exception.
 pub(crate) const MAX_MISSING_STATION_SHARE: f64 = 0.25;
+/// The most kinds of station that are told apart by whom they trade with. Sites have a handful.
+pub(crate) const MAX_BLOCKS: usize = 6;
+/// Random starts for each number of kinds. A single one often ends with two kinds in one block.
+pub(crate) const BLOCK_RESTARTS: usize = 8;
+/// Passes over the stations from one start. Most starts settle within five.
+pub(crate) const MAX_BLOCK_SWEEPS: usize = 12;
 
 // Smoothing counts.
 

@@ -8,25 +8,28 @@ use rand::seq::IndexedRandom;
 use veilpath_core::{End, Graph, Member, Vertex};
 
 use crate::SecretRng;
+use crate::map_features::named_places;
 use crate::stratum::{Parking, Stratum};
 
 pub(crate) struct UniformPlaces<'a> {
     graph: &'a Graph,
-    /// The vertices without a name and those with one; `None` unless the map has both.
-    by_naming: Option<[Vec<Vertex>; 2]>,
+    /// Whether each vertex is a named place; empty unless the map has both such vertices and others.
+    is_named: Vec<bool>,
+    /// The vertices that are none, and those that are.
+    by_naming: [Vec<Vertex>; 2],
 }
 
 impl<'a> UniformPlaces<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
-        let with =
-            |is_named| graph.vertices().filter(move |&v| graph.name(v).is_some() == is_named);
-        let has_both = with(true).next().is_some() && with(false).next().is_some();
-        Self { graph, by_naming: has_both.then(|| [false, true].map(|it| with(it).collect())) }
+        let is_named = named_places(graph).unwrap_or_default();
+        let with = |wanted| graph.vertices().zip(&is_named).filter(move |it| *it.1 == wanted);
+        let by_naming = [false, true].map(|wanted| with(wanted).map(|it| it.0).collect());
+        Self { graph, is_named, by_naming }
     }
 
     pub(crate) fn stratum(&self, trip: Member) -> Stratum {
-        let naming = [trip.start, trip.goal].map(|v| self.graph.name(v).is_some());
-        match (trip.start == trip.goal, self.by_naming.is_some()) {
+        let naming = [trip.start, trip.goal].map(|v| self.is_named.get(v as usize) == Some(&true));
+        match (trip.start == trip.goal, !self.is_named.is_empty()) {
             (true, true) => Stratum::Parked(Parking::Named(naming[0])),
             (true, false) => Stratum::Parked(Parking::Anywhere),
             (false, true) => Stratum::Named(naming),
@@ -41,6 +44,6 @@ impl<'a> UniformPlaces<'a> {
             Stratum::Parked(Parking::Named(is_named)) => is_named,
             _ => return Some(rng.random_range(self.graph.vertices())),
         };
-        self.by_naming.as_ref()?[usize::from(is_named)].choose(rng).copied()
+        self.by_naming[usize::from(is_named)].choose(rng).copied()
     }
 }

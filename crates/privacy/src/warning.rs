@@ -127,7 +127,9 @@ impl MockWarning {
             Self::MissingStation(_) => message!["; give more typical trips, or use ", classes],
             Self::RepeatedTrips | Self::Habits | Self::Returns => message!["; use ", classes],
             Self::RowOrder(_) => message!["; use ", Argument::SortGroups],
-            Self::PoolTasks => message!["; never deal a task twice, or use ", classes],
+            Self::PoolTasks => {
+                message!["; deal no task twice, or assign the tasks and use ", classes]
+            }
             _ => Message::default(),
         }
     }

@@ -8,7 +8,7 @@ use veilpath_core::Vertex;
 
 use super::smoothing::smoothed;
 use super::tree::DensityTree;
-use crate::map_features::MapFeatures;
+use crate::map_features::{MapFeatures, named_places};
 use crate::stratum::Familiarity;
 use crate::tuning::{
     MAX_MISSING_STATION_SHARE, MIN_STATION_REPEATS, RARE_NEW_PLACE_SHARE, STATION_REPEAT_RATIO,
@@ -65,10 +65,10 @@ impl EndDistribution {
             true => DensityTree::Leaf(1.0),
             false => DensityTree::fit(data.collect(), features.clone()),
         };
-        let names_stations = graph.vertices().any(|v| graph.name(v).is_none());
+        let named = named_places(graph);
         let describe = |v: Vertex| match (counts[v as usize], tree.ratio(&features[v as usize])) {
             (count @ 1.., _) => (Familiarity::Known, popularities[&count]),
-            (_, ratio) if names_stations && graph.name(v).is_some() => {
+            (_, ratio) if named.as_ref().is_some_and(|named| named[v as usize]) => {
                 (Familiarity::Named, f64::from(ratio.max(UNLIKE_RATIO)))
             }
             (_, ratio) if ratio < UNLIKE_RATIO => (Familiarity::Unlike, f64::from(ratio)),

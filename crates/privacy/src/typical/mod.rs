@@ -5,6 +5,7 @@
 //!
 //! The density is the product of a factor for the start, one for the goal and one for their pairing.
 
+mod blocks;
 mod ends;
 mod flows;
 mod length;
@@ -32,9 +33,11 @@ use crate::tuning::{
 
 pub(crate) struct TripModel {
     map: MapFeatures,
-    /// The rows as the file lists them, and as mocks are drawn from them.
+    /// The rows as the file lists them, and as mocks are drawn from those that move and those that stay.
     file: Vec<Member>,
     rows: Rows,
+    parked_rows: Rows,
+    parked_share: f64,
     /// The starts, and the goals.
     ends: [EndDistribution; 2],
     pairing: Pairing,
@@ -71,8 +74,13 @@ impl TripModel {
         };
         let once = counted.iter().filter(|it| it.1 == 1).count();
         let repeat_share = 1.0 - once as f64 / rows.len() as f64;
-        let (file, rows) = (rows.to_vec(), Rows::new(&counted, exposure));
-        Self { map, file, rows, ends, pairing, repeat_share }
+        let (parked, moving): (Vec<_>, Vec<_>) =
+            counted.iter().partition(|(row, _)| row.start == row.goal);
+        let parked_share =
+            rows.iter().filter(|row| row.start == row.goal).count() as f64 / rows.len() as f64;
+        let parked_rows = Rows::new(&parked, |_| 1.0);
+        let (file, rows) = (rows.to_vec(), Rows::new(&moving, exposure));
+        Self { map, file, rows, parked_rows, parked_share, ends, pairing, repeat_share }
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -89,7 +97,7 @@ impl TripModel {
 
     /// The share of the file's rows that are `trip`.
     pub(crate) fn row_share(&self, trip: Member) -> f64 {
-        f64::from(self.rows.count(trip)) / self.file.len() as f64
+        f64::from(self.rows.count(trip) + self.parked_rows.count(trip)) / self.file.len() as f64
     }
 
     /// How much likelier the model makes `trip` than a uniform draw does.
@@ -174,6 +182,9 @@ impl TripModel {
     }
 
     fn parking(&self, v: Vertex) -> Parking {
+        if self.parked_rows.count(Member { start: v, goal: v }) > 0 {
+            return Parking::Listed;
+        }
         let end = usize::from(self.ends[1].familiarity(v) < self.ends[0].familiarity(v));
         Parking::Typical(end, self.ends[end].familiarity(v))
     }
@@ -198,8 +209,8 @@ impl TripModel {
                 || (familiarity != Familiarity::Known && self.ends[end].has_stations)
         };
         match stratum {
-            Stratum::MissingStation => true,
-            Stratum::Parked(Parking::Typical(end, familiarity)) => is_stray(end, familiarity),
+            // That vehicles drive to a place does not say whether they park there.
+            Stratum::MissingStation | Stratum::Parked(Parking::Typical(..)) => true,
             Stratum::Other(relation) => {
                 relation.is_pairing_unlike
                     || relation.start.is_some_and(|start| is_stray(0, start))
@@ -242,6 +253,9 @@ impl TripModel {
     }
 
     fn attempt_parking(&self, parking: Parking, rng: &mut SecretRng) -> Option<Vertex> {
+        if parking == Parking::Listed {
+            return self.parked_rows.draw(RowChoice::Smoothed, None, rng).map(|row| row.start);
+        }
         let Parking::Typical(end, familiarity) = parking else {
             return self.ends[rng.random_range(0..2)].draw(None, None, rng);
         };
@@ -251,9 +265,15 @@ impl TripModel {
         self.ends[end].draw(Some(familiarity), None, rng).filter(is_inside)
     }
 
-    /// Whether an unrestricted draw should repeat a row this time.
-    pub(crate) fn repeats(&self, rng: &mut SecretRng) -> bool {
-        rng.random_bool(self.repeat_share)
+    /// The rows that an unrestricted draw should repeat this time, if any.
+    pub(crate) fn repeated_rows(&self, rng: &mut SecretRng) -> Option<Stratum> {
+        if !rng.random_bool(self.repeat_share) {
+            return None;
+        }
+        Some(match self.parked_share > 0.0 && rng.random_bool(self.parked_share) {
+            true => Stratum::Parked(Parking::Listed),
+            false => Stratum::Row(RowChoice::Smoothed),
+        })
     }
 }
 

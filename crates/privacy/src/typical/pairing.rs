@@ -5,6 +5,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use veilpath_core::{End, Member, Vertex};
 
+use super::blocks::Blocks;
 use super::ends::EndDistribution;
 use super::length::LengthFactor;
 use super::tree::DensityTree;
@@ -17,6 +18,7 @@ use crate::tuning::{
 /// How much likelier a trip is than if its ends were drawn apart.
 pub(super) struct Pairing {
     lengths: Option<LengthFactor>,
+    blocks: Blocks,
     tree: DensityTree,
     /// Drawing by rejection treats ratios above this as equal, which bounds its cost.
     ceiling: f32,
@@ -30,8 +32,13 @@ impl Pairing {
             Some([start, ends[1].draw(None, ends[0].flow(start), rng)?])
         };
         let (mut pairing, trips, base) = Self::of_lengths(map, trips, draw);
-        let features =
-            |trips: &[Member]| trips.iter().map(|m| map.trip_features(m.start, m.goal)).collect();
+        let is_at_both_ends = |v| ends[0].flow(v).is_some_and(|it| ends[1].flow(v) == Some(it));
+        if trips.iter().any(|trip| is_at_both_ends(trip.start)) {
+            pairing.blocks = Blocks::fit(&trips);
+        }
+        let features = |trips: &[Member]| {
+            trips.iter().map(|m| pairing.features(map, m.start, m.goal)).collect()
+        };
         pairing.tree = DensityTree::fit(features(&trips), features(&base));
         pairing.highest_in_tree = pairing.tree.highest();
         pairing.set_ceiling(map, &trips);
@@ -72,8 +79,13 @@ impl Pairing {
         let base: Vec<Member> = (0..LENGTH_BASE_TRIPS).filter_map(|_| unrelated(rng)).collect();
         let is_empty = base.is_empty() || trips.is_empty();
         let lengths = if is_empty { None } else { LengthFactor::fit(map, &trips, &base) };
-        let mut pairing =
-            Self { lengths, tree: DensityTree::Leaf(1.0), ceiling: 1.0, highest_in_tree: 1.0 };
+        let mut pairing = Self {
+            lengths,
+            blocks: Blocks::default(),
+            tree: DensityTree::Leaf(1.0),
+            ceiling: 1.0,
+            highest_in_tree: 1.0,
+        };
         pairing.set_ceiling(map, &trips);
         let predicted = (0..MAX_BASE_ATTEMPTS)
             .filter_map(|_| unrelated(rng).filter(|m| pairing.accepts(map, m.start, m.goal, rng)))
@@ -93,12 +105,18 @@ impl Pairing {
             ratios.get(ratios.len().saturating_sub(1) * 99 / 100).copied().unwrap_or(1.0);
     }
 
+    /// The geometry of a trip, and last how usual a trip between its kinds of station is.
+    fn features(&self, map: &MapFeatures, start: Vertex, goal: Vertex) -> [f32; 14] {
+        let (geometry, lift) = (map.trip_features(start, goal), self.blocks.lift(start, goal));
+        std::array::from_fn(|index| geometry.get(index).copied().unwrap_or(lift))
+    }
+
     fn length_ratio(&self, map: &MapFeatures, start: Vertex, goal: Vertex) -> f32 {
         self.lengths.as_ref().map_or(1.0, |lengths| lengths.ratio(map, start, goal))
     }
 
     pub(super) fn ratio(&self, map: &MapFeatures, start: Vertex, goal: Vertex) -> f32 {
-        self.length_ratio(map, start, goal) * self.tree.ratio(&map.trip_features(start, goal))
+        self.length_ratio(map, start, goal) * self.tree.ratio(&self.features(map, start, goal))
     }
 
     /// Keeps a pair of unrelated ends with a chance in proportion to its ratio.

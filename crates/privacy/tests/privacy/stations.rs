@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use rand::Rng;
 use rand::seq::IndexedRandom;
-use veilpath_core::{Graph, Member, Place, Vertex};
+use veilpath_core::{Graph, Member, Place, Station, Vertex};
 use veilpath_privacy::{
     Dispatch, MockWarning, RealTrips, SecretRng, Trip, TripDistribution, choose_independently,
     dispatch, dispatch_next,
@@ -56,6 +56,14 @@ fn each_end_of_a_mock_is_a_named_place_exactly_if_the_real_one_is() {
     let out = dispatch(&trips(&graph, &[between(0, 200)]), 3, &uniform(), rng).unwrap();
     let back = dispatch_next(&trips(&graph, &[between(200, 5)]), out.problem(), &uniform(), rng);
     assert!(back.unwrap().problem().members().iter().all(|member| member.goal < 24));
+}
+
+#[test]
+fn where_every_vertex_has_a_name_the_listed_stations_count() {
+    let stations = (0..12).map(Station::new).collect();
+    let graph = Arc::new(Arc::into_inner(roadmap(400)).unwrap().with_stations(stations).unwrap());
+    let groups = dispatch(&trips(&graph, &[between(0, 9)]), 5, &uniform(), &mut seeded(0)).unwrap();
+    assert!(mocks(&groups).iter().all(|mock| mock.start.max(mock.goal) < 12), "{groups:?}");
 }
 
 #[test]
@@ -125,6 +133,25 @@ fn with_200_typical_trips_every_mock_is_a_trip_that_a_vehicle_makes() {
     }
 }
 
+/// Docks, racks and chargers all trade with each other, and none with its own kind.
+#[test]
+fn three_kinds_of_station_get_no_mock_within_one_kind() {
+    let depot = Depot::new(24);
+    let stations = [depot.docks.clone(), depot.racks.clone()].concat();
+    let kind = |v| stations.iter().position(|&station| station == v).map(|index| index / 12);
+    for seed in 0..3 {
+        let rng = &mut seeded(seed);
+        let pairs = std::iter::repeat_with(|| [(); 2].map(|()| *stations.choose(rng).unwrap()));
+        let made = pairs.filter(|&[a, b]| kind(a) != kind(b)).map(|[a, b]| between(a, b));
+        let made: Vec<Member> = made.take(240).collect();
+        let like = TripDistribution::like(&depot.graph, &made[..200]).unwrap();
+        for &real in &made[200..] {
+            let groups = dispatch(&trips(&depot.graph, &[real]), 3, &like, rng).unwrap();
+            assert!(mocks(&groups).iter().all(|it| kind(it.start) != kind(it.goal)), "{groups:?}");
+        }
+    }
+}
+
 #[test]
 fn a_place_where_vehicles_only_park_starts_no_mock_delivery() {
     let (depot, rng) = (Depot::new(42), &mut seeded(2));
@@ -162,18 +189,23 @@ fn rows_that_are_listed_often_by_chance_are_not_drawn_more_often() {
 fn a_parked_vehicle_gets_the_same_test_of_familiarity_as_others() {
     let graph = open(40, 40);
     let rows: Vec<_> = (0..900).map(|it| between(it % 30 * 40, it / 30 * 40 + 39)).collect();
-    let like = TripDistribution::like(&graph, &rows).unwrap();
-    let parked = |v| dispatch(&trips(&graph, &[between(v, v)]), 4, &like, &mut seeded(0)).unwrap();
-    for (at, columns, warnings) in [
-        (80, 0..1, vec![]),
-        (119, 39..40, vec![]),
-        (820, 1..39, vec![MockWarning::Unlike(vec![0])]),
-    ] {
-        let groups = parked(at);
-        assert_eq!(groups.warnings(), warnings);
-        let is_alike = |it: &Member| it.start == it.goal && columns.contains(&(it.start % 40));
-        assert!(mocks(&groups).iter().all(is_alike), "{groups:?}");
+    let parked = |rows: &[Member], at, is_alike: &dyn Fn(Vertex) -> bool| {
+        let like = TripDistribution::like(&graph, rows).unwrap();
+        let groups =
+            dispatch(&trips(&graph, &[between(at, at)]), 4, &like, &mut seeded(0)).unwrap();
+        assert!(
+            mocks(&groups).iter().all(|it| it.start == it.goal && is_alike(it.start)),
+            "{groups:?}"
+        );
+        groups.warnings().to_vec()
+    };
+    // That vehicles drive to a place does not say that they park there.
+    for (at, columns) in [(80, 0..1), (119, 39..40), (820, 1..39)] {
+        let warnings = parked(&rows, at, &|v| columns.contains(&(v % 40)));
+        assert_eq!(warnings, [MockWarning::Unlike(vec![0])]);
     }
+    let with_parking = [rows, (810..830).map(|v| between(v, v)).collect()].concat();
+    assert_eq!(parked(&with_parking, 820, &|v| (810..830).contains(&v)), []);
 }
 
 #[test]
