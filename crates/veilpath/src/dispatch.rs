@@ -60,6 +60,9 @@ pub(crate) fn publish(
     let mut groups =
         folder.keep(&prepared.wanted(), || early.map_or_else(|| prepared.draw(warnings), Ok))?;
     groups.warnings.typed.drain(..).for_each(|warning| warnings.pass_on(warning));
+    if groups.is_reused {
+        prepared.warn_again(warnings);
+    }
     if groups.is_reused && (request.mocks_like.is_some() || request.mocks == Mocks::Independent) {
         warnings.add(
             WarningKind::MocksKept,

@@ -44,6 +44,14 @@ impl<'a> Prepared<'a> {
         let classes = rotations::classes_of(request, previous.as_ref(), warnings)?;
         let was_sorted = previous.as_ref().is_some_and(|previous| previous.is_sorted);
         let is_sorted = request.sort_groups || classes.is_some() || was_sorted;
+        if request.sort_groups && previous.is_some() && !was_sorted {
+            return Err(Error::input(message![
+                "the earlier round's groups are in the order of its rows, and each new group starts ",
+                "where one of them ended, so sorting hides nothing; omit ",
+                Argument::SortGroups,
+                ", or use it from the first round on"
+            ]));
+        }
         let agents = setup.agents.or(previous.as_ref().map(Previous::agents));
         let views =
             |advice: Message| setup.views(site, agents.ok_or_else(|| Error::input(advice))?);
@@ -168,12 +176,27 @@ impl<'a> Prepared<'a> {
             (None, _) => dispatch(&real, setup.k, like, rng)?,
         };
         let groups = groups_of(&drawn, warnings);
-        if let Source::Given(real) = &self.source {
-            let mut leaks = MockWarning::for_given_trips(setup.k, like, self.previous.is_some());
-            leaks.extend((!self.is_sorted).then(|| row_order_warning(real, setup.k)).flatten());
-            leaks.iter().for_each(|leak| warnings.pass_on(leak.into()));
-        }
+        self.leaks(like).iter().for_each(|leak| warnings.pass_on(leak.into()));
         Ok(groups.sorted_if(self.is_sorted))
+    }
+
+    /// Repeats the warnings that hold for a folder's groups however their mocks were drawn.
+    pub fn warn_again(&self, warnings: &mut Reporter) {
+        let mut leaks = self.leaks(&TripDistribution::uniform());
+        leaks.retain(|leak| *leak != MockWarning::UniformMocks);
+        let is_pool = matches!(self.source, Source::Pool(_)) && self.request.setup.k > 1;
+        leaks.extend(is_pool.then_some(MockWarning::PoolTasks));
+        leaks.iter().for_each(|leak| warnings.pass_on(leak.into()));
+    }
+
+    /// The leaks to which given trips are open among mocks drawn from `like`.
+    fn leaks(&self, like: &TripDistribution) -> Vec<MockWarning> {
+        let (Source::Given(real), k) = (&self.source, self.request.setup.k) else {
+            return Vec::new();
+        };
+        let mut leaks = MockWarning::for_given_trips(k, like, self.previous.is_some());
+        leaks.extend((!self.is_sorted).then(|| row_order_warning(real, k)).flatten());
+        leaks
     }
 }
 

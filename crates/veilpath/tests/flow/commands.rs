@@ -33,10 +33,12 @@ fn the_independent_checker_accepts_both_plans() {
     let checker = shared("check_plan.py");
     let space = Workspace::new();
     let ran = space.run(0, &format!("solve {DEPOT} {QUICK} -o run --json")).json();
-    for (plan, cost) in [("plan", "soc"), ("refined", "soc_after_refine")] {
+    for (plan, cost, stage) in
+        [("plan", "soc", None), ("refined", "soc_after_refine", Some("--refined"))]
+    {
         let files = format!("run/public/map.map run/public/groups.scen run/public/{plan}.txt 3 1");
         let mut python = space.program("python3");
-        let output = python.arg(&checker).args(files.split(' ')).output().unwrap();
+        let output = python.arg(&checker).args(files.split(' ')).args(stage).output().unwrap();
         assert_eq!(Ran::new(output).ends_with(0).json(), ran[cost]);
     }
 }

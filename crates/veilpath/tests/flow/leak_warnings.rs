@@ -73,6 +73,9 @@ fn sorted_rows_are_reported_unless_the_groups_are_sorted() {
     let dispatch = "dispatch -m depot.map -i sorted.scen -k 2 -r 1";
     let ran = space.run(0, &format!("{dispatch} -o rows"));
     ran.says(&["the rows are ordered by their starts", "use --sort-groups"]);
+    space.run(0, &format!("{dispatch} -o rows")).says(&["ordered", "home dock"]);
+    let next = "dispatch -m depot.map -k 2 -r 1 --continue-from rows --sort-groups -o next";
+    space.run(2, next).says(&["sorting hides nothing", "from the first round on"]);
     let ran = space.run(0, &format!("{dispatch} --sort-groups -o sorted"));
     assert!(!ran.stderr.contains("ordered"), "{ran:?}");
 }
