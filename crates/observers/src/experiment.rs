@@ -21,12 +21,22 @@ pub struct Experiment {
     pub runs: usize,
     /// Rounds in each run of [`Observer::Rounds`]. Default: 10.
     pub rounds: usize,
+    /// Whether a made-up site is watched only with its defence on, which is far quicker with classes.
+    pub is_defended_only: bool,
 }
 
 impl Experiment {
     /// Groups of `k` around uniform trips.
     pub fn new(views: Views, k: usize) -> Self {
-        Self { views, k, trips: Vec::new(), new_trips: Vec::new(), runs: 200, rounds: 10 }
+        Self {
+            views,
+            k,
+            trips: Vec::new(),
+            new_trips: Vec::new(),
+            runs: 200,
+            rounds: 10,
+            is_defended_only: false,
+        }
     }
 
     /// Whether it has the trips that `observer` needs.

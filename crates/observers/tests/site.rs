@@ -103,7 +103,7 @@ fn the_order_of_the_rows_does_not_show() {
 
 #[test]
 fn undone_tasks_do_not_show() {
-    assert_closes(Observer::Pool, 3, 120, 0.9, Some("pool_tasks"));
+    assert_closes(Observer::Pool, 3, 720, 0.9, Some("pool_tasks"));
 }
 
 #[test]
@@ -119,6 +119,30 @@ fn unequal_stations_and_a_home_hall_show_through_classes() {
         let finding = run(hall(40, 30), observer, 3, 100).unwrap();
         assert!(finding.defended.rate > leak, "{finding:?}");
         assert_eq!(finding.weakened.last().unwrap().warned.unwrap().share, 1.0, "{finding:?}");
+    }
+}
+
+/// With 9,000 guesses, chance moves a rate by 0.01 at most. Three does not divide the eight busy
+/// racks, so one of their classes is unequal, which costs about 0.02 by itself.
+#[test]
+#[ignore = "takes half a minute"]
+fn the_defences_keep_their_bounds() {
+    use Observer::{BusyRacks, Chain, HomeDock, NamedBays, Repeats, RowCounts};
+    let views = Views::square(Arc::new(hall(40, 30)), 3, 1).unwrap();
+    let mut experiment = Experiment::new(views, 3);
+    (experiment.runs, experiment.is_defended_only) = (3_000, true);
+    let bounds = [
+        (Repeats, 0.02),
+        (HomeDock, 0.02),
+        (Chain, 0.02),
+        (BusyRacks, 0.035),
+        (NamedBays, 0.03),
+        (RowCounts, 0.03),
+    ];
+    for (observer, bound) in bounds {
+        let finding =
+            simulate(&experiment, observer, &mut SecretRng::insecure_from_seed(1)).unwrap();
+        assert!((finding.defended.rate - BLIND).abs() < bound, "{finding:?}");
     }
 }
 

@@ -34,6 +34,8 @@ pub(super) enum Hiding {
     Unsorted,
     /// Uniform tasks are dealt from a pool, to which those that were not taken return.
     Pool,
+    /// The same, but no task is dealt twice.
+    FreshPool,
 }
 
 impl Hiding {
@@ -48,6 +50,7 @@ impl Hiding {
             Self::Unnamed => "mocks anywhere on the roadmap",
             Self::Sorted => "sorted groups",
             Self::Unsorted => "groups in the order of the rows",
+            Self::FreshPool => "a pool of fresh tasks",
             Self::Pool => "a pool whose tasks return",
         }
     }
@@ -108,7 +111,7 @@ impl<'a> Publisher<'a> {
                 let (placed, members) = (trips.trips().len(), trips.trips().len() * k);
                 return Ok((groups.ok_or(MockError::Crowded { placed, members })?, Vec::new()));
             }
-            Hiding::Pool => return self.deal(rng),
+            Hiding::Pool | Hiding::FreshPool => return self.deal(rng),
             Hiding::Typical | Hiding::Continued => &self.simulation.distribution,
             _ => &uniform,
         };
@@ -139,7 +142,7 @@ impl<'a> Publisher<'a> {
         let round = SimulatedGroups::from(&dealt);
         let is_done =
             |task: &Member| round.groups.iter().zip(&round.real).any(|(g, &r)| g[r] == *task);
-        self.pool.retain(|task| !is_done(task));
+        self.pool.retain(|task| self.hiding == Hiding::Pool && !is_done(task));
         Ok((round, dealt.warnings().to_vec()))
     }
 }

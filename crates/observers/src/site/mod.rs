@@ -45,10 +45,12 @@ pub(crate) fn observe(
     let simulation = &Simulation::new(&experiment, &[])?;
     let site = MadeUpSite { situation, simulation, stations };
     let (defended, _) = site.watch(situation.defence, None, rng)?;
-    let weakened = situation.weakened.iter().map(|&(hiding, warning)| {
-        let (success, warned) = site.watch(hiding, warning, rng)?;
-        Ok(Weakened { warned, ..Weakened::new(hiding.name(), success) })
-    });
+    let weakened = situation.weakened.iter().filter(|_| !experiment.is_defended_only).map(
+        |&(hiding, warning)| {
+            let (success, warned) = site.watch(hiding, warning, rng)?;
+            Ok(Weakened { warned, ..Weakened::new(hiding.name(), success) })
+        },
+    );
     let weakened = weakened.collect::<Result<_, SimulationError>>()?;
     let defence = Some(situation.defence.name());
     Ok(Some(Finding { defence, ..Finding::new(observer, defended, weakened) }))

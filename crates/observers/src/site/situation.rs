@@ -66,9 +66,9 @@ impl Situation {
             Observer::RowOrder => one_round(Routine::SortedUniform, Rule::InOrder)
                 .on(Sorted)
                 .off(Unsorted, Some(Warns::RowOrder)),
-            Observer::Pool => {
-                Self::new(Deliveries, 6, Rule::NeverAgain).off(Pool, Some(Warns::PoolTasks))
-            }
+            Observer::Pool => Self::new(Deliveries, 6, Rule::NeverAgain)
+                .on(Hiding::FreshPool)
+                .off(Pool, Some(Warns::PoolTasks)),
             Observer::Chain => chain(),
             Observer::Unequal => Self {
                 popularity: Popularity::Zipf,
