@@ -73,6 +73,8 @@ kinds! {
         FewHistory "few_history",
         /// The stations of a class are in view of each other, or closer than was asked for.
         CloseStations "close_stations",
+        /// A real sensor may see across cells that block the line of sight on the map.
+        UncertainWalls "uncertain_walls",
     }
     other {
         /// Some stations, or the ends of some past trips, are in no class.
