@@ -41,7 +41,7 @@ struct Vehicle {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Assurances {
-    /// These stand where the roster says, and take part in no other round.
+    /// These stand where the roster says, and wait to be invited to a later round of its agents.
     pub stopped: Vec<String>,
     /// These have left the map.
     pub removed: Vec<String>,

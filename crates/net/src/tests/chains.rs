@@ -2,7 +2,8 @@
 //!
 //! Each step writes a roster from some agent's folder, however stale, for some of the vehicles, and
 //! runs it under faults. Those left out may hold a round of their own at the same time, and old
-//! rosters are run again. The people only never lie about where a vehicle is. The world itself
+//! rosters are run again. The people only never lie about where a vehicle is, and keep their word
+//! when they say that they have stopped one. The world itself
 //! asserts, whenever a vehicle may start, that it can meet no other.
 
 use std::collections::BTreeMap;
@@ -44,9 +45,9 @@ struct Schedule<'a> {
     site: Site,
     /// The steps of a round without faults.
     steps: usize,
-    /// The vehicles that somebody has stopped, and keeps out of all but the new rounds that invite
-    /// them, until one of those is complete.
-    is_stopped: Vec<bool>,
+    /// For each vehicle that somebody has stopped, the agents that were assured of it. It waits to be
+    /// invited to a later round of theirs, until one such round is complete.
+    assured: Vec<Vec<usize>>,
     story: Vec<String>,
     counts: &'a mut BTreeMap<String, u64>,
 }
@@ -62,7 +63,8 @@ impl Schedule<'_> {
 
     /// Hands `round` to those of its parties that may run it, and returns them.
     fn assign(&mut self, round: &Arc<Round>, is_new: bool) -> Vec<usize> {
-        let mut parties = self.site.parties_of(round);
+        let listed = self.site.parties_of(round);
+        let mut parties = listed.clone();
         parties.retain(|&party| {
             let is_vehicle = party < self.site.vehicles;
             let last =
@@ -73,7 +75,9 @@ impl Schedule<'_> {
                 && last.is_some_and(|last| {
                     last.rounds_before() == round.rounds_before() && last.digest != round.digest
                 });
-            !(would_lie || is_vehicle && self.is_stopped[party] && !is_new)
+            let assured = self.assured.get(party).map_or(&[][..], Vec::as_slice);
+            let is_invited = is_new && assured.iter().any(|agent| listed.contains(agent));
+            !would_lie && (assured.is_empty() || is_invited)
         });
         for &party in &parties {
             self.site.assign(party, round);
@@ -139,11 +143,12 @@ impl Schedule<'_> {
         });
         let standing: Vec<usize> =
             standing.map(|group| number(round.vehicle_name(group))).collect();
-        if self.chance(0.5) {
-            standing.iter().for_each(|&vehicle| self.is_stopped[vehicle] = true);
+        if self.chance(0.5) && present.iter().all(|agent| parties.contains(agent)) {
+            standing.iter().for_each(|&vehicle| self.assured[vehicle] = present.to_vec());
             self.site.assure(&parties, &standing);
         }
-        let free: Vec<usize> = absent.iter().copied().filter(|&it| !self.is_stopped[it]).collect();
+        let free: Vec<usize> =
+            absent.iter().copied().filter(|&it| self.assured[it].is_empty()).collect();
         if self.chance(0.5)
             && let Some(rival) = self.write_roster(&free)
             && rival.dispatchers().is_empty()
@@ -153,7 +158,12 @@ impl Schedule<'_> {
         }
         self.run(&parties, 2);
         for &vehicle in present {
-            self.is_stopped[vehicle] &= !self.site.world.parties[vehicle].may_start;
+            let party = &self.site.world.parties[vehicle];
+            if party.may_start
+                && party.written.as_ref().is_some_and(|it| it.round.digest == round.digest)
+            {
+                self.assured[vehicle].clear();
+            }
         }
         Some(round)
     }
@@ -238,8 +248,8 @@ fn no_two_vehicles_that_may_start_can_meet() {
         let story = vec![format!("VEILPATH_FIRST_SCHEDULE={seed} VEILPATH_SCHEDULES=1")];
         let mut site = Site::beginning_with(round, seed);
         site.world.replays = 0.03;
-        let is_stopped = vec![false; site.vehicles];
-        Schedule { site, steps: *steps, is_stopped, story, counts: &mut counts }.play();
+        let assured = vec![Vec::new(); site.vehicles];
+        Schedule { site, steps: *steps, assured, story, counts: &mut counts }.play();
     }
     println!("{schedules} schedules from {first}: {counts:?}");
     // Every fault, each way of choosing mocks, and seven other kinds of event.

@@ -228,6 +228,9 @@ impl World {
     fn assert_way_is_clear(&self, me: usize) {
         let own = self.parties[me].written.as_ref().unwrap();
         let (round, graph) = (&own.round, own.round.views().graph());
+        let accepted = self.parties[me].accepted.iter().map(|it| it.hash(&it.plan));
+        let mut since = accepted.skip_while(|hash| *hash != own.hash);
+        assert!(since.all(|hash| hash == own.hash), "p{me} is back on a superseded plan");
         let is_near = |a: Vertex, b: Vertex| {
             let (a, b) = (graph.cell(a), graph.cell(b));
             a.x.abs_diff(b.x) <= 1 && a.y.abs_diff(b.y) <= 1

@@ -34,7 +34,8 @@ pub struct Args {
     /// Take the confirmations that this agent missed from another agent's folder, or its public part
     #[arg(long, value_name = "DIR")]
     fetch_from: Option<PathBuf>,
-    /// You have made sure that these vehicles stand where the roster has them, and run no other round
+    /// You have made sure that these vehicles stand where the roster has them, and run no round
+    /// until they are invited to a later one of its agents
     #[arg(long, value_name = "NAME", num_args = 1..)]
     stopped: Vec<String>,
     /// You have made sure that these vehicles are off the map

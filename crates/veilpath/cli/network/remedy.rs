@@ -29,7 +29,7 @@ pub fn advise(error: SetupError) -> Error {
         ),
         Some(Remedy::AssureStopped(name)) => format!(
             "bring its agent back, or make sure that the vehicle stands where the roster has it \
-             and that its agent runs no other round, and then give --stopped {name}"
+             and that its agent waits to be invited back, and then give --stopped {name}"
         ),
         Some(Remedy::AssureRemoved(name)) => format!(
             "bring its agent back, or make sure that the vehicle is off the map, and then give \
