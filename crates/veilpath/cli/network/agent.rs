@@ -10,7 +10,7 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 use veilpath::folder::{Method, OwnMember, PrivatePath, RunFolder};
 use veilpath::{Plan, Problem, Setup, Site, Solver, SolverOptions};
-use veilpath_net::{Accepted, AgentInput, Failure, Mocks, Round, Running, run_agent};
+use veilpath_net::{Accepted, AgentInput, Failure, Mocks, Round, Running, run_agent, stand_down};
 use veilpath_privacy::Trip;
 
 use super::history::History;
@@ -49,8 +49,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let (site, options, me) = args.party.open(args.output.join("private"))?;
+    let (site, options) = args.party.open(args.output.join("private"))?;
     let round = options.round.clone();
+    if round.leaves_standing(&options.key.public()) {
+        return stand(args, &round);
+    }
+    let me = args.party.enter(&site, &options)?;
     round.agent(&options.key.public())?;
     let mut history = History::open(&args.party.key, &round)?;
     let mut input = AgentInput::default();
@@ -66,10 +70,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     ensure_no_other_groups(&args.output)?;
 
+    let is_new = !args.output.join("private/journal.json").exists();
     let earlier = args.continue_from.as_ref().map(|earlier| earlier.join("private"));
     let mut running = run_agent(options, &input, earlier.as_deref(), solver).map_err(advise)?;
     if round.starts(me).is_empty() && !running.has_group() {
-        history.warn_of_fresh_start(&args.output);
+        history.warn_of_fresh_start(&args.output, is_new);
     }
     history.note(&round, &args.output, false);
     let accepted = match running.result() {
@@ -113,6 +118,18 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     args.party.conclude(fields, running.finish())
 }
 
+/// Withdraws the folder's path for good, since the roster has this vehicle stand.
+fn stand(args: &Args, round: &Round) -> Result<ExitCode> {
+    stand_down(&args.output.join("private"), round)?;
+    RunFolder::open(&args.output, Duration::ZERO)?.withdraw_paths()?;
+    let summary =
+        format!("The vehicle must stand still in round {:?}, and has no path", round.title());
+    args.party.summarise(&summary)?;
+    args.party
+        .conclude(json!({ "status": "standing", "round": round.title() }), Default::default())?;
+    Ok(ExitCode::FAILURE)
+}
+
 /// Refines the plan and writes it, in place of any earlier path. The new path is held back.
 fn write_down(
     args: &Args,
@@ -147,17 +164,23 @@ fn give_up(
     running: &Running<Accepted>,
     failure: &Failure,
 ) -> Result<ExitCode> {
-    let Some(record) = running.record().filter(|record| !record.is_complete()) else {
-        return args.party.fail(failure, json!({}));
-    };
-    let unconfirmed = record.unconfirmed();
+    let record = running.record();
+    let unconfirmed = record.as_ref().filter(|it| it.is_signed()).map(|it| it.unconfirmed());
     let status = args.party.fail(failure, json!({ "unconfirmed": unconfirmed }))?;
-    report::say(format_args!(
-        "The vehicle must not start. No confirmation from: {}",
-        unconfirmed.join(", ")
-    ));
+    let Some(record) = record.as_ref().filter(|record| !record.is_complete()) else {
+        if let Ok(held) = read_record(&args.output) {
+            let state = if held.is_complete() { "complete" } else { "not complete" };
+            report::say(format_args!(
+                "The folder keeps round {:?}, which is {state}",
+                held.round()
+            ));
+        }
+        return Ok(status);
+    };
+    let missing = unconfirmed.map(|names| format!(": no confirmation from {}", names.join(", ")));
+    report::say(format_args!("The vehicle must not start{}", missing.unwrap_or_default()));
     folder.withdraw_paths()?;
-    write_record(&args.output, &record).map(|()| status)
+    write_record(&args.output, record).map(|()| status)
 }
 
 fn own_trip(args: &Args, site: &Site, round: &Round, me: usize) -> Result<Option<Trip>> {
@@ -202,7 +225,7 @@ fn solver(
     round: &Round,
     threads: usize,
     took: Arc<OnceLock<Duration>>,
-) -> Result<veilpath_net::Solver> {
+) -> Result<veilpath_net::SolveFn> {
     let (mut options, planning) = (SolverOptions::default(), round.planning());
     let solver =
         Solver::ALL.iter().find(|solver| solver.name().eq_ignore_ascii_case(&planning.solver));
