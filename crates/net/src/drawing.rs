@@ -59,13 +59,7 @@ pub(crate) fn surround(
         };
         let moving = &drawn.problem().members()[..trips.len() * k];
         let members = moving.iter().copied().chain(round.standing_members()).collect();
-        // Mocks pass the test that real trips pass, also against groups that are drawn elsewhere.
-        let is_clear = |(index, &member): (usize, &Member)| {
-            round.obstacle(trips[index / k].0, member).is_none()
-        };
-        if moving.iter().enumerate().all(is_clear)
-            && Problem::new(real.views().clone(), k, members).is_ok()
-        {
+        if Problem::new(real.views().clone(), k, members).is_ok() {
             let mut groups = groups_of(drawn.problem());
             groups.truncate(trips.len());
             let warnings = drawn.warnings().iter().map(ToString::to_string).collect();

@@ -6,10 +6,10 @@ use std::time::Duration;
 
 use veilpath_core::limits::{MAX_MEMBERS, within};
 use veilpath_core::{
-    AgentProfile, Classes, End, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
+    AgentProfile, Classes, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
 };
 use veilpath_formats::parse_sensor;
-use veilpath_mpc::{Candidates, GroupStarts, Selection};
+use veilpath_mpc::{Candidates, Origin, Selection};
 use veilpath_privacy::{SecretRng, TripDistribution, crowding_weights};
 use veilpath_zones::RefineOptions;
 
@@ -154,26 +154,6 @@ impl Round {
         self.sorted(&members.collect::<Vec<_>>()).into_iter()
     }
 
-    /// An end of a `member` of `group` that conflicts with a place where another group must start or
-    /// stand, and that group.
-    pub(crate) fn obstacle(&self, group: usize, member: Member) -> Option<(End, usize)> {
-        self.vehicles().filter(|&other| other != group).find_map(|other| {
-            let meets = |&end: &End| {
-                (end == End::Start || self.standing().contains(&other))
-                    && self
-                        .starts(other)
-                        .iter()
-                        .any(|&v| self.views.conflict(group, member.end(end), other, v))
-            };
-            Some(([End::Start, End::Goal].into_iter().find(meets)?, other))
-        })
-    }
-
-    /// Whether the vehicle with this key is one that stands.
-    pub fn leaves_standing(&self, key: &PublicKey) -> bool {
-        self.roster.standing.iter().any(|vehicle| vehicle.key == *key)
-    }
-
     /// The members of the vehicles that stand, group after group.
     pub(crate) fn standing_members(&self) -> impl Iterator<Item = Member> {
         self.standing().flat_map(|group| self.staying(group)).map(|it| member(&it))
@@ -252,7 +232,12 @@ impl Round {
     /// The number of the party that has `key`.
     pub fn party(&self, key: &PublicKey) -> Result<usize, SetupError> {
         self.parties.iter().position(|(_, known)| known == key).ok_or_else(|| {
-            SetupError::new(format!("the roster lists no party with this key, {key}"))
+            SetupError::new(match self.roster.standing.iter().find(|it| it.key == *key) {
+                Some(own) => {
+                    format!("the roster leaves {} out, so its vehicle must stand still", own.name)
+                }
+                None => format!("the roster lists no party with this key, {key}"),
+            })
         })
     }
 
@@ -282,20 +267,14 @@ impl Round {
                 true => Candidates::anywhere(self.views.graph(), weights.as_ref()),
                 false => Candidates::listed(&typical, weights.as_ref()),
             };
-            let starts_of = |group: usize| match self.starts(group).to_vec() {
-                starts if starts.is_empty() => GroupStarts::Anywhere,
-                starts if self.standing().contains(&group) => GroupStarts::Standing(starts),
-                starts => GroupStarts::From(starts),
+            let origin = |group: usize| match self.starts(group).to_vec() {
+                starts if starts.is_empty() => Origin::Anywhere,
+                starts if self.standing().contains(&group) => Origin::Standing(starts),
+                starts => Origin::From(starts),
             };
-            let (views, group_starts) =
-                (self.views.clone(), self.vehicles().map(starts_of).collect());
-            let selection = Selection::with_starts(
-                views,
-                self.k(),
-                candidates,
-                group_starts,
-                self.roster.tries,
-            );
+            let (views, origins) = (self.views.clone(), self.vehicles().map(origin).collect());
+            let selection =
+                Selection::with_origins(views, self.k(), candidates, origins, self.roster.tries);
             selection.map(Arc::new).map_err(SetupError::new)
         };
         self.selection.get_or_init(build).clone()

@@ -1,10 +1,8 @@
 //! Seeded schedules over chains of rounds, run by people who do not keep to the manual.
 //!
-//! Each step writes a roster from some agent's folder, however stale, for some of the vehicles,
-//! new ones among them, and
+//! Each step writes a roster from some agent's folder, however stale, for some of the vehicles, and
 //! runs it under faults. Those left out may hold a round of their own at the same time, and old
-//! rosters are run again. The people only never lie about where a vehicle is, and keep their word
-//! when they say that they have stopped one. The world itself
+//! rosters are run again. The people only never lie about where a vehicle is. The world itself
 //! asserts, whenever a vehicle may start, that it can meet no other.
 
 use std::collections::BTreeMap;
@@ -15,22 +13,19 @@ use rand::Rng;
 use rand::seq::{IndexedRandom, SliceRandom};
 
 use super::exchange::IS_CHEAP;
-use super::fixtures::{number, roster, roster_of, round_of};
+use super::fixtures::{number, roster, round_of};
 use super::site::Site;
 use super::world::{Fault, World};
 use crate::{Mocks, Round};
 
-/// How mocks are chosen, the agents of the first round, all vehicles, and the share of every twenty
-/// schedules. What costs most to simulate comes least often.
-const KINDS: [(Mocks, usize, usize, u64); 8] = [
-    (Mocks::Classes, 3, 3, 7),
-    (Mocks::Classes, 2, 4, 2),
-    (Mocks::Classes, 3, 5, 5),
-    (Mocks::Classes, 4, 4, 1),
-    (Mocks::Independent, 3, 4, 2),
-    (Mocks::Dispatcher, 3, 4, 1),
-    (Mocks::Pool, 3, 3, 1),
-    (Mocks::Secure, 2, 3, 1),
+/// Twenty schedules in turn. The ways that cost most to simulate come least often.
+const KINDS: [(Mocks, usize, u64); 6] = [
+    (Mocks::Classes, 3, 11),
+    (Mocks::Classes, 4, 3),
+    (Mocks::Independent, 3, 2),
+    (Mocks::Dispatcher, 3, 2),
+    (Mocks::Pool, 3, 1),
+    (Mocks::Secure, 3, 1),
 ];
 
 const FAULTS: [Fault; 9] = [
@@ -47,13 +42,11 @@ const FAULTS: [Fault; 9] = [
 
 struct Schedule<'a> {
     site: Site,
-    /// The steps of the first round without faults.
+    /// The steps of a round without faults.
     steps: usize,
-    /// The vehicles below this number have been in some roster.
-    introduced: usize,
-    /// For each vehicle that somebody has stopped, the agents that were assured of it. It waits to be
-    /// invited to a later round of theirs, until one such round is complete.
-    assured: Vec<Vec<usize>>,
+    /// The vehicles that somebody has stopped, and keeps out of all but the new rounds that invite
+    /// them, until one of those is complete.
+    is_stopped: Vec<bool>,
     story: Vec<String>,
     counts: &'a mut BTreeMap<String, u64>,
 }
@@ -69,8 +62,7 @@ impl Schedule<'_> {
 
     /// Hands `round` to those of its parties that may run it, and returns them.
     fn assign(&mut self, round: &Arc<Round>, is_new: bool) -> Vec<usize> {
-        let listed = self.site.parties_of(round);
-        let mut parties = listed.clone();
+        let mut parties = self.site.parties_of(round);
         parties.retain(|&party| {
             let is_vehicle = party < self.site.vehicles;
             let last =
@@ -81,9 +73,7 @@ impl Schedule<'_> {
                 && last.is_some_and(|last| {
                     last.rounds_before() == round.rounds_before() && last.digest != round.digest
                 });
-            let assured = self.assured.get(party).map_or(&[][..], Vec::as_slice);
-            let is_invited = is_new && assured.iter().any(|agent| listed.contains(agent));
-            !would_lie && !self.site.removed.contains(&party) && (assured.is_empty() || is_invited)
+            !(would_lie || is_vehicle && self.is_stopped[party] && !is_new)
         });
         for &party in &parties {
             self.site.assign(party, round);
@@ -92,9 +82,8 @@ impl Schedule<'_> {
     }
 
     fn run(&mut self, parties: &[usize], most_faults: usize) {
-        let steps =
-            self.steps * parties.len().pow(2) / self.site.rounds[0].everyone().len().pow(2) + 2;
         let world = &mut self.site.world;
+        let steps = self.steps * parties.len().pow(2) / world.parties.len().pow(2) + 2;
         for _ in 0..world.rng.random_range(0..=most_faults) {
             // Most of what can go wrong does so around the signatures and confirmations.
             let from = if world.rng.random() { 1 } else { steps / 2 };
@@ -126,6 +115,8 @@ impl Schedule<'_> {
 
     fn write_roster(&mut self, agents: &[usize]) -> Option<Arc<Round>> {
         let author = *agents.choose(&mut self.site.world.rng)?;
+        // Agents that have saved nothing cannot know that they are not the whole site.
+        self.site.world.parties[author].disk.as_ref()?;
         let forgets_the_flag = self.chance(0.05);
         let record = self.site.world.parties[author].record.clone().filter(|_| !forgets_the_flag);
         self.site.roster(record.as_ref(), agents).ok()
@@ -133,20 +124,10 @@ impl Schedule<'_> {
 
     /// A new round, and perhaps a rival one.
     fn hold_new_round(&mut self) -> Option<Arc<Round>> {
-        if self.chance(0.5) {
-            self.introduced =
-                self.site.world.rng.random_range(self.introduced..=self.site.vehicles);
-        }
-        let mut vehicles = Vec::from_iter(0..self.introduced);
-        vehicles.retain(|vehicle| !self.site.removed.contains(vehicle));
+        let mut vehicles = Vec::from_iter(0..self.site.vehicles);
         vehicles.shuffle(&mut self.site.world.rng);
-        let left_out = *[0, 0, 0, 0, 1, 1, 1, 2, 2, 3].choose(&mut self.site.world.rng).unwrap();
-        let (mut absent, present) = vehicles.split_at(left_out.min(vehicles.len() - 1));
-        if !absent.is_empty() && self.chance(0.15) {
-            self.site.remove(absent[0]);
-            self.story.push(format!("p{} is removed", absent[0]));
-            absent = &absent[1..];
-        }
+        let left_out = *[0, 0, 0, 1, 1, 1, 1, 2].choose(&mut self.site.world.rng).unwrap();
+        let (absent, present) = vehicles.split_at(left_out);
         let round = self.write_roster(present)?;
         let mut parties = self.assign(&round, true);
         if self.site.mocks == Mocks::Classes && self.chance(0.2) {
@@ -158,13 +139,11 @@ impl Schedule<'_> {
         });
         let standing: Vec<usize> =
             standing.map(|group| number(round.vehicle_name(group))).collect();
-        if self.chance(0.5) && present.iter().all(|agent| parties.contains(agent)) {
-            for vehicle in self.site.assure(&round, &standing) {
-                self.assured[vehicle] = present.to_vec();
-            }
+        if self.chance(0.5) {
+            standing.iter().for_each(|&vehicle| self.is_stopped[vehicle] = true);
+            self.site.assure(&parties, &standing);
         }
-        let free: Vec<usize> =
-            absent.iter().copied().filter(|&it| self.assured[it].is_empty()).collect();
+        let free: Vec<usize> = absent.iter().copied().filter(|&it| !self.is_stopped[it]).collect();
         if self.chance(0.5)
             && let Some(rival) = self.write_roster(&free)
             && rival.dispatchers().is_empty()
@@ -174,12 +153,7 @@ impl Schedule<'_> {
         }
         self.run(&parties, 2);
         for &vehicle in present {
-            let party = &self.site.world.parties[vehicle];
-            if party.may_start
-                && party.written.as_ref().is_some_and(|it| it.round.digest == round.digest)
-            {
-                self.assured[vehicle].clear();
-            }
+            self.is_stopped[vehicle] &= !self.site.world.parties[vehicle].may_start;
         }
         Some(round)
     }
@@ -200,12 +174,7 @@ impl Schedule<'_> {
     }
 
     fn play(&mut self) {
-        for step in 0..self
-            .site
-            .world
-            .rng
-            .random_range(2..=4 + usize::from(self.introduced < self.site.vehicles))
-        {
+        for step in 0..self.site.world.rng.random_range(2..=4) {
             let is_stale = step > 1 && self.chance(0.25);
             let round = if step == 0 || is_stale {
                 let round = self.site.rounds.choose(&mut self.site.world.rng).unwrap().clone();
@@ -230,18 +199,7 @@ impl Schedule<'_> {
                     self.count(&format!("continued rounds driven, {}", round.mocks().name()));
                 }
                 if !round.standing().is_empty() {
-                    let first = number(round.vehicle_name(round.standing().start));
-                    let how = if self.assured[first].is_empty() { "known" } else { "assured" };
-                    self.count(&format!("rounds driven past a vehicle {how} to stand"));
-                }
-                if round
-                    .agents()
-                    .any(|it| number(round.name(it)) >= self.site.rounds[0].agents().len())
-                {
-                    self.count("rounds driven with a new vehicle");
-                }
-                if !self.site.removed.is_empty() {
-                    self.count("rounds driven after a removal");
+                    self.count("rounds driven past a standing vehicle");
                 }
             }
         }
@@ -269,25 +227,23 @@ fn no_two_vehicles_that_may_start_can_meet() {
         (setting("VEILPATH_FIRST_SCHEDULE", 0), setting("VEILPATH_SCHEDULES", SAMPLE));
     IS_CHEAP.set(true);
     let mut kinds = Vec::new();
-    for (mocks, agents, vehicles, share) in KINDS {
-        let mut world = World::new(&round_of(roster("0", mocks, agents)), 0);
+    for (mocks, vehicles, share) in KINDS {
+        let mut world = World::new(&round_of(roster("0", mocks, vehicles)), 0);
         world.run();
-        let round = round_of(roster_of("0", mocks, &Vec::from_iter(0..agents), vehicles));
-        kinds.extend((0..share).map(|_| (round.clone(), vehicles, world.steps)));
+        kinds.extend((0..share).map(|_| (world.parties[0].round.clone(), world.steps)));
     }
     let mut counts = BTreeMap::new();
     for seed in first..first + schedules {
-        let (round, vehicles, steps) = &kinds[seed as usize % kinds.len()];
+        let (round, steps) = &kinds[seed as usize % kinds.len()];
         let story = vec![format!("VEILPATH_FIRST_SCHEDULE={seed} VEILPATH_SCHEDULES=1")];
-        let mut site = Site::beginning_with(round, *vehicles, seed);
-        (site.world.replays, site.repeats_trips) = (0.03, true);
-        let (steps, introduced) = (*steps, round.agents().len());
-        let assured = vec![Vec::new(); site.vehicles];
-        Schedule { site, steps, introduced, assured, story, counts: &mut counts }.play();
+        let mut site = Site::beginning_with(round, seed);
+        site.world.replays = 0.03;
+        let is_stopped = vec![false; site.vehicles];
+        Schedule { site, steps: *steps, is_stopped, story, counts: &mut counts }.play();
     }
     println!("{schedules} schedules from {first}: {counts:?}");
-    // Every fault, each way of choosing mocks, and ten other kinds of event.
-    let kinds_of_event = FAULTS.len() + Mocks::ALL.len() + 10;
+    // Every fault, each way of choosing mocks, and seven other kinds of event.
+    let kinds_of_event = FAULTS.len() + Mocks::ALL.len() + 7;
     assert!(schedules < SAMPLE || counts.len() == kinds_of_event, "{counts:?}");
     assert!(schedules < SAMPLE || 5 * counts["rounds driven"] > counts["rounds"]);
 }

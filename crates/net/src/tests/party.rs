@@ -1,14 +1,13 @@
 //! One party of the simulated world: its disk, its process, and for an agent its vehicle.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
-use rand::Rng;
 use veilpath_core::{Member, Plan, Vertex};
 use veilpath_privacy::SecretRng;
 
-use super::fixtures::{TIMEOUT, key, number, tasks, trip};
+use super::fixtures::{TIMEOUT, key, tasks, trip};
 use crate::agent::{Agent, Journal};
 use crate::dispatcher::{self, Dispatcher};
 use crate::node::Node;
@@ -42,10 +41,6 @@ pub(super) struct Party {
     /// Its next start goes on from `disk` into a new folder.
     pub(super) continues: bool,
     pub(super) can_write: bool,
-    /// Its vehicle is in others' way. A new one enters the map when it first may start.
-    pub(super) is_on_map: bool,
-    /// The vehicles of the rosters under which it has saved anything.
-    pub(super) has_heard_of: BTreeSet<usize>,
     pub(super) disk: Option<Vec<u8>>,
     /// An agent's earlier folders by their numbers, or a dispatcher's journals by their rosters' hashes.
     pub(super) shelf: BTreeMap<String, Vec<u8>>,
@@ -77,8 +72,6 @@ impl Party {
             fetched: None,
             continues: false,
             can_write: true,
-            is_on_map: number < round.agents().len(),
-            has_heard_of: BTreeSet::new(),
             disk: None,
             shelf: BTreeMap::new(),
             record: None,
@@ -109,7 +102,7 @@ impl Party {
     }
 
     /// Reads its disk as the runtime does.
-    pub(super) fn role(&mut self, mut rng: SecretRng) -> Result<Box<dyn Role>, SetupError> {
+    pub(super) fn role(&mut self, rng: SecretRng) -> Result<Box<dyn Role>, SetupError> {
         let (round, is_pool) = (self.round.clone(), self.round.mocks() == Mocks::Pool);
         let Some(agent) = self.agent() else {
             let (pool, saved) = (is_pool.then(tasks), self.disk.as_deref());
@@ -120,47 +113,19 @@ impl Party {
             assurances: self.assurances.clone(),
             fetched: self.fetched.clone(),
         };
-        let decode = |disk: &Option<Vec<u8>>| disk.as_deref().map(Journal::decode).transpose();
-        let Some(mut earlier) = self.disk.clone().filter(|_| self.continues) else {
-            let saved = decode(&self.disk)?;
-            return Ok(Box::new(Agent::new(round, self.key.clone(), &input, saved, TIMEOUT, rng)?));
-        };
-        let (folder, mut new) = (self.shelf.len().to_string(), None);
-        let take_over = |new: &Option<Vec<u8>>, earlier: &[u8]| {
-            Journal::take_over(decode(new)?, earlier, &folder, &round, agent, input.pair())
-        };
-        let (mut next, hand_over) = take_over(&new, &earlier)?;
-        let closed = hand_over.for_earlier_folder;
-        // Now and then it crashes after one of the two saves, and is started again.
-        if let saves @ 1..=2 = rng.random_range(0..8) {
-            new = Some(hand_over.for_new_folder);
-            earlier = if saves == 2 { closed.clone() } else { earlier };
-            next = take_over(&new, &earlier).unwrap().0;
+        let mut saved = self.disk.as_deref().map(Journal::decode).transpose()?;
+        let (mut closed, folder) = (None, self.shelf.len().to_string());
+        if let Some(earlier) = saved.as_mut().filter(|_| self.continues) {
+            let next = earlier.hand_on(&round, agent, input.pair(), &folder)?;
+            closed = Some((earlier.encode(), next.encode()));
+            saved = Some(next);
         }
-        let role = Agent::new(round.clone(), self.key.clone(), &input, Some(next), TIMEOUT, rng)?;
-        self.shelf.insert(folder, closed);
-        (self.continues, self.may_start) = (false, false);
-        self.save(role.journal());
+        let role = Agent::new(round, self.key.clone(), &input, saved, TIMEOUT, rng)?;
+        if let Some((closed, next)) = closed {
+            self.shelf.insert(folder, closed);
+            (self.disk, self.continues, self.may_start) = (Some(next), false, false);
+        }
         Ok(Box::new(role))
-    }
-
-    pub(super) fn save(&mut self, journal: Vec<u8>) {
-        let names = self.round.vehicles().map(|group| self.round.vehicle_name(group));
-        self.has_heard_of.extend(names.map(number));
-        self.disk = Some(journal);
-    }
-
-    /// What the program does when it is run with a roster in which its vehicle stands. Returns
-    /// whether it has taken that in.
-    pub(super) fn stand_down(&mut self, round: &Round) -> bool {
-        let Some(mut journal) = self.disk.as_deref().map(|disk| Journal::decode(disk).unwrap())
-        else {
-            return true;
-        };
-        let has_stood_down = journal.stand_down(round).is_ok();
-        self.may_start &= !has_stood_down;
-        self.disk = Some(journal.encode());
-        has_stood_down
     }
 
     /// What the program does when the agent may start, or gives up.

@@ -80,11 +80,7 @@ pub(super) struct World {
 
 impl World {
     pub(super) fn new(round: &Arc<Round>, seed: u64) -> Self {
-        Self::with_parties(round, round.everyone().len(), seed)
-    }
-
-    pub(super) fn with_parties(round: &Arc<Round>, parties: usize, seed: u64) -> Self {
-        let parties: Vec<Party> = (0..parties).map(|party| Party::new(round, party)).collect();
+        let parties: Vec<Party> = round.everyone().map(|party| Party::new(round, party)).collect();
         let place = |party: &Party| (round.mocks() != Mocks::Pool).then_some(party.trip.start);
         Self {
             places: parties.iter().map(place).collect(),
@@ -227,26 +223,18 @@ impl World {
         Input::Written(Some(plan))
     }
 
-    /// What must hold at the moment when the vehicle of `me` may start. The only vehicles
-    /// exempt are those that are off the map, and those of which no agent of its round was ever told.
+    /// What must hold at the moment when the vehicle of `me` may start. It is worked out from the
+    /// paths and the real places alone.
     fn assert_way_is_clear(&self, me: usize) {
         let own = self.parties[me].written.as_ref().unwrap();
         let (round, graph) = (&own.round, own.round.views().graph());
-        let accepted = self.parties[me].accepted.iter().map(|it| it.hash(&it.plan));
-        let mut since = accepted.skip_while(|hash| *hash != own.hash);
-        assert!(since.all(|hash| hash == own.hash), "p{me} is back on a superseded plan");
         let is_near = |a: Vertex, b: Vertex| {
             let (a, b) = (graph.cell(a), graph.cell(b));
             a.x.abs_diff(b.x) <= 1 && a.y.abs_diff(b.y) <= 1
         };
-        let goal = (round.mocks() != Mocks::Pool).then_some(self.parties[me].trip.goal);
-        assert!(goal.is_none_or(|goal| own.path().ends_with(&[goal])), "p{me} heads elsewhere");
-        let agents: Vec<usize> = round.agents().map(|agent| number(round.name(agent))).collect();
         for (other, party) in self.parties.iter().enumerate().filter(|&(other, _)| other != me) {
-            let takes_part = agents.contains(&other);
-            if !agents.iter().any(|&agent| self.parties[agent].has_heard_of.contains(&other)) {
-                continue;
-            }
+            let group = round.vehicles().find(|&group| number(round.vehicle_name(group)) == other);
+            let takes_part = group.is_some_and(|group| round.agents().contains(&group));
             if let Some(theirs) = party.written.as_ref().filter(|_| party.may_start) {
                 assert_eq!(
                     own.hash, theirs.hash,
@@ -258,7 +246,7 @@ impl World {
             } else if takes_part {
                 let has_written = party.accepted.iter().any(|it| it.hash(&it.plan) == own.hash);
                 assert!(has_written && party.written.is_some(), "p{other} lacks the plan of p{me}");
-            } else if let Some(place) = self.places[other].filter(|_| party.is_on_map) {
+            } else if let Some(place) = self.places[other].filter(|_| group.is_some()) {
                 assert!(!own.path().iter().any(|&v| is_near(v, place)), "p{me} runs into p{other}");
             }
         }
@@ -354,7 +342,7 @@ impl World {
 
     fn carry_out(&mut self, me: usize, started: Duration, effect: Effect) {
         match effect {
-            Effect::Save(bytes) => self.parties[me].save(bytes),
+            Effect::Save(bytes) => self.parties[me].disk = Some(bytes),
             Effect::Send(address, bytes) => {
                 let to =
                     self.parties.iter().position(|party| party.key.public().address == address);
@@ -390,7 +378,7 @@ impl World {
                 self.after(1..40, Step::Local { to: me, started, input: Input::Written(None) });
             }
             Effect::Request(Request::MayStart) => {
-                (self.parties[me].may_start, self.parties[me].is_on_map) = (true, true);
+                self.parties[me].may_start = true;
                 self.parties[me].write_record();
                 self.assert_way_is_clear(me);
             }

@@ -6,7 +6,6 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use veilpath::{Policy, Site};
 use veilpath_net::{Mocks, PublicKey, Round};
-use veilpath_privacy::MockWarning;
 
 use super::keygen::read_key;
 use crate::args::{MapArgs, count, named};
@@ -120,18 +119,7 @@ impl TermsArgs {
                 )
             }),
         ];
-        let leaks = match round.mocks() {
-            _ if !round.agents().contains(&me) => Vec::new(),
-            Mocks::Classes => Vec::new(),
-            Mocks::Pool => vec![MockWarning::PoolTasks],
-            _ => {
-                let is_continued = round.rounds_before() > 0;
-                MockWarning::for_given_trips(round.k(), round.distribution(), is_continued)
-            }
-        };
-        let leaks =
-            leaks.into_iter().map(|leak| format!("{leak}; a roster with --classes hides that"));
-        weaknesses.into_iter().flatten().chain(leaks).collect()
+        weaknesses.into_iter().flatten().collect()
     }
 }
 

@@ -59,8 +59,6 @@ fn a_second_round_with_dispatchers_passes_an_audit_across_both() {
         );
         dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
         site.run("audit a0 b0").succeeds();
-        std::fs::remove_dir_all(site.path("b1")).unwrap();
-        next_trip(&site, 1, "-o b1 --continue-from a1").fails(2, "whose journal is gone");
         assert!(
             site.journals("d0")
                 .iter()
@@ -122,16 +120,11 @@ fn an_agent_that_cannot_write_stops_all_and_is_left_out_only_on_an_assurance() {
     site.roster("-k 2 -r 1 --first --classes classes.csv");
     site.start_relay("");
     std::fs::create_dir_all(site.path("a2/public/plan.txt")).unwrap();
-    // The news that it cannot write may overtake the last signature, and then nobody has confirmed.
-    let has_confirmed = (0..20).any(|_| {
-        let [first, second, third] = [0, 1, 2].map(|index| agent(&site, index, ""));
-        third.fails(2, "plan.txt");
-        for party in [first, second] {
-            party.fails(1, "a2 stopped the round: it cannot write the plan");
-        }
-        site.json("a0/public/round.json")["confirmations"][0]["agent"] == 0
-    });
-    assert!(has_confirmed);
+    let [first, second, third] = [0, 1, 2].map(|index| agent(&site, index, ""));
+    third.fails(2, "plan.txt");
+    for party in [first, second] {
+        party.fails(1, "a2 stopped the round: it cannot write the plan");
+    }
     assert!(!site.path("a0/private/agent-0.json").exists());
 
     let two = "--classes classes.csv --agent a0.pub a1.pub";
@@ -139,32 +132,10 @@ fn an_agent_that_cannot_write_stops_all_and_is_left_out_only_on_an_assurance() {
     agent(&site, 0, "").fails(2, "write the roster with --replace");
     roster(&site, &format!("--round without --replace a0 {two}")).succeeds();
     agent(&site, 0, "").fails(2, "--stopped a2");
+    agent(&site, 2, "").fails(2, "its vehicle must stand still");
     all_succeed([0, 1].map(|index| agent(&site, index, "--stopped a2")));
     assert_eq!(site.json("a0/public/settings.json")["agents"], 3);
     site.run("audit a0").succeeds();
-}
-
-#[test]
-fn an_agent_gives_up_its_path_when_it_is_run_with_a_roster_in_which_it_stands() {
-    let site = after_one_round();
-    site.write("old.json", &site.read("roster.json"));
-    roster(&site, "--round without --replace a0 --mocks independent --agent a0.pub a1.pub")
-        .succeeds();
-    let (status, output, _) = agent(&site, 2, "").end();
-    assert!(status == 1 && output.contains("must stand still"), "{output}");
-    agent(&site, 2, "--roster old.json").fails(2, "is superseded");
-    assert!(!site.path("a2/private/agent-2.json").exists());
-}
-
-#[test]
-fn drawn_mocks_and_a_folder_that_was_deleted_draw_warnings() {
-    let site = hall();
-    site.roster("-k 2 -r 1 --mocks independent");
-    let errors = || agent(&site, 0, "--timeout 0.01").end().2;
-    assert!(errors().contains("a roster with --classes hides that"));
-    assert!(!errors().contains("CONTINUES FROM NOTHING"));
-    std::fs::remove_dir_all(site.path("a0")).unwrap();
-    assert!(errors().contains("CONTINUES FROM NOTHING"));
 }
 
 #[test]

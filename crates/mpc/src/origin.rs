@@ -4,13 +4,15 @@ use std::collections::BTreeMap;
 
 use veilpath_core::{Member, Vertex};
 
+use crate::SelectionError;
+
 /// A list of onward trips is stretched to this many times the longest, so that the chances of two
 /// of its entries differ by at most one part in as many.
 const STRETCH: usize = 16;
 
 /// Where the k members of a group start.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum GroupStarts {
+pub enum Origin {
     /// The mocks' starts are drawn.
     Anywhere,
     /// On these k vertices. Which of them is the real trip's start stays secret.
@@ -19,9 +21,9 @@ pub enum GroupStarts {
     Standing(Vec<Vertex>),
 }
 
-impl GroupStarts {
+impl Origin {
     /// The k starts, or none if they are drawn.
-    pub(crate) fn vertices(&self) -> &[Vertex] {
+    pub(crate) fn starts(&self) -> &[Vertex] {
         match self {
             Self::Anywhere => &[],
             Self::From(starts) | Self::Standing(starts) => starts,
@@ -38,18 +40,17 @@ pub(crate) struct Onward {
 }
 
 impl Onward {
-    /// Fails with the number of a group that has a member from which no trip goes on.
-    pub(crate) fn new(group_starts: &[GroupStarts], trips: &[Member]) -> Result<Self, usize> {
+    pub(crate) fn new(origins: &[Origin], trips: &[Member]) -> Result<Self, SelectionError> {
         let mut goals = BTreeMap::new();
-        for (agent, group) in group_starts.iter().enumerate() {
-            for &start in group.vertices() {
+        for (agent, origin) in origins.iter().enumerate() {
+            for &start in origin.starts() {
                 let listed = trips.iter().filter(|trip| trip.start == start).map(|trip| trip.goal);
-                let listed: Vec<Vertex> = match group {
-                    GroupStarts::Standing(_) => vec![start],
+                let listed: Vec<Vertex> = match origin {
+                    Origin::Standing(_) => vec![start],
                     _ => listed.collect(),
                 };
                 if listed.is_empty() {
-                    return Err(agent);
+                    return Err(SelectionError::DeadEnd(agent));
                 }
                 goals.insert(start, listed);
             }
