@@ -32,6 +32,17 @@ def test_a_mask_closes_cells_that_hide_nothing_even_after_pickling(tmp_path: Pat
             veilpath.plan(trips, map=copy, k=1, sensor="sight:2")
 
 
+def test_a_vehicle_radius_keeps_one_fleet_apart_even_after_pickling(tmp_path: Path) -> None:
+    floor = ros(tmp_path, "floor", "255 255 255 255 255 255")
+    trips = tmp_path / "trips.csv"
+    trips.write_text("start,goal,fleet\n0.5 1.5,0.5 1.5,acme\n1.5 1.5,1.5 1.5,acme\n")
+    veilpath.plan(trips, map=Map.open(floor, cell_size=1, vehicle_radius=0.3), k=1, radius=0)
+    site = Map.open(floor, cell_size=1, vehicle_radius=0.45)
+    for copy in (site, pickle.loads(pickle.dumps(site))):
+        with pytest.raises(ValueError, match="could touch"):
+            veilpath.plan(trips, map=copy, k=1, radius=0)
+
+
 def test_a_vehicle_type_chooses_the_nodes_of_a_layout(tmp_path: Path) -> None:
     nodes = [
         {

@@ -33,6 +33,7 @@ class Map:
         units: Literal["cells", "metres", "cm", "mm", "ft", "inches"] | None = None,
         vehicle_type: str | None = None,
         keep_out: FilePath | None = None,
+        vehicle_radius: float | None = None,
     ) -> Map:
         """Read a MovingAI, libMultiRobotPlanning, ROS, Open-RMF, LIF or Nav2 route map.
 
@@ -43,6 +44,8 @@ class Map:
             units: Those of any file of places that states none.
             vehicle_type: For a LIF file with several vehicle types, the one to plan for.
             keep_out: For a map in metres, the YAML file of a Nav2 keep-out mask.
+            vehicle_radius: For a map in metres, the radius of every vehicle, which is kept clear
+                of walls, masks and other vehicles.
         """
         return Map(
             _native.open_site(
@@ -53,6 +56,9 @@ class Map:
                 None if units is None else _scalars.text("units", units),
                 None if vehicle_type is None else _scalars.text("vehicle_type", vehicle_type),
                 None if keep_out is None else _scalars.path("keep_out", keep_out),
+                None
+                if vehicle_radius is None
+                else _scalars.positive("vehicle_radius", vehicle_radius),
             )
         )
 

@@ -36,6 +36,8 @@ pub enum Violation {
     Swap { step: usize, members: [usize; 2], at: [String; 2] },
     #[error("step {step}: members {} at {} and {} at {} are in view", members[0], at[0], members[1], at[1])]
     View { step: usize, members: [usize; 2], at: [String; 2] },
+    #[error("step {step}: members {} at {} and {} at {} could touch, or are in one mutex group", members[0], at[0], members[1], at[1])]
+    TooClose { step: usize, members: [usize; 2], at: [String; 2] },
 }
 
 impl Violation {
@@ -46,7 +48,8 @@ impl Violation {
             | Self::Jump { step, .. }
             | Self::Vertex { step, .. }
             | Self::Swap { step, .. }
-            | Self::View { step, .. } => Some(step),
+            | Self::View { step, .. }
+            | Self::TooClose { step, .. } => Some(step),
             _ => None,
         }
     }
@@ -61,7 +64,8 @@ impl Violation {
             | Self::Jump { member, .. } => std::slice::from_ref(member),
             Self::Vertex { members, .. }
             | Self::Swap { members, .. }
-            | Self::View { members, .. } => members,
+            | Self::View { members, .. }
+            | Self::TooClose { members, .. } => members,
         }
     }
 }
@@ -270,6 +274,8 @@ impl Replay<'_> {
             let members = [other, member];
             self.report(if v == at {
                 Violation::Vertex { step, members, at: graph.label(at) }
+            } else if graph.excludes(v, at) {
+                Violation::TooClose { step, members, at: [v, at].map(|v| graph.label(v)) }
             } else {
                 Violation::View { step, members, at: [v, at].map(|v| graph.label(v)) }
             })?;

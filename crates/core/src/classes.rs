@@ -67,6 +67,9 @@ pub enum ClassError {
     /// Two stations are on one vertex.
     #[error("classes {} and {} list the same place; list each place once", .0.class, .1.class)]
     Repeated(StationIndex, StationIndex),
+    /// Two stations of one class [exclude](Graph::excludes) each other, so no group fits on it.
+    #[error("at stations {} and {} of class {} vehicles could touch or share a mutex group", .0.station, .1.station, .0.class)]
+    TooClose(StationIndex, StationIndex),
 }
 
 /// Classes of k stations each, with no vertex in two of them. All of it is public.
@@ -115,6 +118,11 @@ impl Classes {
                 }
                 if let Some((first, _)) = stations.insert(vertex, (index, graph.cell(vertex))) {
                     return Err(ClassError::Repeated(first, index));
+                }
+                let mut excluded = Vec::new();
+                graph.for_each_excluded(vertex, |v| excluded.extend(stations.get(&v).copied()));
+                if let Some(&(first, _)) = excluded.iter().find(|(it, _)| it.class == class) {
+                    return Err(ClassError::TooClose(first, index));
                 }
             }
         }

@@ -1,5 +1,6 @@
 //! Why a graph or a set of views cannot be built.
 
+use crate::limits::MAX_VEHICLE_RADIUS_CELLS;
 use crate::sensor::MAX_RADIUS;
 
 /// A graph, sensor or size that the model cannot hold.
@@ -43,6 +44,11 @@ pub enum ModelError {
     /// A radius is negative, too large or not a number.
     #[error("radius {0} is not accepted; give a number from 0 to {MAX_RADIUS}")]
     BadRadius(f64),
+    /// A vehicle's radius does not suit a grid.
+    #[error(
+        "a vehicle's radius needs a grid in metres, and at most {MAX_VEHICLE_RADIUS_CELLS} cells"
+    )]
+    BadVehicleRadius,
     /// A view measured in space was asked for on a roadmap without coordinates.
     #[error(
         "a square or disc view needs coordinates for every vertex; use a view of hops or a table"

@@ -8,6 +8,7 @@ mod check;
 mod classes;
 mod clock;
 mod error;
+mod exclusions;
 mod graph;
 pub mod limits;
 mod message;

@@ -34,6 +34,7 @@ arguments! {
     Level "level" "MapOptions::level",
     Subdivide "subdivide" "MapOptions::subdivide",
     Units "units" "TripOptions::units",
+    VehicleRadius "vehicle_radius" "MapOptions::vehicle_radius",
     VehicleType "vehicle_type" "MapOptions::vehicle_type",
 
     Agents "agents" "Setup::agents",

@@ -73,6 +73,11 @@ pub enum ProblemError {
     /// There are too many members.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// The starts, or the goals, of two members [exclude](Graph::excludes) each other.
+    #[error(
+        "at the {2}s of members {0} and {1} vehicles could touch or share a mutex group, so no plan exists"
+    )]
+    TooClose(usize, usize, End),
 }
 
 /// Groups of k members on a map, with reachable goals and no conflict among starts or among goals.
@@ -120,7 +125,10 @@ impl Problem {
                         .filter(|&other| self.views.conflict(group, at, self.group_of(other), v)));
             });
             if let Some(first) = seen {
-                return Err(ProblemError::InView(first, second, end));
+                return Err(match self.graph().excludes(self.members[first].end(end), at) {
+                    true => ProblemError::TooClose(first, second, end),
+                    false => ProblemError::InView(first, second, end),
+                });
             }
             taken[at as usize] = second as u16 + 1;
         }

@@ -1,26 +1,37 @@
-//! One sensor applied to one graph.
+//! One sensor applied to one graph. An entry sees, and is seen, as the vertex at which it lies.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
-use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::sync::{Arc, OnceLock};
 
-use crate::limits::MAX_RADIUS;
+use crate::limits::{MAX_RADIUS, MAX_TABLE_PAIRS, within};
 use crate::{Cell, Graph, ModelError, Sensor, Vertex};
 
 /// Absorbs rounding, so that a vertex exactly on the rim of a view is inside it.
 const RIM: f64 = 1e-9;
+
+/// The lists of all views together keep this many vertices, which is 512 MB. Further lists are
+/// worked out each time.
+const MAX_KEPT_VERTICES: usize = 1 << 27;
 
 #[derive(Debug)]
 pub(crate) enum View {
     /// The square on a grid, or radius 0 anywhere: needs no lists.
     Square(u32),
     /// A symmetric view, whose sorted lists are worked out when first asked for.
-    Lazy { sensor: Sensor, lists: Vec<OnceLock<Box<[Vertex]>>> },
+    Lazy { sensor: Sensor, lists: Vec<OnceLock<Box<[Vertex]>>>, kept: Arc<AtomicUsize> },
     /// Sorted lists of what each vertex sees, and of where it is seen from.
     Table { seen: Vec<Vec<Vertex>>, seers: Vec<Vec<Vertex>> },
 }
 
 impl View {
-    pub(crate) fn new(graph: &Graph, sensor: &Sensor) -> Result<Self, ModelError> {
+    /// `kept` counts the vertices in the lists of this view and its fellows.
+    pub(crate) fn new(
+        graph: &Graph,
+        sensor: &Sensor,
+        kept: &Arc<AtomicUsize>,
+    ) -> Result<Self, ModelError> {
         let radius = match *sensor {
             Sensor::Square(radius) | Sensor::Disc(radius) | Sensor::Sight(radius) => radius,
             Sensor::Hops(hops) => f64::from(hops),
@@ -41,6 +52,7 @@ impl View {
             }
             _ => Ok(Self::Lazy {
                 sensor: sensor.clone(),
+                kept: kept.clone(),
                 lists: graph.vertices().map(|_| OnceLock::new()).collect(),
             }),
         }
@@ -50,12 +62,19 @@ impl View {
         let last = graph.vertex_count() - 1;
         let mut seen: Vec<Vec<Vertex>> = graph.vertices().map(|v| vec![v]).collect();
         let mut seers = seen.clone();
+        let mut count = 0;
         for &(from, to) in pairs {
             if from.max(to) as usize > last {
                 return Err(ModelError::NoSuchVertex { vertex: from.max(to), last });
             }
-            seen[from as usize].push(to);
-            seers[to as usize].push(from);
+            count += graph.with_entries(from).count() * graph.with_entries(to).count();
+            within("pairs in a view table", count, MAX_TABLE_PAIRS)?;
+            for u in graph.with_entries(from) {
+                for v in graph.with_entries(to) {
+                    seen[u as usize].push(v);
+                    seers[v as usize].push(u);
+                }
+            }
         }
         for list in seen.iter_mut().chain(&mut seers) {
             list.sort_unstable();
@@ -78,8 +97,12 @@ impl View {
             Self::Lazy { sensor, .. } if !matches!(sensor, Sensor::Hops(_)) => {
                 is_in_range(graph, sensor, from, to)
             }
-            _ => self.list(graph, from, false).binary_search(&to).is_ok(),
+            _ => self.lists(graph, from, to),
         }
+    }
+
+    fn lists(&self, graph: &Graph, from: Vertex, to: Vertex) -> bool {
+        self.list(graph, from, false).binary_search(&to).is_ok()
     }
 
     /// Visits what is seen from `centre` or, if `reversed`, the vertices that see `centre`.
@@ -98,15 +121,22 @@ impl View {
         }
     }
 
-    fn list(&self, graph: &Graph, centre: Vertex, reversed: bool) -> &[Vertex] {
-        match self {
+    fn list(&self, graph: &Graph, centre: Vertex, reversed: bool) -> Cow<'_, [Vertex]> {
+        Cow::Borrowed(match self {
             Self::Square(_) => &[],
-            Self::Lazy { sensor, lists } => {
-                lists[centre as usize].get_or_init(|| sensed(graph, sensor, centre).into())
-            }
+            Self::Lazy { sensor, lists, kept } => match lists[centre as usize].get() {
+                Some(list) => list,
+                None => {
+                    let list = sensed(graph, sensor, centre);
+                    if kept.fetch_add(list.len(), Ordering::Relaxed) > MAX_KEPT_VERTICES {
+                        return Cow::Owned(list);
+                    }
+                    lists[centre as usize].get_or_init(|| list.into())
+                }
+            },
             Self::Table { seers, .. } if reversed => &seers[centre as usize],
             Self::Table { seen, .. } => &seen[centre as usize],
-        }
+        })
     }
 }
 
@@ -150,12 +180,12 @@ fn offset(graph: &Graph, u: Vertex, v: Vertex) -> [f64; 2] {
 }
 
 fn within_hops(graph: &Graph, centre: Vertex, hops: u32) -> Vec<Vertex> {
-    let mut inside = BTreeSet::from([centre]);
-    let mut rim = vec![centre];
+    let mut rim: Vec<Vertex> = graph.with_entries(centre).collect();
+    let mut inside: BTreeSet<Vertex> = rim.iter().copied().collect();
     for _ in 0..hops {
         let around =
             rim.iter().flat_map(|&v| graph.successors(v).iter().chain(graph.predecessors(v)));
-        rim = around.copied().filter(|&v| inside.insert(v)).collect();
+        rim = around.flat_map(|&v| graph.with_entries(v)).filter(|&v| inside.insert(v)).collect();
     }
     inside.into_iter().collect()
 }

@@ -1,9 +1,9 @@
-//! The conflict relation: who may stand where, given everyone's sensors and fleets.
+//! The conflict relation: who may stand where, given the map and everyone's sensors and fleets.
 
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::limits::{MAX_MEMBERS, within};
+use crate::limits::{MAX_MEMBERS, MAX_SENSOR_VERTICES, within};
 use crate::view::View;
 use crate::{Graph, ModelError, Sensor, Vertex};
 
@@ -43,6 +43,8 @@ pub struct Views {
     sensor_indices: Arc<[u32]>,
     fleets: Arc<[u32]>,
     /// Whether all agents share one symmetric view.
+    symmetric: bool,
+    /// Whether, besides that, no vertices exclude each other.
     uniform: bool,
 }
 
@@ -58,12 +60,14 @@ impl Views {
         within("agents", profiles.len(), MAX_MEMBERS)?;
         let (mut sensors, mut views) = (Vec::<&Sensor>::new(), Vec::new());
         let (mut sensor_indices, mut fleets) = (Vec::new(), Vec::new());
-        let mut first_of_fleet = HashMap::new();
+        let (mut first_of_fleet, kept) = (HashMap::new(), Arc::default());
         for (agent, profile) in (0..).zip(&profiles) {
             let sensor =
                 sensors.iter().position(|&known| *known == profile.sensor).unwrap_or(sensors.len());
             if sensor == sensors.len() {
-                views.push(View::new(&graph, &profile.sensor)?);
+                let lists = (sensor + 1) * graph.vertex_count();
+                within("views (different sensors x vertices)", lists, MAX_SENSOR_VERTICES)?;
+                views.push(View::new(&graph, &profile.sensor, &kept)?);
                 sensors.push(&profile.sensor);
             }
             sensor_indices.push(sensor as u32);
@@ -71,8 +75,10 @@ impl Views {
                 profile.fleet.map_or(agent, |fleet| *first_of_fleet.entry(fleet).or_insert(agent)),
             );
         }
+        let symmetric = views.len() <= 1 && views.iter().all(View::is_symmetric);
         Ok(Self {
-            uniform: views.len() <= 1 && views.iter().all(View::is_symmetric),
+            symmetric,
+            uniform: symmetric && !graph.has_exclusions(),
             graph,
             profiles: profiles.into(),
             views: views.into(),
@@ -117,7 +123,8 @@ impl Views {
         self.sensor_indices[agent] as usize
     }
 
-    /// Whether all agents share one symmetric view, as the paper's theorems assume.
+    /// Whether all agents share one symmetric view on a map without exclusions, as the paper's
+    /// theorems assume.
     #[inline]
     #[doc(hidden)]
     pub fn is_uniform(&self) -> bool {
@@ -125,11 +132,12 @@ impl Views {
     }
 
     /// The radius if all agents share one square on a grid, or 0 if nobody senses anything.
+    /// `None` on a map with exclusions, where the square is not all that conflicts.
     #[inline]
     #[doc(hidden)]
     pub fn square_radius(&self) -> Option<u32> {
         match *self.views {
-            [View::Square(radius)] => Some(radius),
+            [View::Square(radius)] if self.uniform => Some(radius),
             _ => None,
         }
     }
@@ -146,12 +154,19 @@ impl Views {
     }
 
     /// Whether a member of group `i` at `u` and another member, of group `j`, at `v` conflict:
-    /// they share the vertex, or they are of different fleets and one sees the other.
+    /// they share the vertex, their vertices [exclude](Graph::excludes) each other, or they are of
+    /// different fleets and one sees the other.
     #[inline]
     pub fn conflict(&self, i: usize, u: Vertex, j: usize, v: Vertex) -> bool {
         u == v
-            || (self.fleets[i] != self.fleets[j]
-                && (self.sees(i, u, v) || (!self.uniform && self.sees(j, v, u))))
+            || (self.fleets[i] != self.fleets[j] && self.sees(i, u, v))
+            || (!self.uniform && self.conflict_unseen(i, u, j, v))
+    }
+
+    /// The rest of [`Self::conflict`], for a vertex `v` that is hidden from `u` or holds a fleet mate.
+    fn conflict_unseen(&self, i: usize, u: Vertex, j: usize, v: Vertex) -> bool {
+        (!self.symmetric && self.fleets[i] != self.fleets[j] && self.sees(j, v, u))
+            || self.graph.excludes(u, v)
     }
 
     /// Visits the view of `agent` from `from`, in ascending order.
@@ -161,7 +176,7 @@ impl Views {
     }
 
     /// Visits, once each, the vertices where an agent whose sensor has the index `sensor` would see
-    /// or be seen by `agent` at `u`. Fleets are the caller's to consider.
+    /// or be seen by `agent` at `u`, and those that `u` excludes. Fleets are the caller's to consider.
     #[inline]
     #[doc(hidden)]
     pub fn for_each_in_contact(
@@ -173,8 +188,16 @@ impl Views {
     ) {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
-            self.views[sensor].for_each(&self.graph, u, true, |v| {
-                if !self.sees(agent, u, v) {
+            let (graph, other) = (&*self.graph, &self.views[sensor]);
+            if !self.symmetric {
+                other.for_each(graph, u, true, |v| {
+                    if !self.sees(agent, u, v) {
+                        visit(v);
+                    }
+                });
+            }
+            graph.for_each_excluded(u, |v| {
+                if !self.sees(agent, u, v) && !other.sees(graph, v, u) {
                     visit(v);
                 }
             });
@@ -182,15 +205,16 @@ impl Views {
     }
 
     /// Visits every vertex where anyone could [`conflict`](Self::conflict) with `agent` at `u`.
-    /// With several sensors a vertex may be visited more than once.
+    /// Unless the views are [uniform](Self::is_uniform), a vertex may be visited more than once.
     #[inline]
     #[doc(hidden)]
     pub fn for_each_near(&self, agent: usize, u: Vertex, mut visit: impl FnMut(Vertex)) {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
-            for view in self.views.iter() {
+            for view in self.views.iter().filter(|_| !self.symmetric) {
                 view.for_each(&self.graph, u, true, &mut visit);
             }
+            self.graph.for_each_excluded(u, visit);
         }
     }
 }

@@ -137,7 +137,8 @@ fn random_graph(rng: &mut Rng) -> Graph {
     }
     let places =
         (0..14).map(|_| Place { name: None, position: Some([9.0 * rng.f64(), 9.0 * rng.f64()]) });
-    Graph::roadmap(places.collect(), &edges).unwrap()
+    let graph = Graph::roadmap(places.collect(), &edges).unwrap();
+    graph.with_exclusions(&edges[..edges.len() % 4], 0).unwrap()
 }
 
 #[test]
@@ -188,6 +189,7 @@ fn the_checker_finds_the_first_conflict_that_comparing_all_pairs_finds() {
             let swap =
                 step > 0 && (plan.position(b, step - 1), plan.position(a, step - 1)) == (u, v);
             let seen = profiles[i].fleet != profiles[j].fleet && views.sees(i, u, v);
+            let seen = seen || graph.excludes(u, v);
             a != b && (stage == Stage::Planned || i != j) && (u == v || swap || seen)
         };
         let members = || 0..agents * k;

@@ -11,6 +11,7 @@ use crate::error::quoted;
 use crate::text::Text;
 use crate::yaml::Unread;
 
+/// The first version of each format.
 pub(crate) const VERSION: u64 = 1;
 
 /// Whether this is JSON that names one of our formats.
@@ -21,7 +22,11 @@ pub(crate) fn is_ours(text: &Text) -> bool {
 }
 
 /// Checks the name and the version first, since a newer file may have any other shape.
-pub(crate) fn read<T: DeserializeOwned>(text: &Text, format: &str) -> Result<T, FormatError> {
+pub(crate) fn read<T: DeserializeOwned>(
+    text: &Text,
+    format: &str,
+    newest: u64,
+) -> Result<T, FormatError> {
     #[derive(serde::Deserialize)]
     struct Envelope {
         format: String,
@@ -36,10 +41,11 @@ pub(crate) fn read<T: DeserializeOwned>(text: &Text, format: &str) -> Result<T, 
         let found = quoted(&envelope.format);
         return Err(text.error(format!("the format is {found}, but {format:?} is needed here")));
     }
-    if envelope.version != VERSION {
+    if !(VERSION..=newest).contains(&envelope.version) {
         let found = envelope.version;
+        let known = if newest == VERSION { "only version" } else { "versions up to" };
         return Err(text.error(format!(
-            "the file has version {found}, but this veilpath reads only version {VERSION}"
+            "the file has version {found}, but this veilpath reads {known} {newest}"
         )));
     }
     serde_json::from_str(text.content()).map_err(unreadable)

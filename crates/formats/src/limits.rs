@@ -4,6 +4,10 @@
 pub const MAX_MAP_BYTES: u64 = 128 << 20;
 /// Vertices that subdividing lanes may add to a roadmap: 100 km of lanes in steps of 0.1 m.
 pub const MAX_SUBDIVIDED_VERTICES: usize = 1_000_000;
+/// Pairs of a roadmap's edges and vertices that lie close enough to be compared.
+pub const MAX_NEAR_PAIRS: usize = 30_000_000;
+/// Pixels on the outlines of walls or zones, times the cells that a vehicle's radius spans.
+pub const MAX_CLEARANCE_TESTS: usize = 2_000_000_000;
 /// Bytes of a file of trips or of a view table.
 pub const MAX_TABLE_BYTES: u64 = 64 << 20;
 /// Bytes of a workbook once it is unpacked.

@@ -79,7 +79,7 @@ impl<'a> Finder<'a> {
             Some((width, height)) if x < width && y < height => {
                 match self.graph.hides(Cell::new(x, y)) {
                     true => "is on a wall".into(),
-                    false => "is closed to vehicles, as a keep-out zone is".into(),
+                    false => "is closed to vehicles, by a keep-out zone or for lack of room".into(),
                 }
             }
             Some((width, height)) => format!(
@@ -117,7 +117,7 @@ impl<'a> Finder<'a> {
             let size = frame.cell_size;
             let fault = match self.graph.hides(cell) {
                 true => "holds a wall or unknown space",
-                false => "is closed to vehicles, as a keep-out zone is,",
+                false => "is closed to vehicles, by a keep-out zone or for lack of room,",
             };
             format!("is in cell {cell}, which {fault} at a cell size of {size} m")
         })
@@ -127,8 +127,8 @@ impl<'a> Finder<'a> {
         let square_of = |point: [f64; 2]| point.map(|metres| (metres / REACH).floor() as i64);
         let squares = self.squares.get_or_init(|| {
             let mut squares: HashMap<_, Vec<_>> = HashMap::new();
-            for (v, at) in self.graph.vertices().filter_map(|v| Some((v, self.graph.position(v)?)))
-            {
+            let places = self.graph.trip_ends();
+            for (v, at) in places.filter_map(|v| Some((v, self.graph.position(v)?))) {
                 squares.entry(square_of(at)).or_default().push(v);
             }
             squares

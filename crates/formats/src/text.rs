@@ -219,3 +219,8 @@ pub(crate) fn is_spreadsheet_error(cell: &str) -> bool {
 pub(crate) fn composed(name: &str) -> String {
     name.nfc().collect()
 }
+
+/// Whether a cell holds only the dash with which people mark that it is empty.
+pub(crate) fn is_dash(cell: &str) -> bool {
+    matches!(cell, "-" | "--" | "\u{2013}" | "\u{2014}")
+}

@@ -22,7 +22,7 @@ pub enum Candidates {
 impl Candidates {
     /// Trips from anywhere to anywhere on `graph`, with a weight for each vertex or evenly.
     pub fn anywhere(graph: &Graph, weights: Option<&Weights>) -> Self {
-        let vertices: Vec<Vertex> = graph.vertices().collect();
+        let vertices: Vec<Vertex> = graph.trip_ends().collect();
         Self::Ends([0, 1].map(|end| match weights {
             Some(weights) => repeated(&vertices, |v| weights[end][v as usize]),
             None => vertices.clone(),

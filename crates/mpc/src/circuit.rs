@@ -17,7 +17,10 @@ use crate::{Selection, SelectionError, Verdict};
 #[derive(Clone)]
 struct Place {
     at: Shares,
+    /// What it sees or excludes.
     view: Shares,
+    /// Its vertex and what that excludes, if the map has exclusions.
+    footprint: Option<Shares>,
 }
 
 /// A secret trip of a public agent.
@@ -75,6 +78,7 @@ fn place(selection: &Selection, rows: &Shares, owner: impl Fn(usize) -> usize) -
     let end = |row: usize| Place {
         at: rows.each_ref().map(|share| share[row * width..][..width].to_vec()),
         view: Shares::default(),
+        footprint: None,
     };
     let mut placed: Vec<Placed> = (0..rows[0].len() / width / 2)
         .map(|trip| Placed { agent: owner(trip), ends: [end(2 * trip), end(2 * trip + 1)] })
@@ -86,6 +90,11 @@ fn place(selection: &Selection, rows: &Shares, owner: impl Fn(usize) -> usize) -
         let ends: Vec<&mut Place> = carriers.flat_map(|trip| &mut trip.ends).collect();
         let views = look_up(sensor, ends.iter().map(|end| &end.at));
         ends.into_iter().zip(views).for_each(|(end, view)| end.view = view);
+    }
+    if let Some(table) = &selection.footprints {
+        let ends: Vec<&mut Place> = placed.iter_mut().flat_map(|trip| &mut trip.ends).collect();
+        let footprints = look_up(table, ends.iter().map(|end| &end.at));
+        ends.into_iter().zip(footprints).for_each(|(end, held)| end.footprint = Some(held));
     }
     placed
 }
@@ -179,7 +188,8 @@ fn conflicts(selection: &Selection, a: &Placed, b: &Placed) -> u64 {
     let way = |way: usize| {
         let (seer, seen) = if way < 2 { (a, b) } else { (b, a) };
         let (seer, seen) = (&seer.ends[way % 2], &seen.ends[way % 2]);
-        contains(if are_friends { &seer.at } else { &seer.view }, &seen.at) << way
+        let held = seer.footprint.as_ref().unwrap_or(&seer.at);
+        contains(if are_friends { held } else { &seer.view }, &seen.at) << way
     };
     (0..ways(selection)).map(way).sum()
 }

@@ -82,6 +82,8 @@ pub struct Selection {
     pub(crate) onward: Onward,
     /// The view from each vertex, for each different sensor.
     pub(crate) sensors: Vec<Table>,
+    /// Each vertex with those that it excludes, if the map has any.
+    pub(crate) footprints: Option<Table>,
     tries: u32,
 }
 
@@ -143,6 +145,7 @@ impl Selection {
             origins,
             onward,
             sensors: Vec::new(),
+            footprints: None,
             tries: 1,
         };
         selection.ensure_size()?;
@@ -157,9 +160,18 @@ impl Selection {
             if views.sensor_index(agent) == selection.sensors.len() {
                 selection.sensors.push(Table::new(vertices, vertices, |from, seen| {
                     views.for_each_seen(agent, from, |v| seen.push(v));
+                    views.graph().for_each_excluded(from, |v| {
+                        seen.extend((!views.sees(agent, from, v)).then_some(v));
+                    });
                 }));
             }
         }
+        selection.footprints = views.graph().has_exclusions().then(|| {
+            Table::new(vertices, vertices, |at, held| {
+                held.push(at);
+                views.graph().for_each_excluded(at, |v| held.push(v));
+            })
+        });
         Ok(selection)
     }
 

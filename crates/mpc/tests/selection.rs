@@ -70,7 +70,8 @@ fn random_views(rng: &mut ChaCha8Rng, agents: usize) -> Views {
         let count = rng.random_range(60..=130);
         let edges: Vec<_> = (0..2 * count).map(|v| (v / 2, rng.random_range(0..count))).collect();
         let mut place = || Place { name: None, position: Some(rng.random()) };
-        Graph::roadmap((0..count).map(|_| place()).collect(), &edges).unwrap()
+        let graph = Graph::roadmap((0..count).map(|_| place()).collect(), &edges).unwrap();
+        graph.with_exclusions(if count % 2 == 0 { &edges } else { &[] }, 0).unwrap()
     };
     let mut vertex = || rng.random_range(graph.vertices());
     let table = Sensor::Table((0..300).map(|_| (vertex(), vertex())).collect());

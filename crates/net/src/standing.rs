@@ -5,11 +5,12 @@
 
 use std::sync::Arc;
 
+use veilpath_core::limits::{MAX_TABLE_PAIRS, within};
 use veilpath_core::{Graph, Place, Problem, ProblemError, Sensor, Vertex, Views};
 
 /// `problem` with no edge at the places of the groups from `agents` on, nor at any place that is in
-/// conflict with those for every agent. Vertices keep their numbers and views, so its plans are
-/// plans for `problem`.
+/// conflict with those for every agent. Vertices keep their numbers, views and exclusions, so its
+/// plans are plans for `problem`.
 pub(crate) fn fenced(problem: &Problem, agents: usize) -> Result<Problem, ProblemError> {
     let (views, graph) = (problem.views(), problem.graph());
     if agents == views.agent_count() {
@@ -26,7 +27,7 @@ pub(crate) fn fenced(problem: &Problem, agents: usize) -> Result<Problem, Proble
     let edges: Vec<_> =
         edges.filter(|&(u, v)| !is_closed[u as usize] && !is_closed[v as usize]).collect();
     let places = graph.vertices().map(|v| Place { name: None, position: graph.position(v) });
-    let roadmap = Graph::roadmap(places.collect(), &edges)?;
+    let roadmap = Graph::roadmap(places.collect(), &edges)?.with_exclusions_of(graph)?;
 
     // Most sensors mean something else on another graph, so each view is written out.
     let (mut tables, mut profiles) = (Vec::new(), views.profiles().to_vec());
@@ -35,6 +36,7 @@ pub(crate) fn fenced(problem: &Problem, agents: usize) -> Result<Problem, Proble
             let mut pairs: Vec<(Vertex, Vertex)> = Vec::new();
             for from in graph.vertices() {
                 views.for_each_seen(group, from, |seen| pairs.push((from, seen)));
+                within("pairs in a view table", pairs.len(), MAX_TABLE_PAIRS)?;
             }
             tables.push(Sensor::Table(pairs.into()));
         }

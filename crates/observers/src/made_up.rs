@@ -25,7 +25,7 @@ pub fn dock_to_shelf(
         )
     };
     let (width, _) = graph.grid_size().ok_or_else(unfit)?;
-    let vertices: Vec<Vertex> = graph.vertices().collect();
+    let vertices: Vec<Vertex> = graph.trip_ends().collect();
     let rows: Vec<&[Vertex]> =
         vertices.chunk_by(|&u, &v| graph.cell(u).y == graph.cell(v).y).collect();
     let docks: Vec<Vertex> = (rows.iter().step_by(DOCK_SPACING_ROWS).enumerate())
@@ -61,7 +61,7 @@ pub fn more_even(
     let mut buckets =
         vec![Vec::new(); scenario.iter().map(|&trip| bucket(trip) + 1).max().unwrap_or(0)];
     for _ in 0..count.saturating_mul(PAIRS_PER_TRIP) {
-        let [start, goal] = [(); 2].map(|()| rng.random_range(graph.vertices()));
+        let [start, goal] = [(); 2].map(|()| rng.random_range(graph.trip_ends()));
         if let Some(pairs) = buckets.get_mut(bucket(Member { start, goal }))
             && pairs.len() < count
             && start != goal

@@ -76,7 +76,7 @@ fn next_trips(
         let near =
             &choices[agent][..source.len().min(NEAREST_TRIPS + offers[agent] / NEAREST_TRIPS)];
         let goal =
-            near.choose(rng).map_or_else(|| rng.random_range(graph.vertices()), |trip| trip.goal);
+            near.choose(rng).map_or_else(|| rng.random_range(graph.trip_ends()), |trip| trip.goal);
         let start = starts[agent];
         (start != goal && graph.reaches(start, goal)).then_some(Member { start, goal })
     };

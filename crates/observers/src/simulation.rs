@@ -60,7 +60,7 @@ impl<'a> Simulation<'a> {
         let graph = self.views.graph();
         trips.choose(rng).copied().or_else(|| {
             let (start, goal) =
-                (rng.random_range(graph.vertices()), rng.random_range(graph.vertices()));
+                (rng.random_range(graph.trip_ends()), rng.random_range(graph.trip_ends()));
             (start != goal && graph.reaches(start, goal)).then_some(Member { start, goal })
         })
     }

@@ -1,8 +1,10 @@
 //! Each member's exact distance to its goal from every vertex.
 
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
 
-use veilpath_core::{Clock, Graph, Problem, UNREACHABLE, Vertex, threads};
+use veilpath_core::limits::{MAX_DISTANCE_BYTES, within};
+use veilpath_core::{Clock, Graph, ModelError, Problem, UNREACHABLE, Vertex, threads};
 
 use crate::tuning::ENTRIES_PER_THREAD;
 
@@ -28,23 +30,46 @@ impl DistanceTable {
 
 /// One table for each member, built only if a solver needs them.
 #[derive(Default)]
-pub(crate) struct Distances(OnceLock<Option<Vec<DistanceTable>>>);
+pub(crate) struct Distances {
+    tables: OnceLock<Option<Vec<DistanceTable>>>,
+    /// What the tables are so far known to need.
+    bytes: AtomicUsize,
+}
 
 impl Distances {
-    /// Builds the tables unless they exist. False if the clock stopped first.
+    /// Builds the tables unless they exist. False if the clock stopped first, or if they do not
+    /// [fit](Self::ensure_fit).
     pub(crate) fn prepare(&self, problem: &Problem, threads: usize, clock: &Clock) -> bool {
         let build = || {
-            let (graph, quads) = (problem.graph(), predecessor_quads(problem.graph()));
+            let (graph, members) = (problem.graph(), problem.members().len());
+            let add_bytes = |tables: usize| {
+                self.bytes.fetch_add(2 * tables * graph.vertex_count(), Ordering::Relaxed);
+                self.ensure_fit().ok()
+            };
+            add_bytes(members)?;
+            let quads = predecessor_quads(graph);
+            add_bytes(if quads.is_some() { 0 } else { members })?;
             for_each_member(problem, threads, clock, |member| {
                 let goal = problem.members()[member].goal;
-                let short = quads.as_ref().and_then(|quads| short_table(quads, goal));
-                short.map_or_else(
-                    || DistanceTable::Long(graph.distances_to(goal)),
-                    DistanceTable::Short,
-                )
-            })
+                self.ensure_fit().ok()?;
+                if let Some(quads) = &quads {
+                    match short_table(quads, goal) {
+                        Some(table) => return Some(DistanceTable::Short(table)),
+                        None => add_bytes(1)?,
+                    }
+                }
+                Some(DistanceTable::Long(graph.distances_to(goal)))
+            })?
+            .into_iter()
+            .collect()
         };
-        self.0.get_or_init(build).is_some()
+        self.tables.get_or_init(build).is_some()
+    }
+
+    /// Fails if [`Self::prepare`] found the tables too large.
+    pub(crate) fn ensure_fit(&self) -> Result<(), ModelError> {
+        let what = "bytes of distance tables (2 or 4 x members x vertices)";
+        within(what, self.bytes.load(Ordering::Relaxed), MAX_DISTANCE_BYTES)
     }
 
     /// The members' tables, in order.
@@ -53,7 +78,7 @@ impl Distances {
     /// Unless [`Self::prepare`] has succeeded.
     #[inline]
     pub(crate) fn tables(&self) -> &[DistanceTable] {
-        self.0.get().and_then(Option::as_deref).expect("the distance tables are prepared")
+        self.tables.get().and_then(Option::as_deref).expect("the distance tables are prepared")
     }
 
     /// One of [`Self::tables`].

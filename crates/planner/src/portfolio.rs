@@ -9,7 +9,7 @@
 use std::sync::Mutex;
 use std::time::Duration;
 
-use veilpath_core::{Clock, Problem, threads};
+use veilpath_core::{Clock, ModelError, Problem, threads};
 
 use crate::cbs::Cbs;
 use crate::distances::{Distances, for_each_member};
@@ -20,7 +20,8 @@ use crate::pibt::Pibt;
 use crate::route::{IntervalRouter, Router, TileHeuristic, TileRouter, Tiling};
 use crate::search::Context;
 use crate::tuning::{
-    LACAM_SLICE_WORK, PROOF_MAX_GAP_STEPS, PROOF_MAX_MEMBERS, PROOF_TIME_SHARE, REPAIR_TIME_SHARE,
+    LACAM_SLICE_WORK, MAX_THREAD_VERTICES, PROOF_MAX_GAP_STEPS, PROOF_MAX_MEMBERS,
+    PROOF_TIME_SHARE, REPAIR_TIME_SHARE,
 };
 
 /// Runs the solver that `options` name. `None` if the clock stopped before the search began.
@@ -29,14 +30,16 @@ pub(crate) fn run(
     options: &SolverOptions,
     clock: &Clock,
     threads: usize,
-) -> Option<Outcome> {
+) -> Result<Option<Outcome>, ModelError> {
     let uses_lns = matches!(options.solver, Solver::Auto | Solver::Lns);
     let tiles = match uses_lns.then(|| Tiling::new(problem)).flatten() {
         Some(tiling) => {
             let heuristic = |member: usize| {
                 TileHeuristic::new(problem.graph(), &tiling, problem.members()[member])
             };
-            let heuristics = for_each_member(problem, threads, clock, heuristic)?;
+            let Some(heuristics) = for_each_member(problem, threads, clock, heuristic) else {
+                return Ok(None);
+            };
             Some((tiling, heuristics))
         }
         None => None,
@@ -50,7 +53,7 @@ pub(crate) fn run(
             .zip(distances.tables())
             .map(|(member, table)| table.get(member.start))
             .collect(),
-        None => return None,
+        None => return distances.ensure_fit().map(|()| None),
     };
     let context = Context::new(problem, options, clock, distances, shortest);
     match options.solver {
@@ -59,10 +62,17 @@ pub(crate) fn run(
         Solver::Cbs => context.run(Cbs::new(&context)),
         Solver::Auto | Solver::Lns => {
             let tiles = tiles.filter(|(tiling, _)| tiling.suits(&context.shortest));
+            let mut threads = threads;
+            if tiles.is_none() {
+                let vertices = problem.views().sensor_count() * problem.graph().vertex_count();
+                context.distances.prepare(problem, threads, clock);
+                context.distances.ensure_fit()?;
+                threads = threads.min(MAX_THREAD_VERTICES / vertices).max(1);
+            }
             Portfolio { context: &context, tiles, threads, shared_plan: Mutex::default() }.run();
         }
     }
-    Some(context.into_outcome())
+    Ok(Some(context.into_outcome()))
 }
 
 struct Portfolio<'a> {
@@ -119,7 +129,8 @@ impl Portfolio<'_> {
         self.context.options.seed ^ ((thread as u64) << 56)
     }
 
-    /// Builds the distance tables if need be. False if the clock stopped first.
+    /// Builds the distance tables if need be. False if the clock stopped first, or if they would
+    /// not fit, which leaves repair on tiles to search alone.
     fn has_distances(&self, threads: usize) -> bool {
         self.context.distances.prepare(self.context.problem, threads, self.context.clock)
     }

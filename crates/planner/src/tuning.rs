@@ -237,8 +237,9 @@ pub(crate) const PRICED_OBSTACLES_PER_WORK: usize = 2;
 
 // Memory. These are budgets, chosen to suit an ordinary computer.
 
-/// Members × vertices. The distance tables take two bytes for each, so 8 GB.
-pub(crate) const MAX_DISTANCE_ENTRIES: usize = 4_000_000_000;
+/// Threads × different sensors × vertices. Each thread's reservation table and search take about
+/// 40 bytes for each, so a larger map gets fewer threads.
+pub(crate) const MAX_THREAD_VERTICES: usize = 1 << 24;
 /// What PIBT and LaCAM may fill with configurations. It holds about 32,000 of them.
 pub(crate) const CONFIGURATION_BYTES_PER_MEMBER: usize = 128 << 10;
 /// The least and the most that this comes to for all members together.

@@ -101,6 +101,7 @@ impl BlockedSet {
             let Some(at) = slot.member.map(|member| member.end(end)) else { continue };
             if views.fleet(slot.group) == views.fleet(group) {
                 close(at);
+                views.graph().for_each_excluded(at, &mut close);
             } else {
                 views.for_each_in_contact(slot.group, at, views.sensor_index(group), &mut close);
             }

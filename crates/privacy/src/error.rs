@@ -39,6 +39,9 @@ pub enum TripError {
     /// A size is past a limit.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// The starts, or the goals, of two trips exclude each other.
+    #[error("at the {2}s of trips {0} and {1} vehicles could touch or share a mutex group")]
+    TooClose(usize, usize, End),
 }
 
 impl TripError {
@@ -49,6 +52,7 @@ impl TripError {
             ProblemError::Unreachable(trip) => Self::Unreachable(trip),
             ProblemError::Shared(first, second, end) => Self::Shared(first, second, end),
             ProblemError::InView(first, second, end) => Self::InView(first, second, end),
+            ProblemError::TooClose(first, second, end) => Self::TooClose(first, second, end),
             ProblemError::Model(error) => Self::Model(error),
             _ => Self::Count { trips, agents },
         }

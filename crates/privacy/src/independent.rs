@@ -62,7 +62,9 @@ pub fn choose_independently(
     match Problem::new(views.clone(), k, members) {
         Ok(problem) => Ok(Dispatch::around(problem, trips, warnings)),
         Err(
-            ProblemError::Shared(first, second, end) | ProblemError::InView(first, second, end),
+            ProblemError::Shared(first, second, end)
+            | ProblemError::InView(first, second, end)
+            | ProblemError::TooClose(first, second, end),
         ) => Err(MockError::Clash { first: first / k, second: second / k, end }),
         Err(other) => Err(other.into()),
     }

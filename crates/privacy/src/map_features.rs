@@ -16,7 +16,7 @@ pub(crate) fn neighbours(graph: &Graph, v: Vertex) -> impl Iterator<Item = Verte
 /// with a name. `None` unless there are both such vertices and others.
 pub(crate) fn named_places(graph: &Graph) -> Option<Vec<bool>> {
     let stations = graph.stations();
-    (1..graph.vertex_count()).contains(&stations.len()).then(|| {
+    (1..graph.trip_ends().len()).contains(&stations.len()).then(|| {
         let mut is_named = vec![false; graph.vertex_count()];
         stations.iter().for_each(|station| is_named[station.vertex as usize] = true);
         is_named

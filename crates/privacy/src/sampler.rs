@@ -120,7 +120,10 @@ impl<'a> TripSampler<'a> {
         };
         let mut attempt = |rng: &mut SecretRng| {
             let trip = typical.attempt(stratum, start, rng);
-            trip.filter(|trip| self.reachability.reaches(trip.start, trip.goal))
+            // Only an earlier round can leave a member on an entry.
+            let is_end = |v| Some(v) == start || typical.graph().trip_ends().contains(&v);
+            trip.filter(|trip| is_end(trip.start) && is_end(trip.goal))
+                .filter(|trip| self.reachability.reaches(trip.start, trip.goal))
         };
         if matches!(stratum, Stratum::Row(_) | Stratum::Parked(_)) {
             return attempt(rng);

@@ -22,7 +22,7 @@ pub(crate) struct UniformPlaces<'a> {
 impl<'a> UniformPlaces<'a> {
     pub(crate) fn new(graph: &'a Graph) -> Self {
         let is_named = named_places(graph).unwrap_or_default();
-        let with = |wanted| graph.vertices().zip(&is_named).filter(move |it| *it.1 == wanted);
+        let with = |wanted| graph.trip_ends().zip(&is_named).filter(move |it| *it.1 == wanted);
         let by_naming = [false, true].map(|wanted| with(wanted).map(|it| it.0).collect());
         Self { graph, is_named, by_naming }
     }
@@ -42,7 +42,7 @@ impl<'a> UniformPlaces<'a> {
         let is_named = match stratum {
             Stratum::Named(naming) => naming[usize::from(end == End::Goal)],
             Stratum::Parked(Parking::Named(is_named)) => is_named,
-            _ => return Some(rng.random_range(self.graph.vertices())),
+            _ => return Some(rng.random_range(self.graph.trip_ends())),
         };
         self.by_naming[usize::from(is_named)].choose(rng).copied()
     }

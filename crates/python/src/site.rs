@@ -49,10 +49,12 @@ pub fn open_site(
     units: Option<&str>,
     vehicle_type: Option<String>,
     keep_out: Option<PathBuf>,
+    vehicle_radius: Option<f64>,
 ) -> PyResult<Site> {
     let (mut options, mut trip_options) = (MapOptions::default(), TripOptions::default());
     (options.cell_size, options.subdivide, options.level) = (cell_size, subdivide, level);
     (options.vehicle_type, options.keep_out) = (vehicle_type, keep_out);
+    options.vehicle_radius = vehicle_radius;
     trip_options.units = units.map(str::parse).transpose().map_err(bad_value)?;
     let site = worker::run(py, move |_| veilpath::Site::open_with(path, &options).map_err(raise))?;
     warn(py, site.typed_warnings())?;

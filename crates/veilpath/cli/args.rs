@@ -35,6 +35,10 @@ pub struct MapArgs {
     /// For a map in metres, the YAML file of a Nav2 mask whose zones no path may enter
     #[arg(long, value_name = "MASK")]
     pub keep_out: Option<PathBuf>,
+    /// For a map in metres, the radius of every vehicle, which is kept clear of walls, masks and
+    /// other vehicles
+    #[arg(long, value_name = "METRES", value_parser = positive, allow_negative_numbers = true)]
+    vehicle_radius: Option<f64>,
     /// The units of places whose file states none: cells, metres, cm, mm, ft or inches
     #[arg(long)]
     units: Option<Units>,
@@ -48,6 +52,7 @@ impl MapArgs {
         options.level.clone_from(&self.level);
         options.vehicle_type.clone_from(&self.vehicle_type);
         options.keep_out.clone_from(&self.keep_out);
+        options.vehicle_radius = self.vehicle_radius;
         let site = Site::open_with(&self.map, &options)?.with_trip_options(self.trip_options());
         site.typed_warnings().iter().for_each(report::warning);
         Ok(site)

@@ -144,9 +144,10 @@ impl From<ModelError> for Error {
 impl From<ProblemError> for Error {
     fn from(error: ProblemError) -> Self {
         match error {
-            ProblemError::Unreachable(..) | ProblemError::Shared(..) | ProblemError::InView(..) => {
-                Self::of(ErrorKind::Unsolvable, error)
-            }
+            ProblemError::Unreachable(..)
+            | ProblemError::Shared(..)
+            | ProblemError::InView(..)
+            | ProblemError::TooClose(..) => Self::of(ErrorKind::Unsolvable, error),
             _ => Self::of(ErrorKind::Input, error),
         }
     }

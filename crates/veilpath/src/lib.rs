@@ -51,6 +51,7 @@ mod site;
 mod solve;
 mod steps;
 mod trips;
+mod view_size;
 mod warnings;
 
 pub use audit::{AuditOptions, audit, audit_runs};

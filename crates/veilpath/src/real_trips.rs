@@ -86,6 +86,10 @@ fn explain(fault: TripError, trips: &Trips) -> Error {
         TripError::InView(a, b, end) => {
             unsolvable(&[a, b], &format!("the {end}s are in each other's view")).advise(remedy)
         }
+        TripError::TooClose(a, b, end) => {
+            let cause = format!("at the {end}s the vehicles could touch or share a mutex group");
+            unsolvable(&[a, b], &cause).advise(remedy)
+        }
         _ => Error::input(&fault).within(trips.source()),
     };
     error.caused_by(fault)

@@ -97,6 +97,10 @@ impl Setup {
                     let (first, second) = (place(a, end), place(b, end));
                     (vec![a, b], format!("the {end}s {first} and {second} are in view"))
                 }
+                ProblemError::TooClose(a, b, end) => {
+                    let ends = format!("the {end}s {} and {}", place(a, end), place(b, end));
+                    (vec![a, b], format!("at {ends} vehicles could touch or share a mutex group"))
+                }
                 other => return other.into(),
             };
             Error::new(ErrorKind::Unsolvable, format!("{cause}, so no plan exists"))
@@ -162,7 +166,8 @@ impl Setup {
             }
             profiles.push(profile);
         }
-        Ok(Views::new(site.graph().clone(), profiles)?)
+        let views = Views::new(site.graph().clone(), profiles)?;
+        crate::view_size::ensure_workable(&views).map(|()| views)
     }
 }
 

@@ -157,13 +157,15 @@ impl Site {
         Ok(read_sensor(text, &self.graph, Some(Path::new("")), &self.trip_options)?)
     }
 
-    /// Whether `other` has the same cells and edges.
+    /// Whether `other` has the same cells, edges and exclusions.
     #[doc(hidden)]
     pub fn is_same_map(&self, other: &Graph) -> bool {
         let ours = &self.graph;
         let is_same =
             |v| ours.cell(v) == other.cell(v) && ours.successors(v) == other.successors(v);
-        ours.vertex_count() == other.vertex_count() && ours.vertices().all(is_same)
+        ours.vertex_count() == other.vertex_count()
+            && ours.vertices().all(is_same)
+            && ours.has_exclusions_of(other)
     }
 
     pub(crate) fn file_name(&self) -> &str {

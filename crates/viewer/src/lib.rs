@@ -32,4 +32,4 @@ mod zone_frames;
 pub use error::ViewError;
 pub use scene::Scene;
 pub use svg::SvgOptions;
-pub use track::Paths;
+pub use track::{Paths, within_shown_steps};

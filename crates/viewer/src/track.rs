@@ -1,7 +1,7 @@
 //! One plan as a scene holds it: cells that need not be on the map, and what is wrong with them.
 
 use serde::Serialize;
-use veilpath_core::limits::{MAX_MEMBERS, MAX_STEPS, within};
+use veilpath_core::limits::{MAX_MEMBERS, MAX_SHOWN_STEPS, MAX_STEPS, within};
 use veilpath_core::{Cell, Plan, Stage, Views, Violation};
 
 use crate::ViewError;
@@ -28,6 +28,11 @@ impl From<Vec<Vec<Cell>>> for Paths<'_> {
     }
 }
 
+/// Refuses a plan whose paths have so many `steps` in all that no page could hold them.
+pub fn within_shown_steps(steps: usize) -> Result<(), ViewError> {
+    Ok(within("steps in all paths to show", steps, MAX_SHOWN_STEPS)?)
+}
+
 /// One plan. No path is empty, and none ends in a wait.
 #[derive(Clone)]
 pub(crate) struct Track {
@@ -44,6 +49,10 @@ impl Track {
             true => graph.cell(v),
             false => Cell::new(u32::MAX, u32::MAX),
         };
+        within_shown_steps(match &paths.0 {
+            Source::Plan(plan) => plan.paths().iter().map(Vec::len).sum(),
+            Source::Cells(cells) => cells.iter().map(Vec::len).sum(),
+        })?;
         let mut paths = match paths.0 {
             Source::Plan(plan) => {
                 plan.paths().iter().map(|path| path.iter().map(cell).collect()).collect()

@@ -37,7 +37,11 @@ impl<'a> Context<'a> {
             Clock::start(options.time_limit.unwrap_or(Duration::MAX), options.cancel.clone());
         within("members", plan.paths().len(), MAX_MEMBERS)?;
         within("steps", plan.makespan(), MAX_STEPS)?;
-        within("positions", usize::try_from(plan.soc()).unwrap_or(usize::MAX), MAX_POSITIONS)?;
+        within(
+            "positions (members x steps)",
+            plan.paths().len().saturating_mul(plan.makespan()),
+            MAX_POSITIONS,
+        )?;
         let mut has_fleet_mate = vec![false; views.agent_count()];
         for group in (0..views.agent_count()).filter(|&group| views.fleet(group) != group) {
             (has_fleet_mate[group], has_fleet_mate[views.fleet(group)]) = (true, true);

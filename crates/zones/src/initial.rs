@@ -7,8 +7,8 @@
 //! member in turn with one of the first, which a valid plan rules out. With one symmetric view the
 //! two definitions agree.
 //!
-//! A fleet mate is in the way only on the vertex itself, so by the same rule the initial zone of a
-//! group that has one is just its members' vertices.
+//! A contact set also holds the vertices that `v` excludes. A fleet mate is in the way only on those
+//! and on `v` itself, so the initial zone of a group that has one is just its members' vertices.
 
 use veilpath_core::{Vertex, Views, threads};
 

@@ -17,7 +17,7 @@ pub(crate) struct FreeSpace<'a> {
     pub(crate) table: &'a ReservationTable<'a>,
     pub(crate) zones: Option<&'a Zones>,
     pub(crate) group: usize,
-    /// Whether to keep off the vertices of the member's siblings.
+    /// Whether to keep off the vertices of the member's siblings, and those that they exclude.
     pub(crate) keeps_k: bool,
     /// The members whose present paths are being replaced.
     pub(crate) replaced: &'a [usize],
@@ -46,10 +46,15 @@ impl FreeSpace<'_> {
             }
         }
         if !self.pending.is_empty() {
-            let first = self.pending.partition_point(|&(u, _)| u < v);
-            let here = self.pending[first..].iter().take_while(|&&(u, _)| u == v);
-            out.extend(here.map(|&(_, steps)| steps).filter(|steps| steps.overlaps(window)));
+            self.pending_on(v, window, out);
+            self.context.views.graph().for_each_excluded(v, |u| self.pending_on(u, window, out));
         }
+    }
+
+    fn pending_on(&self, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
+        let first = self.pending.partition_point(|&(u, _)| u < v);
+        let here = self.pending[first..].iter().take_while(|&&(u, _)| u == v);
+        out.extend(here.map(|&(_, steps)| steps).filter(|steps| steps.overlaps(window)));
     }
 
     fn outside_zone(&self, zones: &Zones, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
@@ -83,7 +88,8 @@ impl FreeSpace<'_> {
         });
     }
 
-    /// Visits the stays on `v` of the siblings that keep their present paths.
+    /// Visits the stays, on `v` or on a vertex that it excludes, of the siblings that keep their
+    /// present paths.
     #[inline]
     pub(crate) fn for_each_sibling(
         &self,
@@ -91,6 +97,13 @@ impl FreeSpace<'_> {
         window: Interval,
         mut visit: impl FnMut(Reservation),
     ) {
+        self.for_each_sibling_on(v, window, &mut visit);
+        let graph = self.context.views.graph();
+        graph.for_each_excluded(v, |u| self.for_each_sibling_on(u, window, &mut visit));
+    }
+
+    #[inline]
+    fn for_each_sibling_on(&self, v: Vertex, window: Interval, mut visit: impl FnMut(Reservation)) {
         self.table.for_each_stay(v, window, |reservation, claimed| {
             let member = reservation.owner as usize;
             if self.is_own(reservation.owner)

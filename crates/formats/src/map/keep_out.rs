@@ -4,8 +4,9 @@ use std::path::Path;
 
 use veilpath_core::{Argument, Graph, Message, Warning, message};
 
+use super::clearance::{Obstacles, to_cells};
 use super::occupancy::{Occupancy, OccupancyMap};
-use super::polyline::Point;
+use super::polyline::{Point, distance};
 use crate::error::counted;
 use crate::limits::MAX_MAP_BYTES;
 use crate::text::Text;
@@ -43,13 +44,23 @@ impl Mask {
         Ok(Self(map))
     }
 
-    /// Whether a point, or the line between two, touches a forbidden pixel, even at its border.
-    pub fn touches(&self, ends: &[Point]) -> bool {
-        self.overlaps(ends, ROUNDING)
+    /// Whether a vehicle on the line between two points touches a forbidden pixel, even at its
+    /// border. Without a `radius` it is a point.
+    pub fn touches(&self, ends: [Point; 2], radius: Option<f64>) -> bool {
+        match radius {
+            Some(radius) => self.overlaps(&outline(ends, radius), ROUNDING),
+            None => self.overlaps(&ends, ROUNDING),
+        }
     }
 
-    /// Closes every cell of a grid that a forbidden pixel overlaps. Closed cells hide nothing.
-    pub fn close_cells(&self, text: &Text, graph: &Graph) -> Result<Graph, FormatError> {
+    /// Closes every cell of a grid that a forbidden pixel overlaps, or from which a vehicle of
+    /// `radius` would reach one. Closed cells hide nothing.
+    pub fn close_cells(
+        &self,
+        text: &Text,
+        graph: &Graph,
+        radius: Option<f64>,
+    ) -> Result<Graph, FormatError> {
         let refused = |why: &str| text.error(message![Argument::KeepOut, why]);
         let frame =
             graph.frame().ok_or_else(|| refused(" needs a map in metres, which this is not"))?;
@@ -62,6 +73,8 @@ impl Mask {
             self.overlaps(&corners.map(|[dx, dy]| [x + dx, y + dy]), -ROUNDING)
         };
         let open = graph.closing(is_closed).map_err(|_| refused(" forbids every cell"))?;
+        let zones = Obstacles::of_image(&self.0, |pixel| pixel == Occupancy::Occupied, false);
+        let open = zones.keep_clear(text, open, radius)?;
         if open.vertex_count() == graph.vertex_count() {
             text.warn(forbids_nothing());
         }
@@ -71,12 +84,7 @@ impl Mask {
     /// Whether a convex shape, grown by `margin` pixels along both axes, meets a forbidden pixel.
     fn overlaps(&self, corners: &[Point], margin: f64) -> bool {
         let OccupancyMap { frame, image, .. } = &self.0;
-        let (sin, cos) = frame.yaw.sin_cos();
-        let in_pixels = |[x, y]: &Point| {
-            let (dx, dy) = (x - frame.origin[0], y - frame.origin[1]);
-            [cos * dx + sin * dy, cos * dy - sin * dx].map(|metres| metres / frame.cell_size)
-        };
-        let corners: Vec<Point> = corners.iter().map(in_pixels).collect();
+        let corners: Vec<Point> = corners.iter().map(|&at| to_cells(*frame, at)).collect();
         let pixels = |(low, high): (f64, f64), count: usize| {
             let end = ((high + margin).ceil() as usize).min(count);
             ((low - margin) as usize).min(end)..end
@@ -88,6 +96,23 @@ impl Mask {
             self.0.row(up)[pixels(across, image.width)].contains(&Occupancy::Occupied)
         })
     }
+}
+
+/// A convex polygon around all that a disc sweeps between two points. It is at most 0.5% of the
+/// `radius` too wide.
+fn outline([from, to]: [Point; 2], radius: f64) -> Vec<Point> {
+    /// The corners around each end.
+    const CORNERS: u32 = 16;
+    let turn = std::f64::consts::PI / f64::from(CORNERS);
+    let (length, reach) = (distance(from, to), radius / (turn / 2.0).cos());
+    let [dx, dy] =
+        if length > 0.0 { [0, 1].map(|i| (to[i] - from[i]) / length) } else { [1.0, 0.0] };
+    let corner = |index: u32| {
+        let (ahead, aside) = (turn * (f64::from(index) + 0.5)).sin_cos();
+        let [x, y] = if index < CORNERS { to } else { from };
+        [x + reach * (ahead * dx + aside * dy), y + reach * (ahead * dy - aside * dx)]
+    };
+    (0..2 * CORNERS).map(corner).collect()
 }
 
 /// The least and the greatest of `values`.

@@ -1,10 +1,14 @@
-//! From a roadmap as any file gives it to a graph: lanes are masked, then cut into steps.
+//! From a roadmap as any file gives it to a graph: lanes are masked, cut into steps, and kept apart.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
+use std::rc::Rc;
 
 use veilpath_core::{Argument, Graph, Place, Station, Vertex, message};
 
+use super::MapOptions;
+use super::exclusions::{Exclusions, MutexGroups, keep_apart};
 use super::keep_out::{Mask, forbids_nothing};
+use super::motion::Motion;
 use super::polyline::{Point, Polyline};
 use crate::FormatError;
 use crate::error::{counted, listed};
@@ -21,11 +25,13 @@ pub(super) struct Lane {
     pub to: Vertex,
     /// The points that a curved lane passes between its ends.
     pub bends: Vec<Point>,
+    /// The name of its mutex group.
+    pub mutex: Option<Rc<str>>,
 }
 
 impl Lane {
     pub fn straight(from: Vertex, to: Vertex) -> Self {
-        Self { from, to, bends: Vec::new() }
+        Self { from, to, bends: Vec::new(), mutex: None }
     }
 }
 
@@ -35,14 +41,18 @@ pub(super) struct LaneMap {
     pub places: Vec<Place>,
     pub lanes: Vec<Lane>,
     pub stations: Vec<Station>,
+    /// The places that are in a mutex group, each after the group's name.
+    pub mutex_places: Vec<(Rc<str>, Vertex)>,
+    /// What our own file lists. They stand for the geometry, unless an option changes that.
+    pub stored: Option<Exclusions>,
 }
 
 impl LaneMap {
-    /// Leaves out what `mask` forbids, and cuts lanes that are longer than `subdivide` metres.
+    /// Leaves out what `mask` forbids, cuts long lanes, and works out the exclusions.
     pub fn into_graph(
         mut self,
         text: &Text,
-        subdivide: Option<f64>,
+        options: &MapOptions,
         mask: Option<&Mask>,
     ) -> Result<Graph, FormatError> {
         let before = self.lanes.len();
@@ -51,22 +61,46 @@ impl LaneMap {
             let loops = counted(before - self.lanes.len(), "lane");
             text.warn(format!("left out {loops} from a vertex to itself; waiting needs none"));
         }
+        let radius = options.vehicle_radius;
+        if radius.is_some() {
+            self.require_positions(text, Argument::VehicleRadius)?;
+        }
         if let Some(mask) = mask {
             self.require_positions(text, Argument::KeepOut)?;
-            self.keep_out(text, mask)?;
+            self.keep_out(text, mask, radius)?;
         }
-        let edges = match subdivide {
+        let stored = self.stored.take().filter(|_| options.reshaping().is_none());
+        let (own_places, mut groups) = (self.places.len(), MutexGroups::new());
+        for (name, v) in self.mutex_places.drain(..) {
+            groups.entry(name).or_default().insert((v, v));
+        }
+        let mut edges = match options.subdivide {
             Some(longest) => {
                 self.require_positions(text, Argument::Subdivide)?;
-                self.subdivide(text, longest)?
+                self.subdivide(text, longest, &mut groups)?
             }
             None => {
-                self.warn_of_shapes(text);
+                if stored.as_ref().is_none_or(|it| it.entries == 0) {
+                    self.warn_of_shapes(text);
+                }
+                for Lane { from, to, mutex, .. } in &self.lanes {
+                    if let Some(name) = mutex {
+                        groups.entry(name.clone()).or_default().insert((*from, *to));
+                    }
+                }
                 self.lanes.iter().map(|lane| (lane.from, lane.to)).collect()
             }
         };
-        let graph = Graph::roadmap(self.places, &edges);
-        graph.and_then(|graph| graph.with_stations(self.stations)).map_err(|e| text.error(e))
+        if radius.is_some() {
+            self.warn_of_bulges(text, options.subdivide);
+        }
+        let Exclusions { pairs, entries } = match stored {
+            Some(stored) => stored,
+            None => keep_apart(text, &mut self.places, own_places, &mut edges, &groups, radius)?,
+        };
+        Graph::roadmap(self.places, &edges)
+            .and_then(|graph| graph.with_stations(self.stations)?.with_exclusions(&pairs, entries))
+            .map_err(|cause| text.error(cause))
     }
 
     /// The course of `lane`, if both its ends have coordinates.
@@ -116,15 +150,40 @@ impl LaneMap {
         }
     }
 
+    /// Vehicles are kept apart on straight steps, which a vehicle on a curve leaves.
+    fn warn_of_bulges(&self, text: &Text, longest: Option<f64>) {
+        const NEGLIGIBLE_METRES: f64 = 0.005;
+        let curves = self.lanes.iter().filter_map(|lane| self.course(lane));
+        let bulge = |course: Polyline| course.bulge(longest.map_or(1, |it| parts(&course, it)));
+        let widest = curves.map(bulge).fold(0.0, f64::max);
+        if widest > NEGLIGIBLE_METRES {
+            text.warn(message![
+                format!(
+                    "a curved lane strays {widest:.2} m from its straight steps; allow for that in "
+                ),
+                Argument::VehicleRadius,
+                ", or give a smaller ",
+                Argument::Subdivide
+            ]);
+        }
+    }
+
     /// A lane goes whole, so that no stub of it leads up to a zone.
-    fn keep_out(&mut self, text: &Text, mask: &Mask) -> Result<(), FormatError> {
-        let is_closed = |place: &Place| place.position.is_some_and(|at| mask.touches(&[at]));
+    fn keep_out(
+        &mut self,
+        text: &Text,
+        mask: &Mask,
+        radius: Option<f64>,
+    ) -> Result<(), FormatError> {
+        let touches = |from, to| mask.touches([from, to], radius);
+        let is_closed = |place: &Place| place.position.is_some_and(|at| touches(at, at));
         let closed: Vec<bool> = self.places.iter().map(is_closed).collect();
         if !closed.contains(&false) && !closed.is_empty() {
             return Err(text.error(message![Argument::KeepOut, " forbids every vertex"]));
         }
         let is_open = |lane: &Lane| {
-            let is_clear = |line: Polyline| !line.points().windows(2).any(|leg| mask.touches(leg));
+            let is_clear =
+                |line: Polyline| !line.points().windows(2).any(|leg| touches(leg[0], leg[1]));
             !closed[lane.from as usize]
                 && !closed[lane.to as usize]
                 && self.course(lane).is_some_and(is_clear)
@@ -156,6 +215,8 @@ impl LaneMap {
         for lane in &mut self.lanes {
             (lane.from, lane.to) = (numbers[lane.from as usize], numbers[lane.to as usize]);
         }
+        self.mutex_places.retain(|&(_, v)| !is_removed[v as usize]);
+        self.mutex_places.iter_mut().for_each(|(_, v)| *v = numbers[*v as usize]);
         self.stations.retain(|station| !is_removed[station.vertex as usize]);
         for station in &mut self.stations {
             station.vertex = numbers[station.vertex as usize];
@@ -168,13 +229,14 @@ impl LaneMap {
         &mut self,
         text: &Text,
         longest: f64,
-    ) -> Result<Vec<(Vertex, Vertex)>, FormatError> {
+        groups: &mut MutexGroups,
+    ) -> Result<Vec<Motion>, FormatError> {
         if !(longest > 0.0 && longest.is_finite()) {
             let given = Argument::Subdivide.with(longest);
             return Err(text.error(message![given, " is not accepted; give metres above 0"]));
         }
         let corridors = self.corridors(text)?;
-        let parts = |it: &Corridor| ((it.course.length() / longest - 1e-9).ceil() as usize).max(1);
+        let parts = |it: &Corridor| parts(&it.course, longest);
         let added = corridors.iter().fold(0_usize, |sum, it| sum.saturating_add(parts(it) - 1));
         if added > MAX_SUBDIVIDED_VERTICES {
             return Err(text.error(message![
@@ -193,9 +255,15 @@ impl LaneMap {
             self.places.extend((1..parts).map(place));
             let [low, high] = corridor.ends;
             let chain = [low].into_iter().chain(first..self.places.len() as Vertex).chain([high]);
+            let first_edge = edges.len();
             for (from, to) in chain.clone().zip(chain.skip(1)) {
                 edges.extend(corridor.is_driven[0].then_some((from, to)));
                 edges.extend(corridor.is_driven[1].then_some((to, from)));
+            }
+            for name in &corridor.mutexes {
+                let inner = (first..self.places.len() as Vertex).map(|v| (v, v));
+                let held = inner.chain(edges[first_edge..].iter().copied());
+                groups.entry(name.clone()).or_default().extend(held);
             }
         }
         Ok(edges)
@@ -217,14 +285,25 @@ impl LaneMap {
                 let names = listed(ends.map(|v| self.label(v as usize)));
                 return Err(text.error(format!("over {MAX_COURSES} different lanes join {names}")));
             } else if at == known.len() {
-                known.push(Corridor { ends, course, is_driven: [false; 2] });
+                known.push(Corridor {
+                    ends,
+                    course,
+                    is_driven: [false; 2],
+                    mutexes: BTreeSet::new(),
+                });
             }
             known[at].is_driven[usize::from(is_downward)] = true;
+            known[at].mutexes.extend(lane.mutex.clone());
         }
         let mut corridors: Vec<Corridor> = by_ends.into_values().flatten().collect();
         corridors.sort_by_key(|corridor| corridor.ends);
         Ok(corridors)
     }
+}
+
+/// The fewest equal parts of `course` that are at most `longest` metres long.
+fn parts(course: &Polyline, longest: f64) -> usize {
+    ((course.length() / longest - 1e-9).ceil() as usize).max(1)
 }
 
 /// The ground that some lanes share, from the end with the lower number to the other.
@@ -233,4 +312,6 @@ struct Corridor {
     course: Polyline,
     /// Whether a lane leads along it, and whether one leads back.
     is_driven: [bool; 2],
+    /// The mutex groups of those lanes.
+    mutexes: BTreeSet<Rc<str>>,
 }

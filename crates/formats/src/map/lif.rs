@@ -196,7 +196,7 @@ impl<'n> Reader<'n> {
         self.unread.note(properties, &[TYPE, "trajectory"])?;
         let ends = [from, to].map(|v| self.map.places[v as usize].position.unwrap_or_default());
         let bends = properties.given("trajectory")?.map(|curve| bends(curve, ends)).transpose()?;
-        self.map.lanes.push(Lane { from, to, bends: bends.unwrap_or_default() });
+        self.map.lanes.push(Lane { bends: bends.unwrap_or_default(), ..Lane::straight(from, to) });
         Ok(())
     }
 

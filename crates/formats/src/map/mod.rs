@@ -1,10 +1,14 @@
 //! Maps, recognised by content.
 
+mod boxes;
 mod choice;
+mod clearance;
+mod exclusions;
 mod image;
 mod keep_out;
 mod lanes;
 mod lif;
+mod motion;
 mod movingai;
 mod multi_robot;
 mod nav2;
@@ -24,6 +28,7 @@ use crate::limits::MAX_MAP_BYTES;
 use crate::text::Text;
 use crate::yaml::Node;
 use crate::{FormatError, Input, Trips, foreign, json, trips, yaml};
+use clearance::Obstacles;
 use keep_out::Mask;
 use lanes::LaneMap;
 
@@ -63,6 +68,18 @@ pub struct MapOptions {
     /// For a map in metres, the YAML file of a Nav2 keep-out mask. No cell, vertex or lane that
     /// meets one of its occupied pixels is used.
     pub keep_out: Option<PathBuf>,
+    /// For a map in metres, the radius of every vehicle. Vehicles are kept clear of walls and of
+    /// the mask, and vertices [exclude](Graph::excludes) each other where two could touch.
+    pub vehicle_radius: Option<f64>,
+}
+
+impl MapOptions {
+    /// An option that is given and changes where vehicles drive.
+    fn reshaping(&self) -> Option<Argument> {
+        (self.vehicle_radius.map(|_| Argument::VehicleRadius))
+            .or(self.subdivide.map(|_| Argument::Subdivide))
+            .or(self.keep_out.as_ref().map(|_| Argument::KeepOut))
+    }
 }
 
 /// A map as read.
@@ -83,6 +100,7 @@ const WANTED: &str = "a map; give a MovingAI, libMultiRobotPlanning or ROS map, 
                       a LIF layout or a Nav2 route graph";
 
 /// A map before the options that all formats share are applied.
+#[allow(clippy::large_enum_variant, reason = "there is one for each map")]
 enum Source {
     Grid(Graph),
     Lanes(LaneMap),
@@ -91,6 +109,10 @@ enum Source {
 /// Reads a map in any [`MapFormat`].
 pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError> {
     let text = input.text(MAX_MAP_BYTES)?;
+    if let Some(radius) = options.vehicle_radius.filter(|it| !(*it > 0.0 && it.is_finite())) {
+        let given = Argument::VehicleRadius.with(radius);
+        return Err(text.error(message![given, " is not accepted; give metres above 0"]));
+    }
     let root = read_tree(&text)?;
     let (format, source) = match &root {
         Some(root) => read_by_keys(root, input, options)?,
@@ -103,10 +125,9 @@ pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError>
     check_options(&text, format, &source, options)?;
     let mut warnings = Vec::new();
     let mask = options.keep_out.as_ref().map(|path| Mask::read(path, &mut warnings)).transpose()?;
-    let graph = match (source, &mask) {
-        (Source::Lanes(lanes), _) => lanes.into_graph(&text, options.subdivide, mask.as_ref())?,
-        (Source::Grid(grid), Some(mask)) => mask.close_cells(&text, &grid)?,
-        (Source::Grid(grid), None) => grid,
+    let graph = match source {
+        Source::Lanes(lanes) => lanes.into_graph(&text, options, mask.as_ref())?,
+        Source::Grid(grid) => finish_grid(&text, grid, format, options.vehicle_radius, mask)?,
     };
     let trips = match root.filter(|_| format == MapFormat::LibMultiRobotPlanning) {
         Some(root) => trips::read_embedded(&root, &graph, input.folder())?,
@@ -114,6 +135,24 @@ pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError>
     };
     warnings.extend(text.take_warnings());
     Ok(Map { graph, trips, format, warnings })
+}
+
+/// Closes the cells that a vehicle may not use, and then keeps vehicles apart on the rest.
+fn finish_grid(
+    text: &Text,
+    mut grid: Graph,
+    format: MapFormat,
+    radius: Option<f64>,
+    mask: Option<Mask>,
+) -> Result<Graph, FormatError> {
+    // The reader of a ROS map has done this with the image, which is finer than the cells.
+    if format != MapFormat::Ros && radius.is_some() {
+        grid = Obstacles::of_grid(text, &grid)?.keep_clear(text, grid, radius)?;
+    }
+    if let Some(mask) = mask {
+        grid = mask.close_cells(text, &grid, radius)?;
+    }
+    radius.into_iter().try_fold(grid, Graph::with_vehicle_radius).map_err(|cause| text.error(cause))
 }
 
 /// The file as a tree, if it is another program's YAML or JSON.
@@ -143,7 +182,7 @@ fn read_by_keys(
     Ok(if has("levels")? {
         (MapFormat::OpenRmf, Source::Lanes(rmf::read(root, level)?))
     } else if has("image")? || has("resolution")? {
-        (MapFormat::Ros, Source::Grid(ros::read(root, input.folder(), options.cell_size)?))
+        (MapFormat::Ros, Source::Grid(ros::read(root, input.folder(), options)?))
     } else if has("map")? || has("roadmap")? {
         root.warn_of_other_keys(&trips::TOP_KEYS)?;
         let source = match (root.get("map")?, root.get("roadmap")?) {
@@ -177,6 +216,10 @@ fn check_options(
     options: &MapOptions,
 ) -> Result<(), FormatError> {
     let has_levels = matches!(format, MapFormat::OpenRmf | MapFormat::Lif);
+    let has_exclusions = match source {
+        Source::Grid(grid) => grid.has_exclusions(),
+        Source::Lanes(lanes) => lanes.stored.as_ref().is_some_and(|it| !it.pairs.is_empty()),
+    };
     let (option, maps) = if options.cell_size.is_some() && format != MapFormat::Ros {
         (Argument::CellSize, "a ROS map")
     } else if options.subdivide.is_some() && matches!(source, Source::Grid(_)) {
@@ -185,6 +228,8 @@ fn check_options(
         (Argument::Level, "an Open-RMF graph or a LIF layout")
     } else if options.vehicle_type.is_some() && format != MapFormat::Lif {
         (Argument::VehicleType, "a LIF layout")
+    } else if let Some(option) = options.reshaping().filter(|_| has_exclusions) {
+        (option, "a map without stored exclusions, such as the site's own file")
     } else {
         return Ok(());
     };

@@ -22,8 +22,10 @@ struct Header {
     width: Option<usize>,
     height: Option<usize>,
     frame: Option<Frame>,
-    /// Whether [`CLOSED`] marks closed cells, as in version 2 of the frame.
+    /// Whether [`CLOSED`] marks closed cells, as it does from version 2 of the frame on.
     has_closed_cells: bool,
+    /// In version 3 of the frame, the metres from which the exclusions follow.
+    vehicle_radius: Option<f64>,
 }
 
 pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
@@ -71,10 +73,9 @@ pub(super) fn read(text: &Text) -> Result<Graph, FormatError> {
         let is_closed = |cell: Cell| closed[cell.y as usize * width + cell.x as usize];
         graph = graph.closing(|v| is_closed(graph.cell(v))).map_err(|cause| text.error(cause))?;
     }
-    Ok(match header.frame {
-        Some(frame) => graph.with_frame(frame),
-        None => graph,
-    })
+    let graph = header.frame.into_iter().fold(graph, Graph::with_frame);
+    let mut radius = header.vehicle_radius.into_iter();
+    radius.try_fold(graph, Graph::with_vehicle_radius).map_err(|cause| text.error(cause))
 }
 
 // These two use `|` on comparisons, not a table, so that a row is tested many cells at a time.
@@ -162,14 +163,21 @@ fn read_frame(kind: &str, header: &mut Header) -> Result<(), String> {
         return Ok(());
     };
     let mut words = frame.split_whitespace();
-    header.has_closed_cells = match words.next() {
-        Some(version @ ("1" | "2")) => version == "2",
-        _ => return Err("the frame is not of version 1 or 2; it needs a newer veilpath".into()),
+    let Some(version @ ("1" | "2" | "3")) = words.next() else {
+        return Err("the frame is not of version 1, 2 or 3; it needs a newer veilpath".into());
     };
+    header.has_closed_cells = version != "1";
+    if version == "3" {
+        let radius = words.next_back().and_then(number::decimal);
+        header.vehicle_radius = Some(radius.ok_or("the frame must end with a vehicle's radius")?);
+    }
     match words.map(number::decimal).collect::<Option<Vec<f64>>>().as_deref() {
         Some(&[x, y, yaw, cell_size]) if cell_size > 0.0 => {
             header.frame = Some(Frame { origin: [x, y], yaw, cell_size });
             Ok(())
+        }
+        _ if version == "3" => {
+            Err("this frame is five numbers: x, y, yaw, a cell size above 0 and a radius".into())
         }
         _ => Err("a frame is four numbers: x, y, yaw and a cell size above 0".into()),
     }
@@ -179,9 +187,14 @@ pub(super) fn write(out: &mut dyn Write, graph: &Graph, size: (u32, u32)) -> io:
     let (width, height) = (size.0 as usize, size.1 as usize);
     write!(out, "type octile")?;
     if let Some(Frame { origin: [x, y], yaw, cell_size }) = graph.frame() {
-        let version = if graph.closed_cells().is_empty() { 1 } else { 2 };
+        let version = match graph.vehicle_radius() {
+            Some(_) => 3,
+            None if graph.closed_cells().is_empty() => 1,
+            None => 2,
+        };
         // Adding zero turns -0 into 0, so that equal frames give equal bytes.
         write!(out, " {FRAME_MARK}{version} {} {} {} {cell_size}", x + 0.0, y + 0.0, yaw + 0.0)?;
+        graph.vehicle_radius().map_or(Ok(()), |radius| write!(out, " {radius}"))?;
     }
     write!(out, "\nheight {height}\nwidth {width}\nmap\n")?;
     let mut rows = vec![b'@'; (width + 1) * height];

@@ -12,6 +12,14 @@ pub(super) fn distance(from: Point, to: Point) -> f64 {
     (dx * dx + dy * dy).sqrt()
 }
 
+/// The distance from `point` to the nearest point of the straight line between `from` and `to`.
+pub(super) fn distance_to_leg(point: Point, [from, to]: [Point; 2]) -> f64 {
+    let [dx, dy] = [to[0] - from[0], to[1] - from[1]];
+    let along = (point[0] - from[0]) * dx + (point[1] - from[1]) * dy;
+    let share = (along / (dx * dx + dy * dy).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+    distance(point, [from[0] + share * dx, from[1] + share * dy])
+}
+
 /// At least two points.
 pub(super) struct Polyline {
     points: Vec<Point>,
@@ -55,6 +63,15 @@ impl Polyline {
         let leg = end.clamp(1, self.points.len() - 1) - 1;
         let length = self.travelled[leg + 1] - self.travelled[leg];
         between(leg, metres - self.travelled[leg], length.max(f64::MIN_POSITIVE))
+    }
+
+    /// About how far it strays from straight steps between the ends of `parts` equal parts.
+    pub fn bulge(&self, parts: usize) -> f64 {
+        let stray = |(&point, &metres): (&Point, &f64)| {
+            let part = ((metres / self.length() * parts as f64) as usize).min(parts - 1);
+            distance_to_leg(point, [self.at(part, parts), self.at(part + 1, parts)])
+        };
+        self.points.iter().zip(&self.travelled).map(stray).fold(0.0, f64::max)
     }
 
     /// Whether `other`, which has the same ends, takes the same course.

@@ -1,4 +1,7 @@
-//! Open-RMF navigation graphs: for each level, vertices in metres and one-way lanes.
+//! Open-RMF navigation graphs: for each level, vertices in metres and one-way lanes, either of
+//! which may be in a mutex group.
+
+use std::rc::Rc;
 
 use veilpath_core::{Argument, Place, Vertex};
 
@@ -9,6 +12,7 @@ use crate::error::counted;
 use crate::yaml::{Node, Unread};
 
 const PASS_THROUGH: &str = "is_passthrough_point";
+const MUTEX: &str = "mutex";
 
 pub(super) fn read(root: &Node, level: Option<&str>) -> Result<LaneMap, FormatError> {
     let levels = root.require("levels")?.entries()?;
@@ -30,15 +34,18 @@ pub(super) fn read(root: &Node, level: Option<&str>) -> Result<LaneMap, FormatEr
             name = details.text_of("name")?.map(String::from);
             pass_throughs +=
                 usize::from(details.given(PASS_THROUGH)?.map_or(Ok(false), Node::flag)?);
-            unread.note(details, &["name", PASS_THROUGH])?;
+            let vertex = map.places.len() as Vertex;
+            map.mutex_places.extend(mutex_group(details)?.map(|group| (group, vertex)));
+            unread.note(details, &["name", PASS_THROUGH, MUTEX])?;
         }
         map.places.push(Place { name, position: Some([x.decimal()?, y.decimal()?]) });
     }
     for lane in level.require("lanes")?.items()? {
         let (from, to, details) = with_details(lane, "a lane [from, to, {}]")?;
         let [from, to] = [from, to].map(|end| read_end(end, map.places.len()));
-        map.lanes.push(Lane::straight(from?, to?));
-        details.map_or(Ok(()), |details| unread.note(details, &[]))?;
+        let mutex = details.map_or(Ok(None), mutex_group)?;
+        map.lanes.push(Lane { mutex, ..Lane::straight(from?, to?) });
+        details.map_or(Ok(()), |details| unread.note(details, &[MUTEX]))?;
     }
     if pass_throughs > 0 {
         root.text.warn(format!(
@@ -48,6 +55,11 @@ pub(super) fn read(root: &Node, level: Option<&str>) -> Result<LaneMap, FormatEr
     }
     unread.report(root.text);
     Ok(map)
+}
+
+/// As in Open-RMF, an empty name is no group.
+fn mutex_group(details: &Node) -> Result<Option<Rc<str>>, FormatError> {
+    Ok(details.text_of(MUTEX)?.filter(|name| !name.is_empty()).map(Rc::from))
 }
 
 /// The two values of a vertex or a lane, and its keys if it has any.

@@ -6,6 +6,8 @@ use std::path::Path;
 use veilpath_core::limits::{MAX_VERTICES, within};
 use veilpath_core::{Argument, Frame, Graph, Message, message};
 
+use super::MapOptions;
+use super::clearance::Obstacles;
 use super::occupancy::{Occupancy, OccupancyMap};
 use crate::FormatError;
 use crate::error::counted;
@@ -15,8 +17,9 @@ use crate::yaml::Node;
 pub(super) fn read(
     root: &Node,
     folder: Option<&Path>,
-    given_cell_size: Option<f64>,
+    options: &MapOptions,
 ) -> Result<Graph, FormatError> {
+    let given_cell_size = options.cell_size;
     let map = OccupancyMap::read(root, folder)?;
     let resolution = map.frame.cell_size;
     let cell_size = given_cell_size.unwrap_or(resolution);
@@ -43,7 +46,8 @@ pub(super) fn read(
     if !(cell_size * MAX_VERTICES as f64 + frame.origin[0].hypot(frame.origin[1])).is_finite() {
         return Err(root.require("origin")?.error("the map's coordinates are too large"));
     }
-    Ok(graph.with_frame(frame))
+    let walls = Obstacles::of_image(&map, |pixel| pixel != Occupancy::Free, true);
+    walls.keep_clear(root.text, graph.with_frame(frame), options.vehicle_radius)
 }
 
 fn warn_of_greys(text: &Text, map: &OccupancyMap) {

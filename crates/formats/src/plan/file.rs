@@ -80,6 +80,11 @@ impl PlanFile {
         self.paths.len()
     }
 
+    /// The number of steps that all paths hold together, step 0 included.
+    pub fn step_count(&self) -> usize {
+        self.paths.iter().map(Vec::len).sum()
+    }
+
     /// The value of one of the [`fields`](Self::fields).
     pub fn field(&self, key: &str) -> Option<&str> {
         self.fields.iter().find(|(name, _)| name == key).map(|(_, value)| value.as_str())

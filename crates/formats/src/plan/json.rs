@@ -45,7 +45,8 @@ struct StoredMember {
 }
 
 pub(super) fn read(text: &Text, graph: &Graph) -> Result<PlanFile, FormatError> {
-    let Stored { map_file, soc, makespan, fields, members, others } = json::read(text, FORMAT)?;
+    let Stored { map_file, soc, makespan, fields, members, others } =
+        json::read(text, FORMAT, VERSION)?;
     let others = members.0.iter().map(|member| &member.others).chain([&others]);
     json::warn_of_other_keys(text, others, &["format", "version"]);
     let mut plan = Builder::new(graph);

@@ -72,6 +72,15 @@ pub fn read_classes(
             let fault = format!("the class {name} has {size} row{plural}, and others have {k}");
             text.error_at(line, format!("{fault}; give every class k rows"))
         }
+        ClassError::TooClose(first, second) => {
+            let Gathered { class, line, .. } = &classes[first.class];
+            let [a, b] = [first, second].map(|it| graph.label(class.stations[it.station].vertex));
+            let fault = format!("vehicles at {a} and {b} could touch or share a mutex group");
+            text.error_at(
+                *line,
+                format!("{fault}; put one in another class than {}", quoted(&class.name)),
+            )
+        }
         other => text.error(other),
     })?;
     let warnings = text.take_warnings().into_iter().chain(mixed_kinds(&text, &classes)).collect();

@@ -7,6 +7,7 @@ use veilpath_core::Graph;
 use super::heading::{Axis, Heading};
 use crate::error::quoted;
 use crate::place::{Finder, Spot};
+use crate::text::is_dash;
 use crate::units::quantity;
 use crate::{Units, number};
 
@@ -54,6 +55,12 @@ impl PlaceColumn {
 
     pub(super) fn could_be_cells(&self) -> bool {
         self.could_be_cells.get()
+    }
+
+    /// Whether a row leaves the place out: its cells are empty, or hold a dash that names nothing.
+    pub fn is_left_out(&self, cells: &[String], finder: &Finder) -> bool {
+        let mut cells = self.second.iter().chain([&self.first]).map(|&at| cells[at].as_str());
+        cells.all(|cell| cell.is_empty() || (is_dash(cell) && finder.named(cell).is_none()))
     }
 
     /// The place in a row, or the end of a sentence whose subject is the place.

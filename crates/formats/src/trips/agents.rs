@@ -20,17 +20,20 @@ pub(super) fn read(
         _ => Spot::from_pair(place.pair("a cell [x, y]", Node::scalar)?, units)
             .map_err(|why| place.error(format!("the place {why}"))),
     };
-    let mut rows = Vec::new();
+    let (mut rows, mut stays) = (Vec::new(), Vec::new());
     for agent in agents.items()? {
         if let Some(goals) = agent.get("potentialGoals")? {
             return Err(goals.error("goals are not assigned here; give each agent one `goal`"));
         }
         agent.warn_of_other_keys(&["name", "start", "goal", "fleet", "sensor"])?;
-        let ends = [spot(agent.require("start")?)?, spot(agent.require("goal")?)?];
+        let (start, goal) = (agent.require("start")?, agent.given("goal")?);
+        stays.extend(goal.is_none().then_some(agent.line));
+        let ends = [spot(start)?, spot(goal.unwrap_or(start))?];
         let [name, fleet, sensor] = ["name", "fleet", "sensor"]
             .map(|key| agent.text_of(key).map(|value| value.map(String::from)));
         let row = Row { line: agent.line, ends, name: name?, fleet: fleet?, sensor: sensor? };
         rows::push(agents.text, &mut rows, row)?;
     }
+    rows::warn_of_stays(agents.text, &stays);
     Ok(rows)
 }

@@ -7,10 +7,10 @@ use veilpath_core::limits::within;
 use veilpath_core::{Argument, End, Graph, Member, Message, Sensor, message};
 
 use super::Trip;
-use crate::error::{listed, quoted};
+use crate::error::{counted, listed, quoted};
 use crate::limits::MAX_TRIPS;
 use crate::place::{Finder, Spot};
-use crate::text::{Text, composed, folded};
+use crate::text::{Text, composed, folded, is_dash};
 use crate::{FormatError, TripOptions, fleet, is_fleet_placeholder, read_sensor};
 
 /// A trip as its file gives it.
@@ -25,6 +25,18 @@ pub(super) struct Row {
 impl Row {
     pub fn new(line: usize, ends: [Spot; 2]) -> Self {
         Self { line, ends, name: None, fleet: None, sensor: None }
+    }
+}
+
+/// Tells of the rows on `lines`, since a goal may also have been forgotten.
+pub(super) fn warn_of_stays(text: &Text, lines: &[usize]) {
+    if let Some(&first) = lines.first() {
+        let others = match lines.len() - 1 {
+            0 => String::new(),
+            more => format!(", nor in {}", counted(more, "later row")),
+        };
+        let result = "such a vehicle stays, and steps aside and returns if it must";
+        text.warn_at(first, format!("there is no goal here{others}; {result}"));
     }
 }
 
@@ -104,10 +116,6 @@ fn warn_of_repeated_names(text: &Text, trips: &[Trip]) {
 
 fn filled(cell: &Option<String>) -> Option<&str> {
     cell.as_deref().map(str::trim).filter(|cell| !cell.is_empty())
-}
-
-fn is_dash(cell: &str) -> bool {
-    matches!(cell, "-" | "--" | "\u{2013}" | "\u{2014}")
 }
 
 /// The common mistake, if there is one, whose repair puts every row on the map.

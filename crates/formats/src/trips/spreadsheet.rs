@@ -51,9 +51,12 @@ pub(super) fn read(
     let (text, finder) = (table.text, Finder::new(graph));
     let [start, goal] = table.place_columns(graph, units)?;
     let others = other_columns(table)?;
-    let mut rows = Vec::new();
+    let (mut rows, mut stays) = (Vec::new(), Vec::new());
     table.for_each_row(|line, cells| {
-        let [from, to] = [(End::Start, &start), (End::Goal, &goal)].map(|(end, column)| {
+        let has_goal = !goal.is_left_out(cells, &finder);
+        stays.extend((!has_goal).then_some(line));
+        let goal = if has_goal { &goal } else { &start };
+        let [from, to] = [(End::Start, &start), (End::Goal, goal)].map(|(end, column)| {
             column
                 .read(cells, &finder)
                 .map_err(|why| text.error_at(line, format!("the {end} {why}")))
@@ -62,6 +65,7 @@ pub(super) fn read(
         let [name, fleet, sensor] = others.map(|column| column.map(|at| cells[at].clone()));
         rows::push(text, &mut rows, Row { line, ends: [from?, to?], name, fleet, sensor })
     })?;
+    rows::warn_of_stays(text, &stays);
     let is_total =
         |name: &str| ["total", "totals", "sum", "grandtotal"].contains(&&*title_key(name));
     if let Some(row) = rows.last().filter(|row| row.name.as_deref().is_some_and(is_total)) {

@@ -58,7 +58,7 @@ fn a_frame_travels_on_the_type_line() {
     let text = map_text(&graph(HALL).with_frame(frame));
     assert!(text.lines().skip(1).eq(HALL.lines().skip(1)));
     assert_eq!(graph(&text).frame(), Some(frame));
-    refused(map(text.replace("frame-v1", "frame-v3")), &["newer veilpath"]);
+    refused(map(text.replace("frame-v1", "frame-v4")), &["newer veilpath"]);
 }
 
 #[test]
@@ -77,7 +77,7 @@ fn a_yaml_grid_loses_nothing_silently() {
     warned(&map(GRID_YAML.replace("sensor", "sensr")).unwrap().warnings, "\"sensr\"");
     refused(map(GRID_YAML.replace("[3, 2]", "[2, 3]")), &["line 6", "outside the map"]);
     refused(map(GRID_YAML.replace("start: [2, 2]", "start: [1, 1]")), &["line 9", "wall"]);
-    refused(map(GRID_YAML.replace(", goal: [0, 1]", "")), &["line 9", "`goal` is missing"]);
+    refused(map(GRID_YAML.replace(", goal: [0, 1]", ", goal: [0]")), &["line 9", "a cell [x, y]"]);
     refused(map(format!("{GRID_YAML}agents: []\n")), &["line 10", "twice"]);
     refused(map(format!("{GRID_YAML}---\n{GRID_YAML}")), &["second YAML document"]);
     refused(map(GRID_YAML.replace("[4, 3]", "[4, 3")), &["not valid YAML"]);

@@ -84,8 +84,11 @@ fn a_cell_or_lane_is_closed_exactly_when_it_meets_an_occupied_pixel() {
         let lanes = read(&map_text(&Graph::roadmap((0..10).map(place).collect(), &pairs).unwrap()));
         let vertex = |old: u32| lanes.vertices().find(|&v| lanes.name(v) == Some(&old.to_string()));
         for (a, b) in pairs {
-            let is_open =
-                vertex(a).zip(vertex(b)).is_some_and(|(a, b)| lanes.successors(a).contains(&b));
+            let leads = |a, b| lanes.successors(a).contains(&b);
+            let entries = lanes.trip_ends().end..lanes.vertices().end;
+            let is_open = vertex(a).zip(vertex(b)).is_some_and(|(a, b)| {
+                leads(a, b) || entries.clone().any(|entry| leads(a, entry) && leads(entry, b))
+            });
             assert_eq!(is_open, !is_forbidden(&[points[a as usize], points[b as usize]]));
             *(if is_open { &mut open } else { &mut closed }) += 1;
         }

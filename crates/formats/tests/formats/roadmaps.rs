@@ -105,5 +105,5 @@ fn a_written_roadmap_reads_back_exactly() {
         assert_eq!((read.name(v), read.position(v)), (place.name.as_deref(), place.position));
     }
     assert_eq!(map_extension(&read), "json");
-    refused(map(text.replace("\"version\": 1", "\"version\": 2")), &["version 2"]);
+    refused(map(text.replace("\"version\": 1", "\"version\": 3")), &["version 3"]);
 }

@@ -174,7 +174,9 @@ impl Round {
     ) -> String {
         let name = |member: usize| self.vehicle_name(group_of(member / self.k()));
         match *error {
-            ProblemError::Shared(a, b, end) | ProblemError::InView(a, b, end) => {
+            ProblemError::Shared(a, b, end)
+            | ProblemError::InView(a, b, end)
+            | ProblemError::TooClose(a, b, end) => {
                 format!("the groups of {} and {} have {end}s that conflict", name(a), name(b))
             }
             ProblemError::Unreachable(member) => {

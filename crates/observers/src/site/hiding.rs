@@ -172,7 +172,12 @@ fn as_roadmap(views: &Views, is_named: impl Fn(u32) -> bool) -> Result<Views, Si
         |v| Place { name: is_named(v).then(|| format!("bay {v}")), position: graph.position(v) };
     let edges = graph.vertices().flat_map(|u| graph.successors(u).iter().map(move |&v| (u, v)));
     let roadmap =
-        Graph::roadmap(graph.vertices().map(place).collect(), &edges.collect::<Vec<_>>())?;
-    let profile = AgentProfile::new(Sensor::Hops(views.square_radius().unwrap_or(0)));
+        Graph::roadmap(graph.vertices().map(place).collect(), &edges.collect::<Vec<_>>())?
+            .with_exclusions_of(graph)?;
+    let cells = match views.profiles()[0].sensor {
+        Sensor::Square(radius) if graph.grid_size().is_some() => radius as u32,
+        _ => 0,
+    };
+    let profile = AgentProfile::new(Sensor::Hops(cells));
     Ok(Views::new(Arc::new(roadmap), vec![profile; views.agent_count()])?)
 }

@@ -78,7 +78,7 @@ impl Routine {
             kind.draw(rng).filter(|&v| is_kept(v, rng))
         };
         let [start, goal] = match self {
-            Self::SortedUniform => [(); 2].map(|()| rng.random_range(graph.vertices())),
+            Self::SortedUniform => [(); 2].map(|()| rng.random_range(graph.trip_ends())),
             Self::BothWays if rng.random_bool(0.5) => [racks.draw(rng)?, docks.draw(rng)?],
             Self::HomeDock if rng.random_bool(HABIT_SHARE) => [own.start, racks.draw(rng)?],
             Self::Deliveries | Self::BothWays | Self::HomeDock => {

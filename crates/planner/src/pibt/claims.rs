@@ -32,8 +32,8 @@ impl Claims {
         self.settled = 0;
     }
 
-    /// Claims `at` for `member`, and its view against other fleets. Calls `found` with each member
-    /// that stands in conflict with `at`.
+    /// Claims `at` and what it excludes for `member`, and its view against other fleets. Calls
+    /// `found` with each member that stands in conflict with `at`.
     #[inline]
     pub(super) fn claim(
         &mut self,
@@ -56,6 +56,9 @@ impl Claims {
             {
                 found(other);
             }
+        });
+        occupancy.graph.for_each_excluded(at, |v| {
+            self.trail.push((v, std::mem::replace(&mut self.marks[v as usize][0], NOBODY)));
         });
     }
 

@@ -45,7 +45,8 @@ impl<'a> Occupancy<'a> {
             views,
             distances: context.distances.tables(),
             goals: members.iter().map(|member| member.goal).collect(),
-            is_classic: views.square_radius() == Some(0) || fleets.iter().all(|&fleet| fleet == 0),
+            is_classic: views.square_radius() == Some(0)
+                || (fleets.iter().all(|&fleet| fleet == 0) && !problem.graph().has_exclusions()),
             groups,
             fleets,
             now: Vec::new(),

@@ -36,7 +36,9 @@ pub(crate) fn with_context(
 fn random_problem(rng: &mut Rng, is_general: bool) -> Option<Problem> {
     let graph = Arc::new(if is_general && rng.bool() {
         let edges: Vec<_> = (0..90).map(|_| (rng.u32(..30), rng.u32(..30))).collect();
-        Graph::roadmap(vec![Place::default(); 30], &edges).ok()?
+        let pairs: Vec<_> =
+            (0..rng.u32(..2) * 12).map(|_| (rng.u32(..30), rng.u32(..30))).collect();
+        Graph::roadmap(vec![Place::default(); 30], &edges).ok()?.with_exclusions(&pairs, 0).ok()?
     } else {
         let (width, height) = (rng.u32(2..20), rng.u32(2..20));
         Graph::grid(

@@ -45,6 +45,7 @@ fn joint_moves(problem: &Problem, at: &[Vertex], stopped: u32) -> Vec<Vec<Vertex
                 let clashes = |(other, &there): (usize, &Vertex)| {
                     to == there
                         || (to == at[other] && there == here)
+                        || problem.graph().excludes(to, there)
                         || in_view(problem, member, to, other, there)
                 };
                 if !before.iter().enumerate().any(clashes) {

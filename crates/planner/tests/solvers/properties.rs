@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use veilpath_core::{Graph, Problem, Views};
+use veilpath_core::{AgentProfile, Frame, Graph, Problem, Sensor, Views};
 use veilpath_planner::{Solver, Status};
 
 use crate::problems::{grid, made_solvable, profile, roadmap, with_trips};
@@ -85,6 +85,30 @@ fn on_directed_roadmaps_with_mixed_sensors_and_fleets() {
     agree_on(100, |rng| {
         let graph = roadmap(rng, 10);
         with_any_sensors(rng, graph)
+    });
+}
+
+#[test]
+fn on_roadmaps_with_exclusions() {
+    agree_on(100, |rng| {
+        let pairs: Vec<_> = (0..4).map(|_| (rng.u32(..10), rng.u32(..10))).collect();
+        let graph = roadmap(rng, 10).with_exclusions(&pairs, 0).unwrap();
+        let (agents, k) = shape(rng);
+        match rng.bool() {
+            true => with_any_sensors(rng, graph),
+            false => with_trips(rng, Views::square(Arc::new(graph), agents, 0).unwrap(), k),
+        }
+    });
+}
+
+#[test]
+fn on_grids_with_one_fleet_of_wide_vehicles() {
+    agree_on(60, |rng| {
+        let frame = Frame { origin: [0.0; 2], yaw: 0.0, cell_size: 1.0 };
+        let (agents, radius) = rng.choice([(3, 0.45), (2, 0.6), (2, 0.9)]).unwrap();
+        let graph = grid(rng, 4, 4, 6).with_frame(frame).with_vehicle_radius(radius).unwrap();
+        let profiles = vec![AgentProfile::new(Sensor::Square(1.0)).in_fleet(0); agents];
+        with_trips(rng, Views::new(Arc::new(graph), profiles).unwrap(), 1)
     });
 }
 

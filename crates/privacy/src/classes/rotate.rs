@@ -34,7 +34,7 @@ pub enum RotationError {
     /// Two trips start in one class, or end in one.
     #[error("the {2}s of trips {0} and {1} are in one class, which serves one vehicle at a time")]
     SameClass(usize, usize, End),
-    /// The classes in which two trips of different fleets start, or end, have stations in view.
+    /// The classes in which two trips start, or end, have stations that conflict.
     #[error("the {2}s of trips {0} and {1} are in classes that block each other")]
     Blocked(usize, usize, End),
     /// Too few trips were found whose groups fit together.
@@ -71,7 +71,9 @@ pub fn rotate(
     let problem = Problem::new(views.clone(), k, members).map_err(|error| match error {
         ProblemError::Unreachable(member) => RotationError::Unreachable(member / k),
         ProblemError::Shared(a, b, end) => RotationError::SameClass(a / k, b / k, end),
-        ProblemError::InView(a, b, end) => RotationError::Blocked(a / k, b / k, end),
+        ProblemError::InView(a, b, end) | ProblemError::TooClose(a, b, end) => {
+            RotationError::Blocked(a / k, b / k, end)
+        }
         ProblemError::Model(error) => error.into(),
         _ => RotationError::OtherMap,
     })?;

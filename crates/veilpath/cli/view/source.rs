@@ -9,7 +9,7 @@ use veilpath::{
     Zones,
 };
 use veilpath_formats::{Input, InvalidPlan, PlanFile, read_plan};
-use veilpath_viewer::Scene;
+use veilpath_viewer::{Scene, within_shown_steps};
 
 use crate::args::{MapArgs, RefineArgs, SetupArgs, count};
 use crate::report;
@@ -220,6 +220,7 @@ impl Loaded {
 fn read(path: &Path, graph: &Graph) -> Result<PlanFile> {
     let file = read_plan(&Input::path(path), graph)?;
     file.warnings.iter().for_each(report::warning);
+    within_shown_steps(file.step_count()).with_context(|| path.display().to_string())?;
     match file.flaw() {
         Some(flaw) if flaw.step().is_none() => {
             bail!("{}: there is nothing to show: {flaw}", path.display())

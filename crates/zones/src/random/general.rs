@@ -11,6 +11,8 @@ pub(super) struct AnyViews<'a> {
     previous_owners: Vec<OwnerId>,
     /// For each kind of sensor and vertex, the fleet whose zone is in contact with it.
     contacts: Vec<Vec<OwnerId>>,
+    /// For each vertex, the group whose zone excludes it, which bars that group's fleet mates too.
+    excluded: Vec<OwnerId>,
     /// The group in whose frontier each vertex was last put.
     listed: Vec<OwnerId>,
 }
@@ -23,6 +25,7 @@ impl<'a> AnyViews<'a> {
             owners: empty.clone(),
             previous_owners: empty.clone(),
             contacts: vec![empty.clone(); views.sensor_count()],
+            excluded: empty.clone(),
             listed: empty,
         }
     }
@@ -31,7 +34,8 @@ impl<'a> AnyViews<'a> {
 impl GrowingZones for AnyViews<'_> {
     fn begin_step(&mut self, previous: &[OwnerId]) {
         self.previous_owners.copy_from_slice(previous);
-        for marks in self.contacts.iter_mut().chain([&mut self.owners, &mut self.listed]) {
+        let others = [&mut self.owners, &mut self.excluded, &mut self.listed];
+        for marks in self.contacts.iter_mut().chain(others) {
             marks.fill(NOBODY);
         }
     }
@@ -50,6 +54,10 @@ impl GrowingZones for AnyViews<'_> {
                 *mark = if is_open(*mark, fleet) { fleet } else { SEVERAL };
             });
         }
+        graph.for_each_excluded(v, |u| {
+            let mark = &mut self.excluded[u as usize];
+            *mark = if is_open(*mark, id) { id } else { SEVERAL };
+        });
         for next in neighbours(graph, v) {
             let listed = self.listed[next as usize];
             // Another group's mark may have overwritten this one's.
@@ -71,6 +79,7 @@ impl GrowingZones for AnyViews<'_> {
         let contact = self.contacts[self.views.sensor_index(group)][v as usize];
         self.owners[v as usize] == NOBODY
             && is_open(contact, self.views.fleet(group) as OwnerId + 1)
+            && is_open(self.excluded[v as usize], group as OwnerId + 1)
     }
 
     fn owner(&self, v: Vertex) -> OwnerId {

@@ -9,7 +9,7 @@ mod growth;
 mod square;
 
 use veilpath_core::Vertex;
-use veilpath_core::limits::within;
+use veilpath_core::limits::{MAX_RANDOM_ZONE_VERTEX_STEPS, within};
 
 use self::general::AnyViews;
 use self::growth::{GrowingZones, NOBODY, OwnerId};
@@ -26,6 +26,8 @@ pub(crate) fn extend(
     seed: u64,
 ) -> Result<Vec<ReservationList>, RefineError> {
     let graph = context.views.graph();
+    let work = graph.vertex_count().saturating_mul(context.plan.makespan());
+    within("places in the random zones (vertices x steps)", work, MAX_RANDOM_ZONE_VERTEX_STEPS)?;
     match (graph.grid_size(), context.views.square_radius()) {
         (Some(size), Some(1)) if context.all_near_conflict => {
             grow(context, initial, seed, SquareViews::<1>::new(graph, size))

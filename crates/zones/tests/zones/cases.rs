@@ -75,7 +75,9 @@ fn roadmap(rng: &mut Rng) -> Graph {
         }
     }
     let place = |_| Place { name: None, position: Some([rng.f64() * 8.0, rng.f64() * 8.0]) };
-    Graph::roadmap((0..count).map(place).collect(), &edges).unwrap()
+    let graph = Graph::roadmap((0..count).map(place).collect(), &edges).unwrap();
+    let pairs: Vec<_> = edges.iter().step_by(5).map(|&(u, v)| (u, (v + u % 2) % count)).collect();
+    graph.with_exclusions(if count % 2 == 0 { &pairs } else { &[] }, 0).unwrap()
 }
 
 fn sensor(rng: &mut Rng, graph: &Graph) -> Sensor {

@@ -1,7 +1,8 @@
 //! The reservation table for any graph: conflict-free paths, indexed by vertex and time.
 //!
 //! A member reserves the vertex that it occupies, and *watches* the vertices where another would
-//! see it or be seen. A watched vertex is closed to other fleets only.
+//! see it or be seen. A watched vertex is closed to other fleets only, unless the member's
+//! vertex excludes it.
 
 use veilpath_core::{Problem, Vertex};
 
@@ -12,6 +13,10 @@ pub(super) const FOREVER: u32 = u32::MAX;
 
 /// The low bits of [`Segment::tag_sum`], which name the member that occupies the vertex.
 const OCCUPANT_BITS: u64 = 0xffff;
+
+/// Added to [`Segment::tag_sum`] for each unit of weight that excludes the vertex, so that it is
+/// free for no fleet.
+const EXCLUDED: u64 = OCCUPANT_BITS + 1;
 
 /// Who watches a vertex, and who occupies it, from one step until the next segment begins.
 #[derive(Clone, Copy, Default)]
@@ -193,6 +198,10 @@ impl<'a> ReservationTable<'a> {
             self.watched.clear();
             for stay in stays(path) {
                 timelines[stay.vertex as usize].add(stay.from, stay.until, 0, occupant);
+                views.graph().for_each_excluded(stay.vertex, |vertex| {
+                    let mark = EXCLUDED.wrapping_mul(weight as u64);
+                    timelines[vertex as usize].add(stay.from, stay.until, 0, mark);
+                });
                 views.for_each_in_contact(group, stay.vertex, sensor, |vertex| {
                     let latest = &mut self.latest[vertex as usize];
                     match self.watched.get_mut(*latest as usize) {

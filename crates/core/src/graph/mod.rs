@@ -1,10 +1,13 @@
 //! The shared space: a graph with coordinates, of which a four-connected grid is the fast case.
 
+mod excluding;
+
 use std::collections::HashSet;
 use std::fmt;
 use std::sync::OnceLock;
 
 use crate::adjacency::Adjacency;
+use crate::exclusions::Exclusions;
 use crate::limits::{MAX_VERTICES, within};
 use crate::{ModelError, UNREACHABLE, Vertex};
 
@@ -77,9 +80,11 @@ enum Layout {
         height: u32,
         slots: Vec<u32>,
         frame: Option<Frame>,
+        vehicle_radius: Option<f64>,
     },
     Roadmap {
         places: Vec<Place>,
+        entries: usize,
     },
 }
 
@@ -95,6 +100,7 @@ pub struct Graph {
     stations: Vec<Station>,
     /// Cells that are neither free nor walls, row by row.
     closed: Vec<Cell>,
+    exclusions: Option<Exclusions>,
 }
 
 impl Graph {
@@ -141,12 +147,13 @@ impl Graph {
         }
         offsets.push(targets.len() as u32);
         Ok(Self {
-            layout: Layout::Grid { width, height, slots, frame: None },
+            layout: Layout::Grid { width, height, slots, frame: None, vehicle_radius: None },
             cells,
             forward: Adjacency { offsets, targets },
             backward: None,
             stations: Vec::new(),
             closed: Vec::new(),
+            exclusions: None,
             components: OnceLock::new(),
         })
     }
@@ -175,12 +182,13 @@ impl Graph {
         let forward = Adjacency::from_edges(count, edges.iter().copied());
         let backward = Adjacency::from_edges(count, edges.iter().map(|&(u, v)| (v, u)));
         Ok(Self {
-            layout: Layout::Roadmap { places },
+            layout: Layout::Roadmap { places, entries: 0 },
             cells: (0..count as u32).map(|v| Cell::new(v, 0)).collect(),
             backward: (backward != forward).then_some(backward),
             forward,
             stations: Vec::new(),
             closed: Vec::new(),
+            exclusions: None,
             components: OnceLock::new(),
         })
     }
@@ -227,7 +235,7 @@ impl Graph {
     /// walls they hide nothing. The other vertices are numbered anew. A roadmap is refused.
     #[doc(hidden)]
     pub fn closing(&self, is_closed: impl Fn(Vertex) -> bool) -> Result<Self, ModelError> {
-        let Layout::Grid { width, height, slots, frame } = &self.layout else {
+        let Layout::Grid { width, height, slots, frame, .. } = &self.layout else {
             return Err(ModelError::NeedsGrid);
         };
         let (mut free, mut closed) = (vec![false; slots.len()], self.closed.clone());
@@ -313,7 +321,7 @@ impl Graph {
             Layout::Grid { width, height, slots, .. } if cell.x < *width && cell.y < *height => {
                 slots[(cell.y * width + cell.x) as usize].checked_sub(1)
             }
-            Layout::Roadmap { places } if cell.y == 0 && (cell.x as usize) < places.len() => {
+            Layout::Roadmap { places, .. } if cell.y == 0 && (cell.x as usize) < places.len() => {
                 Some(cell.x)
             }
             _ => None,
@@ -347,7 +355,7 @@ impl Graph {
     pub fn position(&self, v: Vertex) -> Option<[f64; 2]> {
         let Cell { x, y } = self.cell(v);
         match &self.layout {
-            Layout::Roadmap { places } => places[v as usize].position,
+            Layout::Roadmap { places, .. } => places[v as usize].position,
             Layout::Grid { frame: None, .. } => Some([f64::from(x), f64::from(y)]),
             Layout::Grid { frame: Some(frame), height, .. } => {
                 let right = (f64::from(x) + 0.5) * frame.cell_size;
@@ -364,7 +372,7 @@ impl Graph {
     /// The map's name for `v`.
     pub fn name(&self, v: Vertex) -> Option<&str> {
         match &self.layout {
-            Layout::Roadmap { places } => places[v as usize].name.as_deref(),
+            Layout::Roadmap { places, .. } => places[v as usize].name.as_deref(),
             Layout::Grid { .. } => None,
         }
     }

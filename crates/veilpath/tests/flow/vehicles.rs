@@ -1,0 +1,48 @@
+//! Vehicles that have a size, and vehicles that stay.
+
+use crate::workspace::{QUICK, Workspace};
+
+#[test]
+fn a_radius_goes_into_the_public_map_and_binds_whoever_reads_that() {
+    let space = Workspace::new();
+    let places = "[[0,0,{name: a}], [1,0], [2,0,{name: c}], [2,0.5,{name: d}], [1,0.5], [0,0.5], \
+                  [-2,0,{name: west}], [-2,2,{name: bay}], [4,0,{name: east}]]";
+    let lanes = "[[6,0], [0,1], [1,2], [2,8], [3,4], [4,5], [5,7]]";
+    space.write("site.yaml", format!("levels: {{L1: {{vertices: {places}, lanes: {lanes}}}}}"));
+    space.write("trips.csv", "start,goal,fleet\nwest,east,acme\nd,bay,acme\n");
+    let solve = format!("solve -m site.yaml -i trips.csv -k 1 -r 0 {QUICK}");
+    space.run(0, &format!("{solve} -o points"));
+    space.run(0, &format!("{solve} --vehicle-radius 0.3 -o discs"));
+    space.run(0, "view discs -o discs.html");
+    let check = "check -m discs/public/map.json -k 1 -r 0 --plan";
+    space.run(0, &format!("{check} discs/public/refined.txt"));
+    space.run(1, &format!("{check} points/public/plan.txt"));
+    space.run(2, &format!("{solve} --vehicle-radius 0.3 -o points"));
+
+    space.write("trips.csv", "start,goal\nc,east\nd,bay\n");
+    space
+        .run(2, &format!("{solve} --vehicle-radius 0.3 -o close"))
+        .says(&["starts", "could touch"]);
+}
+
+#[test]
+fn a_row_with_no_goal_stays_and_steps_aside_when_it_must() {
+    let space = Workspace::new();
+    space.site("....... ###.###", &[]);
+    let agents =
+        "agents:\n- {start: [0, 0], goal: [5, 0]}\n- {start: [3, 0]}\n- {start: [6, 0], goal: }\n";
+    for (name, trips) in [
+        ("pairs.csv", "start,goal\n0 0,5 0\n3 0,\n6 0,-\n"),
+        ("short.csv", "start_x,start_y,goal_x,goal_y\n0,0,5,0\n3,0,,\n6,0\n"),
+        ("agents.yaml", agents),
+    ] {
+        space.write(name, trips);
+        let plan = format!("plan -m site.map -i {name} -k 1 -r 0 -o plan.txt");
+        space.run(0, &plan).says(&["no goal here, nor in 1 later row"]);
+        let steps = space.steps("plan.txt");
+        assert_eq!(steps[steps.len() - 1], [[5, 0], [3, 0], [6, 0]]);
+        assert!(steps.iter().any(|at| at[1] == [3, 1]) && steps.iter().all(|at| at[2] == [6, 0]));
+    }
+    space.write("half.csv", "start_x,start_y,goal_x,goal_y\n0,0,5,\n");
+    space.run(2, "plan -m site.map -i half.csv -k 1 -r 0 -o -").says(&["the goal is missing"]);
+}
