@@ -38,6 +38,10 @@ pub enum Violation {
     View { step: usize, members: [usize; 2], at: [String; 2] },
     #[error("step {step}: members {} at {} and {} at {} could touch, or are in one mutex group", members[0], at[0], members[1], at[1])]
     TooClose { step: usize, members: [usize; 2], at: [String; 2] },
+    #[error(
+        "step {step}: member {member} moves from {from} to {to} without the step on that lane's entry, which keeps it clear of other vehicles"
+    )]
+    SkippedEntry { step: usize, member: usize, from: String, to: String },
 }
 
 impl Violation {
@@ -45,6 +49,7 @@ impl Violation {
     pub fn step(&self) -> Option<usize> {
         match *self {
             Self::OffMap { step, .. }
+            | Self::SkippedEntry { step, .. }
             | Self::Jump { step, .. }
             | Self::Vertex { step, .. }
             | Self::Swap { step, .. }
@@ -61,6 +66,7 @@ impl Violation {
             Self::NoPath { member }
             | Self::OffMap { member, .. }
             | Self::WrongEnd { member, .. }
+            | Self::SkippedEntry { member, .. }
             | Self::Jump { member, .. } => std::slice::from_ref(member),
             Self::Vertex { members, .. }
             | Self::Swap { members, .. }
@@ -226,11 +232,11 @@ impl Replay<'_> {
     ) -> ControlFlow<()> {
         let graph = self.views.graph();
         if !graph.successors(from).contains(&to) {
-            self.report(Violation::Jump {
-                step,
-                member,
-                from: graph.label(from),
-                to: graph.label(to),
+            let is_lane = graph.lanes_from(from).contains(&to);
+            let [from, to] = [from, to].map(|v| graph.label(v));
+            self.report(match is_lane {
+                true => Violation::SkippedEntry { step, member, from, to },
+                false => Violation::Jump { step, member, from, to },
             })?;
         }
         let swaps = |&other: &usize| {

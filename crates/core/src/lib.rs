@@ -19,6 +19,7 @@ mod sensor;
 pub mod threads;
 mod vertex;
 mod view;
+mod view_size;
 mod views;
 mod warning;
 

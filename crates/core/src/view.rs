@@ -3,7 +3,7 @@
 use std::borrow::Cow;
 use std::collections::BTreeSet;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::limits::{MAX_RADIUS, MAX_TABLE_PAIRS, within};
 use crate::{Cell, Graph, ModelError, Sensor, Vertex};
@@ -20,7 +20,13 @@ pub(crate) enum View {
     /// The square on a grid, or radius 0 anywhere: needs no lists.
     Square(u32),
     /// A symmetric view, whose sorted lists are worked out when first asked for.
-    Lazy { sensor: Sensor, lists: Vec<OnceLock<Box<[Vertex]>>>, kept: Arc<AtomicUsize> },
+    Lazy {
+        sensor: Sensor,
+        lists: Vec<OnceLock<Box<[Vertex]>>>,
+        kept: Arc<AtomicUsize>,
+        /// The list that [`View::sees`] last needed and could not keep, after its centre.
+        latest: Mutex<Option<(Vertex, Vec<Vertex>)>>,
+    },
     /// Sorted lists of what each vertex sees, and of where it is seen from.
     Table { seen: Vec<Vec<Vertex>>, seers: Vec<Vec<Vertex>> },
 }
@@ -53,6 +59,7 @@ impl View {
             _ => Ok(Self::Lazy {
                 sensor: sensor.clone(),
                 kept: kept.clone(),
+                latest: Mutex::default(),
                 lists: graph.vertices().map(|_| OnceLock::new()).collect(),
             }),
         }
@@ -102,6 +109,15 @@ impl View {
     }
 
     fn lists(&self, graph: &Graph, from: Vertex, to: Vertex) -> bool {
+        if let Self::Lazy { sensor, lists, kept, latest } = self
+            && lists[from as usize].get().is_none()
+            && kept.load(Ordering::Relaxed) > MAX_KEPT_VERTICES
+            && let Ok(mut latest) = latest.lock()
+        {
+            latest.take_if(|(centre, _)| *centre != from);
+            let (_, list) = latest.get_or_insert_with(|| (from, sensed(graph, sensor, from)));
+            return list.binary_search(&to).is_ok();
+        }
         self.list(graph, from, false).binary_search(&to).is_ok()
     }
 
@@ -124,7 +140,7 @@ impl View {
     fn list(&self, graph: &Graph, centre: Vertex, reversed: bool) -> Cow<'_, [Vertex]> {
         Cow::Borrowed(match self {
             Self::Square(_) => &[],
-            Self::Lazy { sensor, lists, kept } => match lists[centre as usize].get() {
+            Self::Lazy { sensor, lists, kept, .. } => match lists[centre as usize].get() {
                 Some(list) => list,
                 None => {
                     let list = sensed(graph, sensor, centre);

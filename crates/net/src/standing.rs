@@ -30,14 +30,16 @@ pub(crate) fn fenced(problem: &Problem, agents: usize) -> Result<Problem, Proble
     let roadmap = Graph::roadmap(places.collect(), &edges)?.with_exclusions_of(graph)?;
 
     // Most sensors mean something else on another graph, so each view is written out.
+    let mut listed = 0;
     let (mut tables, mut profiles) = (Vec::new(), views.profiles().to_vec());
     for (group, profile) in profiles.iter_mut().enumerate() {
         if views.sensor_index(group) == tables.len() {
             let mut pairs: Vec<(Vertex, Vertex)> = Vec::new();
             for from in graph.vertices() {
                 views.for_each_seen(group, from, |seen| pairs.push((from, seen)));
-                within("pairs in a view table", pairs.len(), MAX_TABLE_PAIRS)?;
+                within("pairs in view tables", listed + pairs.len(), MAX_TABLE_PAIRS)?;
             }
+            listed += pairs.len();
             tables.push(Sensor::Table(pairs.into()));
         }
         profile.sensor = tables[views.sensor_index(group)].clone();

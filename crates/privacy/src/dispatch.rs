@@ -92,8 +92,9 @@ pub fn dispatch_next(
     if before != now {
         return Err(MockError::OtherAgents { before, now });
     }
-    let same_cells =
-        |a: &Graph, b: &Graph| a.vertices().map(|v| a.cell(v)).eq(b.vertices().map(|v| b.cell(v)));
+    let same_cells = |a: &Graph, b: &Graph| {
+        a.trip_ends().map(|v| a.cell(v)).eq(b.trip_ends().map(|v| b.cell(v)))
+    };
     if !same_cells(previous.graph(), trips.views().graph()) {
         return Err(MockError::OtherMap);
     }

@@ -39,6 +39,9 @@ pub enum TripError {
     /// A size is past a limit.
     #[error(transparent)]
     Model(#[from] ModelError),
+    /// A start or goal is an entry, where no mock could be.
+    #[error("the {1} of trip {0} is the entry of a lane; give the vertex at which that lies")]
+    OnEntry(usize, End),
     /// The starts, or the goals, of two trips exclude each other.
     #[error("at the {2}s of trips {0} and {1} vehicles could touch or share a mutex group")]
     TooClose(usize, usize, End),

@@ -21,10 +21,16 @@ impl RealTrips {
     /// Takes one trip for each agent of `views`.
     pub fn new(views: Views, trips: Vec<Trip>) -> Result<Self, TripError> {
         let members = trips.iter().map(|trip| trip.reveal()).collect();
-        match Problem::new(views.clone(), 1, members) {
-            Ok(_) => Ok(Self { views, trips }),
-            Err(error) => Err(TripError::of(error, trips.len(), views.agent_count())),
+        Problem::new(views.clone(), 1, members)
+            .map_err(|error| TripError::of(error, trips.len(), views.agent_count()))?;
+        for (index, trip) in trips.iter().enumerate() {
+            let is_entry =
+                |&end: &End| !views.graph().trip_ends().contains(&trip.reveal().end(end));
+            if let Some(end) = [End::Start, End::Goal].into_iter().find(is_entry) {
+                return Err(TripError::OnEntry(index, end));
+            }
         }
+        Ok(Self { views, trips })
     }
 
     /// Takes the first `wanted` of the `offered` trips that conflict with none taken before, or all

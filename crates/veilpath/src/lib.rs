@@ -51,7 +51,6 @@ mod site;
 mod solve;
 mod steps;
 mod trips;
-mod view_size;
 mod warnings;
 
 pub use audit::{AuditOptions, audit, audit_runs};

@@ -167,7 +167,8 @@ impl Setup {
             profiles.push(profile);
         }
         let views = Views::new(site.graph().clone(), profiles)?;
-        crate::view_size::ensure_workable(&views).map(|()| views)
+        let remedy = message!["give a smaller ", Argument::Radius, ", or a coarser map"];
+        views.within_limits().map_err(|cause| Error::from(cause).advise(remedy))
     }
 }
 

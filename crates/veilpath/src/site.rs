@@ -157,15 +157,11 @@ impl Site {
         Ok(read_sensor(text, &self.graph, Some(Path::new("")), &self.trip_options)?)
     }
 
-    /// Whether `other` has the same cells, edges and exclusions.
+    /// Whether `other` has the same cells and lanes. Its exclusions may differ, so that a chain of
+    /// rounds can go on when they do.
     #[doc(hidden)]
     pub fn is_same_map(&self, other: &Graph) -> bool {
-        let ours = &self.graph;
-        let is_same =
-            |v| ours.cell(v) == other.cell(v) && ours.successors(v) == other.successors(v);
-        ours.vertex_count() == other.vertex_count()
-            && ours.vertices().all(is_same)
-            && ours.has_exclusions_of(other)
+        self.graph.has_lanes_of(other)
     }
 
     pub(crate) fn file_name(&self) -> &str {

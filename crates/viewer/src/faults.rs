@@ -57,7 +57,10 @@ impl Scene<'_> {
         };
         let fault = |violation: &Violation| {
             let (step, members) = (violation.step()?, violation.members());
-            let is_move = matches!(violation, Violation::Jump { .. } | Violation::Swap { .. });
+            let is_move = matches!(
+                violation,
+                Violation::Jump { .. } | Violation::SkippedEntry { .. } | Violation::Swap { .. }
+            );
             let invented = |&m: &usize| is_stray(m, step) || (is_move && is_stray(m, step - 1));
             (!members.iter().any(invented))
                 .then(|| Fault::new(step, members, &violation.to_string()))

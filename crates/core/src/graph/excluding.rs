@@ -1,8 +1,9 @@
 //! How a graph gets its exclusions and entries, and how they are looked up.
 
 use super::{Cell, Graph, Layout};
+use crate::adjacency::Adjacency;
 use crate::exclusions::Exclusions;
-use crate::limits::{MAX_EXCLUSIONS, MAX_VEHICLE_RADIUS_CELLS, within};
+use crate::limits::{MAX_EXCLUSIONS, MAX_TABLE_PAIRS, MAX_VEHICLE_RADIUS_CELLS, within};
 use crate::{ModelError, Vertex};
 
 const EXCLUSIONS: &str = "pairs of vertices that exclude each other";
@@ -55,12 +56,13 @@ impl Graph {
     /// This roadmap with the exclusions of `other`, whose vertices it numbers alike.
     #[doc(hidden)]
     pub fn with_exclusions_of(self, other: &Self) -> Result<Self, ModelError> {
-        let mut pairs = Vec::new();
+        let mut lists = Adjacency { offsets: vec![0], targets: Vec::new() };
         for u in other.vertices() {
-            other.for_each_excluded(u, |v| pairs.extend((u < v).then_some((u, v))));
-            within(EXCLUSIONS, pairs.len(), MAX_EXCLUSIONS)?;
+            other.for_each_excluded(u, |v| lists.targets.push(v));
+            within(EXCLUSIONS, lists.targets.len() / 2, MAX_TABLE_PAIRS)?;
+            lists.offsets.push(lists.targets.len() as u32);
         }
-        self.with_exclusions(&pairs, 0)
+        Ok(Self { exclusions: other.has_exclusions().then_some(Exclusions::Listed(lists)), ..self })
     }
 
     /// The vertices on which trips begin and end: all but a roadmap's *entries*, which come last.
@@ -105,10 +107,21 @@ impl Graph {
         }
     }
 
-    /// Whether `other` has the same exclusions, given that it has the same vertices.
+    /// Whether `other` has the same vertices and lanes, whatever the exclusions and entries.
     #[doc(hidden)]
-    pub fn has_exclusions_of(&self, other: &Self) -> bool {
-        self.exclusions == other.exclusions
+    pub fn has_lanes_of(&self, other: &Self) -> bool {
+        let is_same =
+            |v| self.cell(v) == other.cell(v) && self.lanes_from(v) == other.lanes_from(v);
+        self.trip_ends() == other.trip_ends() && self.trip_ends().all(is_same)
+    }
+
+    /// Where the lanes from `v` end, those with an entry included, in ascending order.
+    pub(crate) fn lanes_from(&self, v: Vertex) -> Vec<Vertex> {
+        let mut ends: Vec<Vertex> =
+            self.with_entries(v).flat_map(|at| self.successors(at)).copied().collect();
+        ends.retain(|&end| self.behind_entry(end) != v);
+        ends.sort_unstable();
+        ends
     }
 
     /// The partner of `u` after those that `cursor`, which begins at 0, has passed. It is a call of
@@ -153,13 +166,22 @@ impl Graph {
 fn pairs_at_corners(grid: &Graph) -> Vec<(Vertex, Vertex)> {
     let mut pairs = Vec::new();
     for u in grid.vertices() {
-        let Cell { y: row, .. } = grid.cell(u);
+        let Cell { x: column, y: row } = grid.cell(u);
         let along = |is_row: bool| {
             grid.successors(u).iter().filter(move |&&v| (grid.cell(v).y == row) == is_row)
         };
         if along(true).count().min(along(false).count()) > 0 {
             let ways_on = |is_row| along(is_row).filter(|&&v| grid.successors(v).len() > 1).count();
-            pairs.extend(along(ways_on(true) >= ways_on(false)).map(|&v| (u, v)));
+            // Of two axes with as many ways on, the one across an aisle meets a wall sooner.
+            let room = |is_row: bool| {
+                let cell = |by: i32| match is_row {
+                    true => Cell::new(column.wrapping_add_signed(by), row),
+                    false => Cell::new(column, row.wrapping_add_signed(by)),
+                };
+                [-2, 2].into_iter().filter(|&by| grid.vertex_at(cell(by)).is_some()).count()
+            };
+            let is_row = (ways_on(true), room(true)) >= (ways_on(false), room(false));
+            pairs.extend(along(is_row).map(|&v| (u, v)));
         }
     }
     pairs

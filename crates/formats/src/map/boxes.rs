@@ -10,9 +10,10 @@ const LEAF_ITEMS: usize = 6;
 pub(super) struct Bounds([Point; 2]);
 
 impl Bounds {
-    /// The rectangle around two points, grown by `margin` on every side.
-    pub fn around([a, b]: [Point; 2], margin: f64) -> Self {
-        Self([[0, 1].map(|i| a[i].min(b[i]) - margin), [0, 1].map(|i| a[i].max(b[i]) + margin)])
+    /// The rectangle around at least one point, grown by `margin` on every side.
+    pub fn around(points: &[Point], margin: f64) -> Self {
+        let grown = |at: &Point| Self([at.map(|it| it - margin), at.map(|it| it + margin)]);
+        points.iter().map(grown).fold(grown(&points[0]), Self::union)
     }
 
     fn union(self, Self([low, high]): Self) -> Self {

@@ -24,8 +24,18 @@ use crate::text::Text;
 /// Absorbs rounding, so that vehicles whose rims just meet do not count as touching.
 const RIM_METRES: f64 = 1e-9;
 
-/// Under each name, the edges of a mutex group and the waits on its vertices.
-pub(super) type MutexGroups = BTreeMap<Rc<str>, BTreeSet<Motion>>;
+/// What a roadmap's vertices and edges do not say about where vehicles meet.
+#[derive(Default)]
+pub(super) struct Ground {
+    /// So many of the first vertices are the file's own. The rest lie inside lanes.
+    pub own_places: usize,
+    /// For each vertex, a bit for each floor that it may be on.
+    pub floors: Vec<u64>,
+    /// The courses of curved edges. One serves an edge and its opposite.
+    pub curves: Vec<(Motion, Vec<Point>)>,
+    /// Under each name, the edges of a mutex group and the waits on its vertices.
+    pub groups: BTreeMap<Rc<str>, BTreeSet<Motion>>,
+}
 
 /// What [`veilpath_core::Graph::with_exclusions`] takes.
 pub(super) struct Exclusions {
@@ -36,22 +46,24 @@ pub(super) struct Exclusions {
 /// A limit that was passed, and what it counts.
 struct TooMany(usize, &'static str);
 
-/// Works out the exclusions, and adds the entries to `places` and `edges`. The first `own_places`
-/// are those of the file, and the rest lie inside lanes. Without a `radius` a vehicle is a point.
+const TOO_MANY_PAIRS: TooMany =
+    TooMany(MAX_EXCLUSIONS, "pairs of vertices would exclude each other");
+
+/// Works out the exclusions, and adds the entries to `places` and `edges`. Without a `radius` a
+/// vehicle is a point.
 pub(super) fn keep_apart(
     text: &Text,
     places: &mut Vec<Place>,
-    own_places: usize,
     edges: &mut Vec<Motion>,
-    groups: &MutexGroups,
+    ground: &Ground,
     radius: Option<f64>,
 ) -> Result<Exclusions, FormatError> {
     edges.sort_unstable();
     edges.dedup();
     let mut bans = Pairs::default();
-    let exclusions = Roadmap::new(places, own_places, edges, radius)
+    let exclusions = Roadmap::new(places, edges, ground, radius)
         .ban_clashes(&mut bans)
-        .and_then(|()| groups.values().try_for_each(|group| ban_sharing(group, &mut bans)))
+        .and_then(|()| ban_sharing(ground, &mut bans))
         .and_then(|()| add_entries(places, edges, &bans.finish()?))
         .map_err(|TooMany(limit, what)| {
             let remedy: Message = match radius {
@@ -89,7 +101,7 @@ impl<T: Copy + Ord> Pairs<T> {
         self.0.dedup();
         match self.0.len() {
             ..=MAX_EXCLUSIONS => Ok(self.0),
-            _ => Err(TooMany(MAX_EXCLUSIONS, "pairs of vertices would exclude each other")),
+            _ => Err(TOO_MANY_PAIRS),
         }
     }
 }
@@ -97,11 +109,20 @@ impl<T: Copy + Ord> Pairs<T> {
 /// Motions that no two vehicles may begin at one step. A wait stands for all from its vertex.
 type Bans = Pairs<Motion>;
 
+/// A way in which a vehicle can spend a step. A curved edge has its straight line too, which is
+/// what a plan shows.
+struct Track<'a> {
+    ends: Motion,
+    /// Whether it is driven forwards, and whether backwards.
+    is_driven: [bool; 2],
+    curve: Option<&'a [Point]>,
+}
+
 struct Roadmap<'a> {
     places: &'a [Place],
-    own_places: usize,
     /// Sorted.
     edges: &'a [Motion],
+    ground: &'a Ground,
     /// For each vertex inside a lane, the two next to it.
     sides: Vec<Vec<Vertex>>,
     /// Vehicles touch if their centres are closer than this.
@@ -111,18 +132,18 @@ struct Roadmap<'a> {
 impl<'a> Roadmap<'a> {
     fn new(
         places: &'a [Place],
-        own_places: usize,
         edges: &'a [Motion],
+        ground: &'a Ground,
         radius: Option<f64>,
     ) -> Self {
-        let mut sides = vec![Vec::new(); places.len() - own_places];
+        let mut sides = vec![Vec::new(); places.len() - ground.own_places];
         for (u, v) in edges.iter().flat_map(|&(u, v)| [(u, v), (v, u)]) {
-            if let Some(inner) = (u as usize).checked_sub(own_places) {
+            if let Some(inner) = (u as usize).checked_sub(ground.own_places) {
                 sides[inner].push(v);
             }
         }
         let diameter = (2.0 * radius.unwrap_or(0.0) - RIM_METRES).max(SAME_POINT_METRES);
-        Self { places, own_places, edges, sides, diameter }
+        Self { places, edges, ground, sides, diameter }
     }
 
     fn at(&self, v: Vertex) -> Point {
@@ -133,40 +154,71 @@ impl<'a> Roadmap<'a> {
         [self.at(from), self.at(to)]
     }
 
-    fn gap(&self, (u, v): (Vertex, Vertex)) -> f64 {
-        distance(self.at(u), self.at(v))
+    fn share_floor(&self, a: Motion, b: Motion) -> bool {
+        let floors = &self.ground.floors;
+        let [a, b] = [a, b].map(|(from, to)| floors[from as usize] | floors[to as usize]);
+        a & b != 0
     }
 
-    /// Compares all motions that come near each other. Those without coordinates meet none.
-    fn ban_clashes(&self, bans: &mut Bans) -> Result<(), TooMany> {
+    fn gap(&self, (u, v): (Vertex, Vertex)) -> f64 {
+        if self.share_floor((u, u), (v, v)) { distance(self.at(u), self.at(v)) } else { f64::MAX }
+    }
+
+    /// Every track, with the rectangle that a vehicle on it sweeps. One without coordinates has none.
+    fn tracks(&self) -> Vec<(Bounds, Track<'a>)> {
+        let is_edge = |edge: Motion| self.edges.binary_search(&edge).is_ok();
         let has_position = |v: Vertex| self.places[v as usize].position.is_some();
-        let waits = (0..self.places.len() as Vertex).map(|v| ((v, v), false));
-        let lines = self.edges.iter().filter_map(|&(u, v)| {
-            let is_two_way = self.edges.binary_search(&(v, u)).is_ok();
-            (u < v || !is_two_way).then_some(((u, v), is_two_way))
-        });
-        let mut items: Vec<_> = (waits.chain(lines))
-            .filter(|&((u, v), _)| has_position(u) && has_position(v))
-            .map(|item| (Bounds::around(self.line(item.0), self.diameter / 2.0), item))
-            .collect();
-        let motions = |&((u, v), is_two_way): &(Motion, bool)| {
-            [(u, v), (v, u)].into_iter().take(1 + usize::from(is_two_way))
-        };
+        let waits = (0..self.places.len() as Vertex).map(|v| (v, v));
+        let lines = self.edges.iter().copied().filter(|&(u, v)| u < v || !is_edge((v, u)));
+        let ground: &'a Ground = self.ground;
+        let curves = ground.curves.iter().map(|(ends, points)| (*ends, Some(points.as_slice())));
+        let mut tracks = Vec::new();
+        for (ends @ (u, v), curve) in waits.chain(lines).map(|ends| (ends, None)).chain(curves) {
+            if has_position(u) && has_position(v) {
+                let line = self.line(ends);
+                let bounds = Bounds::around(curve.unwrap_or(line.as_slice()), self.diameter / 2.0);
+                let is_driven = [u == v || is_edge(ends), is_edge((v, u))];
+                tracks.push((bounds, Track { ends, is_driven, curve }));
+            }
+        }
+        tracks
+    }
+
+    /// Compares all tracks that come near each other.
+    fn ban_clashes(&self, bans: &mut Bans) -> Result<(), TooMany> {
         let mut compared = 0;
-        for_each_overlap(&mut items, &mut |first, second| {
-            compared += 1;
+        for_each_overlap(&mut self.tracks(), &mut |first: &Track, second: &Track| {
+            // Two curves take about as long as this many pairs of straight lines.
+            compared +=
+                [first, second].map(|it| it.curve.map_or(1, |_| 8)).iter().product::<usize>();
             if compared > MAX_NEAR_PAIRS {
                 return Err(TooMany(MAX_NEAR_PAIRS, "pairs of edges and vertices lie close"));
             }
-            let are_lanes = first.0.0 != first.0.1 && second.0.0 != second.0.1;
-            let do_cross = are_lanes && cross(self.line(first.0), self.line(second.0));
-            let pairs = motions(first).flat_map(|a| motions(second).map(move |b| (a, b)));
-            pairs
-                .filter(|&(a, b)| {
-                    do_cross || closest_approach(self.line(a), self.line(b)) < self.diameter
-                })
-                .try_for_each(|(a, b)| self.ban(a, b, bans))
+            self.compare(first, second, bans)
         })
+    }
+
+    fn compare(&self, first: &Track, second: &Track, bans: &mut Bans) -> Result<(), TooMany> {
+        if !self.share_floor(first.ends, second.ends) {
+            return Ok(());
+        }
+        let lines = [self.line(first.ends), self.line(second.ends)];
+        let one = first.curve.unwrap_or(lines[0].as_slice());
+        let other = second.curve.unwrap_or(lines[1].as_slice());
+        let do_cross = [first, second].iter().all(|it| it.ends.0 != it.ends.1) && cross(one, other);
+        let motion = |&Track { ends: (u, v), .. }: &Track, way: usize| [(u, v), (v, u)][way];
+        for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
+            let (a, b) = (motion(first, i), motion(second, j));
+            // A swap is ruled out in any case.
+            if first.is_driven[i]
+                && second.is_driven[j]
+                && a != (b.1, b.0)
+                && (do_cross || closest_approach(one, other, i != j) < self.diameter)
+            {
+                self.ban(a, b, bans)?;
+            }
+        }
+        Ok(())
     }
 
     /// Rules out two motions that clash.
@@ -189,17 +241,27 @@ impl<'a> Roadmap<'a> {
     fn is_harmless(&self, (low, high): (Vertex, Vertex)) -> bool {
         let is_blocked =
             |&side: &Vertex| distance_to_leg(self.at(low), self.line((high, side))) < self.diameter;
-        (high as usize).checked_sub(self.own_places).is_some_and(|inner| {
-            low as usize >= self.own_places || self.sides[inner].iter().any(is_blocked)
+        (high as usize).checked_sub(self.ground.own_places).is_some_and(|inner| {
+            low as usize >= self.ground.own_places || self.sides[inner].iter().any(is_blocked)
         })
     }
 }
 
 /// An edge that starts on a vertex of the group needs no ban of its own.
-fn ban_sharing(group: &BTreeSet<Motion>, bans: &mut Bans) -> Result<(), TooMany> {
-    let is_needed = |&&(from, to): &&Motion| from == to || !group.contains(&(from, from));
-    let held: Vec<Motion> = group.iter().filter(is_needed).copied().collect();
-    (1..held.len()).try_for_each(|at| held[..at].iter().try_for_each(|&it| bans.add(it, held[at])))
+fn ban_sharing(ground: &Ground, bans: &mut Bans) -> Result<(), TooMany> {
+    let mut count = 0;
+    for group in ground.groups.values() {
+        let is_needed = |&&(from, to): &&Motion| from == to || !group.contains(&(from, from));
+        let held: Vec<Motion> = group.iter().filter(is_needed).copied().collect();
+        count += held.len() * held.len().saturating_sub(1) / 2;
+        if count > MAX_EXCLUSIONS {
+            return Err(TOO_MANY_PAIRS);
+        }
+        for (at, &motion) in held.iter().enumerate() {
+            held[..at].iter().try_for_each(|&earlier| bans.add(earlier, motion))?;
+        }
+    }
+    Ok(())
 }
 
 /// Gives each edge that has a ban its entry, and restates the `bans` as pairs of vertices.

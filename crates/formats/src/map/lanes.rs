@@ -6,9 +6,9 @@ use std::rc::Rc;
 use veilpath_core::{Argument, Graph, Place, Station, Vertex, message};
 
 use super::MapOptions;
-use super::exclusions::{Exclusions, MutexGroups, keep_apart};
+use super::exclusions::{Exclusions, Ground, keep_apart};
 use super::keep_out::{Mask, forbids_nothing};
-use super::motion::Motion;
+use super::motion::{CURVE_LEGS, Motion};
 use super::polyline::{Point, Polyline};
 use crate::FormatError;
 use crate::error::{counted, listed};
@@ -43,6 +43,8 @@ pub(super) struct LaneMap {
     pub stations: Vec<Station>,
     /// The places that are in a mutex group, each after the group's name.
     pub mutex_places: Vec<(Rc<str>, Vertex)>,
+    /// For each name of a place whose floor is known, one bit that stands for that floor.
+    pub floors: HashMap<String, u64>,
     /// What our own file lists. They stand for the geometry, unless an option changes that.
     pub stored: Option<Exclusions>,
 }
@@ -70,33 +72,35 @@ impl LaneMap {
             self.keep_out(text, mask, radius)?;
         }
         let stored = self.stored.take().filter(|_| options.reshaping().is_none());
-        let (own_places, mut groups) = (self.places.len(), MutexGroups::new());
+        let floor = |place: &Place| place.name.as_ref().and_then(|name| self.floors.get(name));
+        let floors = self.places.iter().map(|it| floor(it).copied().unwrap_or(u64::MAX)).collect();
+        let mut ground = Ground { own_places: self.places.len(), floors, ..Ground::default() };
         for (name, v) in self.mutex_places.drain(..) {
-            groups.entry(name).or_default().insert((v, v));
+            ground.groups.entry(name).or_default().insert((v, v));
         }
         let mut edges = match options.subdivide {
             Some(longest) => {
                 self.require_positions(text, Argument::Subdivide)?;
-                self.subdivide(text, longest, &mut groups)?
+                self.subdivide(text, longest, &mut ground)?
             }
             None => {
                 if stored.as_ref().is_none_or(|it| it.entries == 0) {
                     self.warn_of_shapes(text);
                 }
-                for Lane { from, to, mutex, .. } in &self.lanes {
-                    if let Some(name) = mutex {
-                        groups.entry(name.clone()).or_default().insert((*from, *to));
+                for lane in &self.lanes {
+                    let edge = (lane.from, lane.to);
+                    if let Some(name) = &lane.mutex {
+                        ground.groups.entry(name.clone()).or_default().insert(edge);
                     }
+                    let curve = self.course(lane).and_then(|it| it.curve(0, 1, CURVE_LEGS));
+                    ground.curves.extend(curve.map(|points| (edge, points)));
                 }
                 self.lanes.iter().map(|lane| (lane.from, lane.to)).collect()
             }
         };
-        if radius.is_some() {
-            self.warn_of_bulges(text, options.subdivide);
-        }
         let Exclusions { pairs, entries } = match stored {
             Some(stored) => stored,
-            None => keep_apart(text, &mut self.places, own_places, &mut edges, &groups, radius)?,
+            None => keep_apart(text, &mut self.places, &mut edges, &ground, radius)?,
         };
         Graph::roadmap(self.places, &edges)
             .and_then(|graph| graph.with_stations(self.stations)?.with_exclusions(&pairs, entries))
@@ -146,24 +150,6 @@ impl LaneMap {
                 "are lost; ",
                 Argument::Subdivide,
                 " puts vertices along them"
-            ]);
-        }
-    }
-
-    /// Vehicles are kept apart on straight steps, which a vehicle on a curve leaves.
-    fn warn_of_bulges(&self, text: &Text, longest: Option<f64>) {
-        const NEGLIGIBLE_METRES: f64 = 0.005;
-        let curves = self.lanes.iter().filter_map(|lane| self.course(lane));
-        let bulge = |course: Polyline| course.bulge(longest.map_or(1, |it| parts(&course, it)));
-        let widest = curves.map(bulge).fold(0.0, f64::max);
-        if widest > NEGLIGIBLE_METRES {
-            text.warn(message![
-                format!(
-                    "a curved lane strays {widest:.2} m from its straight steps; allow for that in "
-                ),
-                Argument::VehicleRadius,
-                ", or give a smaller ",
-                Argument::Subdivide
             ]);
         }
     }
@@ -229,15 +215,17 @@ impl LaneMap {
         &mut self,
         text: &Text,
         longest: f64,
-        groups: &mut MutexGroups,
+        ground: &mut Ground,
     ) -> Result<Vec<Motion>, FormatError> {
         if !(longest > 0.0 && longest.is_finite()) {
             let given = Argument::Subdivide.with(longest);
             return Err(text.error(message![given, " is not accepted; give metres above 0"]));
         }
         let corridors = self.corridors(text)?;
-        let parts = |it: &Corridor| parts(&it.course, longest);
-        let added = corridors.iter().fold(0_usize, |sum, it| sum.saturating_add(parts(it) - 1));
+        let parts = |it: &Corridor| ((it.course.length() / longest - 1e-9).ceil() as usize).max(1);
+        // A vertex counts once for each mutex group that lists it.
+        let adds = |it: &Corridor| (parts(it) - 1).saturating_mul(it.mutexes.len().max(1));
+        let added = corridors.iter().map(adds).fold(0, usize::saturating_add);
         if added > MAX_SUBDIVIDED_VERTICES {
             return Err(text.error(message![
                 format!(
@@ -255,15 +243,19 @@ impl LaneMap {
             self.places.extend((1..parts).map(place));
             let [low, high] = corridor.ends;
             let chain = [low].into_iter().chain(first..self.places.len() as Vertex).chain([high]);
+            let floors = ground.floors[low as usize] | ground.floors[high as usize];
+            ground.floors.resize(self.places.len(), floors);
             let first_edge = edges.len();
-            for (from, to) in chain.clone().zip(chain.skip(1)) {
+            for (part, (from, to)) in chain.clone().zip(chain.skip(1)).enumerate() {
+                let curve = corridor.course.curve(part, parts, CURVE_LEGS);
+                ground.curves.extend(curve.map(|points| ((from, to), points)));
                 edges.extend(corridor.is_driven[0].then_some((from, to)));
                 edges.extend(corridor.is_driven[1].then_some((to, from)));
             }
             for name in &corridor.mutexes {
                 let inner = (first..self.places.len() as Vertex).map(|v| (v, v));
                 let held = inner.chain(edges[first_edge..].iter().copied());
-                groups.entry(name.clone()).or_default().extend(held);
+                ground.groups.entry(name.clone()).or_default().extend(held);
             }
         }
         Ok(edges)
@@ -299,11 +291,6 @@ impl LaneMap {
         corridors.sort_by_key(|corridor| corridor.ends);
         Ok(corridors)
     }
-}
-
-/// The fewest equal parts of `course` that are at most `longest` metres long.
-fn parts(course: &Polyline, longest: f64) -> usize {
-    ((course.length() / longest - 1e-9).ceil() as usize).max(1)
 }
 
 /// The ground that some lanes share, from the end with the lower number to the other.

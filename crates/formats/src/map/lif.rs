@@ -1,7 +1,7 @@
 //! LIF 1.0, the Layout Interchange Format of the VDMA: nodes in metres, one-way edges and stations,
 //! each open to the vehicle types that it lists.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap};
 
 use veilpath_core::{Argument, Place, Station, Vertex, message};
 
@@ -45,7 +45,8 @@ struct Reader<'n> {
     vertex_of_id: HashMap<String, Option<Vertex>>,
     /// For each vertex, the kinds of action that the vehicle can do there.
     actions: Vec<BTreeSet<&'n str>>,
-    floors: BTreeSet<&'n str>,
+    /// Each `mapId`, with the bit that stands for it.
+    floors: BTreeMap<&'n str, u64>,
     /// Edges of this vehicle type that lead to a node which is left out.
     cut_edges: usize,
     unread: Unread,
@@ -81,8 +82,8 @@ pub(super) fn read(
     }
     if reader.floors.len() > 1 {
         text.warn(message![
-            format!("the nodes are on the maps {}, which are ", listed(&reader.floors)),
-            "planned on as one floor, so vehicles above each other count as near; ",
+            format!("the nodes are on the maps {}, which are ", listed(reader.floors.keys())),
+            "planned on together, so vehicles above each other cannot touch but may be in view; ",
             Argument::Level,
             " chooses one layout"
         ]);
@@ -162,7 +163,11 @@ impl<'n> Reader<'n> {
         self.unread.note(node, &NODE_KEYS)?;
         self.unread.note(position, &["x", "y"])?;
         self.unread.note(properties, &[TYPE])?;
-        self.floors.extend(node.text_of("mapId")?);
+        if let Some(floor) = node.text_of("mapId")? {
+            // Past 64 floors the bits repeat, which only makes more vehicles wait.
+            let next = 1 << (self.floors.len() % 64);
+            self.map.floors.insert(id.clone(), *self.floors.entry(floor).or_insert(next));
+        }
         let actions = properties.list("actions")?.iter();
         let actions = actions.filter_map(|action| action.text_of("actionType").transpose());
         self.actions.push(actions.collect::<Result<_, _>>()?);

@@ -1,4 +1,7 @@
-//! Whether two vehicles touch during one step, in which each drives straight at an even speed.
+//! Whether two vehicles touch during one step, in which each drives its course at an even speed.
+//!
+//! A course is given by where the vehicle is at evenly spaced instants: two for a straight step,
+//! and [`CURVE_LEGS`] and one for a curve.
 
 use veilpath_core::Vertex;
 
@@ -6,18 +9,40 @@ use super::polyline::{Point, distance, distance_to_leg};
 
 /// Points this many metres apart, or less, are one.
 pub(super) const SAME_POINT_METRES: f64 = 1e-6;
+/// The straight legs that stand for a curve. A quarter circle strays from them by 0.03% of its radius.
+pub(super) const CURVE_LEGS: usize = 32;
 
 /// Where a step begins and ends. They are the same for a wait.
 pub(super) type Motion = (Vertex, Vertex);
 
-/// The least distance between two vehicles that drive along `first` and `second` in one step.
-pub(super) fn closest_approach(first: [Point; 2], second: [Point; 2]) -> f64 {
-    let offsets = [0, 1].map(|end| [0, 1].map(|axis| first[end][axis] - second[end][axis]));
-    distance_to_leg([0.0; 2], offsets)
+/// The least distance between two vehicles that drive along `first` and `second` in one step. If
+/// they `are_opposed`, one of them drives its course backwards.
+pub(super) fn closest_approach(first: &[Point], second: &[Point], are_opposed: bool) -> f64 {
+    let legs = first.len().max(second.len()) - 1;
+    let at = |course: &[Point], instant: usize| match *course {
+        [from, to] if (1..legs).contains(&instant) => {
+            [0, 1].map(|axis| from[axis] + (to[axis] - from[axis]) * instant as f64 / legs as f64)
+        }
+        _ => course[instant.min(course.len() - 1)],
+    };
+    let offset = |instant: usize| {
+        let a = at(first, instant);
+        let b = at(second, if are_opposed { legs - instant } else { instant });
+        [a[0] - b[0], a[1] - b[1]]
+    };
+    let gaps = (0..legs).map(|leg| distance_to_leg([0.0; 2], [offset(leg), offset(leg + 1)]));
+    gaps.fold(f64::MAX, f64::min)
 }
 
-/// Whether two lines have a point in common, other than by ending at one.
-pub(super) fn cross(first: [Point; 2], second: [Point; 2]) -> bool {
+/// Whether two courses have a point in common, though they have no end in common.
+pub(super) fn cross(first: &[Point], second: &[Point]) -> bool {
+    let ends = |course: &[Point]| [course[0], course[course.len() - 1]];
+    let is_shared = |a: Point| ends(second).iter().any(|&b| distance(a, b) <= SAME_POINT_METRES);
+    !ends(first).into_iter().any(is_shared)
+        && first.windows(2).any(|a| second.windows(2).any(|b| meet(ends(a), ends(b))))
+}
+
+fn meet(first: [Point; 2], second: [Point; 2]) -> bool {
     let side = |[from, to]: [Point; 2], at: Point| {
         (to[0] - from[0]) * (at[1] - from[1]) - (to[1] - from[1]) * (at[0] - from[0])
     };
@@ -26,12 +51,10 @@ pub(super) fn cross(first: [Point; 2], second: [Point; 2]) -> bool {
         let ([a, b], width) = (ends.map(|at| side(line, at)), distance(line[0], line[1]));
         a.min(b) < -1e-9 * width && a.max(b) > 1e-9 * width
     };
-    let ends_on = |ends: [Point; 2], line| {
+    let ends_on = |ends: [Point; 2], line: [Point; 2]| {
         ends.iter().any(|&at| distance_to_leg(at, line) <= SAME_POINT_METRES)
     };
-    let is_end_of_second = |&a: &Point| second.iter().any(|&b| distance(a, b) <= SAME_POINT_METRES);
-    !first.iter().any(is_end_of_second)
-        && ((straddles(first, second) && straddles(second, first))
-            || ends_on(first, second)
-            || ends_on(second, first))
+    (straddles(first, second) && straddles(second, first))
+        || ends_on(first, second)
+        || ends_on(second, first)
 }

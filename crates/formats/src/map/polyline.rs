@@ -65,13 +65,14 @@ impl Polyline {
         between(leg, metres - self.travelled[leg], length.max(f64::MIN_POSITIVE))
     }
 
-    /// About how far it strays from straight steps between the ends of `parts` equal parts.
-    pub fn bulge(&self, parts: usize) -> f64 {
-        let stray = |(&point, &metres): (&Point, &f64)| {
-            let part = ((metres / self.length() * parts as f64) as usize).min(parts - 1);
-            distance_to_leg(point, [self.at(part, parts), self.at(part + 1, parts)])
-        };
-        self.points.iter().zip(&self.travelled).map(stray).fold(0.0, f64::max)
+    /// The ends of `legs` equal legs of one of `parts` equal parts, unless that part is straight.
+    pub fn curve(&self, part: usize, parts: usize, legs: usize) -> Option<Vec<Point>> {
+        if self.points.len() == 2 {
+            return None;
+        }
+        let points = (0..=legs).map(|leg| self.at(part * legs + leg, parts * legs));
+        let piece = Self::new(points.collect());
+        (!piece.is_straight()).then_some(piece.points)
     }
 
     /// Whether `other`, which has the same ends, takes the same course.

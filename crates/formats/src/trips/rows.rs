@@ -31,9 +31,14 @@ impl Row {
 /// Tells of the rows on `lines`, since a goal may also have been forgotten.
 pub(super) fn warn_of_stays(text: &Text, lines: &[usize]) {
     if let Some(&first) = lines.first() {
+        const SHOWN: usize = 20;
+        let shown: Vec<String> = lines.iter().skip(1).take(SHOWN).map(usize::to_string).collect();
         let others = match lines.len() - 1 {
             0 => String::new(),
-            more => format!(", nor in {}", counted(more, "later row")),
+            more => {
+                let rest = if more > SHOWN { ", ..." } else { "" };
+                format!(", nor in {} (line {}{rest})", counted(more, "later row"), shown.join(", "))
+            }
         };
         let result = "such a vehicle stays, and steps aside and returns if it must";
         text.warn_at(first, format!("there is no goal here{others}; {result}"));

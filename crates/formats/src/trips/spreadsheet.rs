@@ -51,9 +51,15 @@ pub(super) fn read(
     let (text, finder) = (table.text, Finder::new(graph));
     let [start, goal] = table.place_columns(graph, units)?;
     let others = other_columns(table)?;
+    let is_number = |cell: &str| cell.parse::<u64>().is_ok();
     let (mut rows, mut stays) = (Vec::new(), Vec::new());
     table.for_each_row(|line, cells| {
         let has_goal = !goal.is_left_out(cells, &finder);
+        let is_place = |&at: &usize| finder.named(&cells[at]).is_some() && !is_number(&cells[at]);
+        if !has_goal && others[1..].iter().flatten().any(is_place) {
+            let fault = "the goal is missing, and a later column holds a place; check the commas";
+            return Err(text.error_at(line, fault));
+        }
         stays.extend((!has_goal).then_some(line));
         let goal = if has_goal { &goal } else { &start };
         let [from, to] = [(End::Start, &start), (End::Goal, goal)].map(|(end, column)| {

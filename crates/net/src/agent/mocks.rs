@@ -204,6 +204,11 @@ fn ensure_possible(round: &Round, me: usize, trip: Member) -> Result<(), SetupEr
     {
         return Err(SetupError::new("the trip's goal cannot be reached from its start"));
     }
+    if !graph.trip_ends().contains(&trip.start.max(trip.goal)) {
+        let fault =
+            "the trip has an end on the entry of a lane; give the vertex at which that lies";
+        return Err(SetupError::new(fault));
+    }
     for other in round.vehicles().filter(|&other| other != me) {
         let meets = |end| round.starts(other).iter().any(|&v| views.conflict(me, end, other, v));
         let end = match round.standing().contains(&other) && meets(trip.goal) {

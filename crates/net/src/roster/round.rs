@@ -43,7 +43,8 @@ impl Round {
         if map_hash(&graph) != roster.map_sha256 {
             return Err(SetupError::new(format!(
                 "the map differs from the roster's: its hash is {}, and the roster says {}; use \
-                 the map, and the map options, that the roster was written with",
+                 the map, and the map options, that the roster was written with, or the map in \
+                 the public folder of one of its rounds",
                 hex::encode(map_hash(&graph)),
                 hex::encode(roster.map_sha256)
             )));
@@ -72,7 +73,9 @@ impl Round {
         let round = Self {
             classes: roster.classes_on(&graph)?,
             parties: roster.parties().map(|(name, &key)| (name.to_owned(), key)).collect(),
-            views: Views::new(graph, profiles).map_err(SetupError::new)?,
+            views: Views::new(graph, profiles)
+                .and_then(Views::within_limits)
+                .map_err(SetupError::new)?,
             refinement: roster.refine_options()?,
             distribution,
             selection: OnceLock::new(),

@@ -28,7 +28,8 @@ impl Geometry {
         sensor: &Sensor,
         vertices: Vec<Vertex>,
     ) -> Result<Self, ModelError> {
-        let views = Views::new(graph.clone(), vec![AgentProfile::new(sensor.clone()); 2])?;
+        let views = Views::new(graph.clone(), vec![AgentProfile::new(sensor.clone()); 2])?
+            .within_limits()?;
         let mut to_landmarks = vec![[UNREACHABLE; LANDMARKS]; vertices.len()];
         for landmark in 0..LANDMARKS.min(vertices.len()) {
             // Each landmark is the station farthest from those before it.

@@ -1,5 +1,7 @@
 //! Vehicles that have a size, and vehicles that stay.
 
+use serde_json::json;
+
 use crate::workspace::{QUICK, Workspace};
 
 #[test]
@@ -16,13 +18,40 @@ fn a_radius_goes_into_the_public_map_and_binds_whoever_reads_that() {
     space.run(0, "view discs -o discs.html");
     let check = "check -m discs/public/map.json -k 1 -r 0 --plan";
     space.run(0, &format!("{check} discs/public/refined.txt"));
-    space.run(1, &format!("{check} points/public/plan.txt"));
+    let together = "0:(1,0),(4,0),\n";
+    space.write("together.txt", format!("solution=\n{together}"));
+    let ran = space.run(1, &format!("{check} together.txt"));
+    assert!((ran.stdout + &ran.stderr).contains("could touch"));
     space.run(2, &format!("{solve} --vehicle-radius 0.3 -o points"));
 
     space.write("trips.csv", "start,goal\nc,east\nd,bay\n");
     space
         .run(2, &format!("{solve} --vehicle-radius 0.3 -o close"))
         .says(&["starts", "could touch"]);
+}
+
+#[test]
+fn a_round_continues_from_one_whose_map_had_no_exclusions() {
+    let space = Workspace::new();
+    let vertex =
+        |name: &str, at: [u32; 2], to: u32| json!({"name": name, "position": at, "to": [to]});
+    let vertices = [
+        vertex("w", [0, 1], 1),
+        vertex("e", [2, 1], 0),
+        vertex("s", [1, 0], 3),
+        vertex("n", [1, 2], 2),
+    ];
+    let map = json!({"format": "veilpath-roadmap", "version": 1, "vertices": vertices});
+    space.write("cross.json", map.to_string());
+    space.write("out.csv", "start,goal\nw,e\ns,n\n");
+    space.write("back.csv", "start,goal\ne,w\nn,s\n");
+    let solve = format!("solve -m cross.json -k 1 -r 0 {QUICK}");
+    space.run(0, &format!("{solve} -i out.csv -o first"));
+    space.run(0, &format!("{solve} -i back.csv --subdivide 5 --continue-from first -o second"));
+    assert_eq!(space.json("second/public/map.json")["entries"], 4);
+
+    space.write("slip.csv", "start,goal,fleet\nw,,e\n");
+    space.run(2, &format!("{solve} -i slip.csv -o slip")).says(&["a later column holds a place"]);
 }
 
 #[test]
@@ -43,6 +72,11 @@ fn a_row_with_no_goal_stays_and_steps_aside_when_it_must() {
         assert_eq!(steps[steps.len() - 1], [[5, 0], [3, 0], [6, 0]]);
         assert!(steps.iter().any(|at| at[1] == [3, 1]) && steps.iter().all(|at| at[2] == [6, 0]));
     }
+    space.write("one.csv", "start,goal\n3 0,\n");
+    space.run(0, "dispatch -m site.map -i one.csv -k 3 -r 0 -o run");
+    let members = space.rows("run/public/groups.scen");
+    assert!(members.len() == 3 && members.iter().all(|row| row[..2] == row[2..]));
+
     space.write("half.csv", "start_x,start_y,goal_x,goal_y\n0,0,5,\n");
     space.run(2, "plan -m site.map -i half.csv -k 1 -r 0 -o -").says(&["the goal is missing"]);
 }

@@ -1,5 +1,6 @@
 //! Ordinary layouts, which must stay solvable, and options that must be refused.
 
+use serde_json::{Value, json};
 use veilpath::{
     AgentProfile, Class, ClassError, Classes, End, Graph, MapOptions, Member, Plan, Problem,
     ProblemError, Request, Sensor, Setup, Site, SolveOptions, Solver, Stage, Station, Vertex,
@@ -74,19 +75,57 @@ fn an_entry_sees_and_is_seen_as_the_vertex_at_which_it_lies() {
     }
 }
 
-#[test]
-fn a_curve_that_leaves_its_steps_draws_a_warning() {
-    let node = |id: &str, x: u32| {
-        let kind = r#""vehicleTypeNodeProperties": [{"vehicleTypeId": "tug"}]"#;
-        format!(r#"{{"nodeId": "{id}", "nodePosition": {{"x": {x}, "y": 0}}, {kind}}}"#)
+/// A LIF file whose first edge, from node 0 to 1, may be an arch, and whose second is from 2 to 3.
+fn lif(nodes: [(f64, f64, &str); 4], is_arch: bool) -> String {
+    let node = |(id, (x, y, floor)): (usize, (f64, f64, &str))| {
+        json!({"nodeId": format!("n{id}"), "mapId": floor, "nodePosition": {"x": x, "y": y},
+            "vehicleTypeNodeProperties": [{"vehicleTypeId": "tug"}]})
     };
-    let edge = r#"{"startNodeId": "a", "endNodeId": "b", "vehicleTypeEdgeProperties": [{
-        "vehicleTypeId": "tug", "trajectory": {"degree": 2, "knotVector": [0, 0, 0, 1, 1, 1],
-        "controlPoints": [{"x": 0, "y": 0}, {"x": 2, "y": 2}, {"x": 4, "y": 0}]}}]}"#;
-    let nodes = [node("a", 0), node("b", 4)].join(", ");
-    let lif = format!(r#"{{"layouts": [{{"nodes": [{nodes}], "edges": [{edge}]}}]}}"#);
-    assert!(roadmap(&lif, 0.3, None).warnings().concat().contains("strays 1.00 m"));
-    assert!(!roadmap(&lif, 0.3, Some(0.1)).warnings().concat().contains("strays"));
+    let arch = json!({"degree": 2, "knotVector": [0, 0, 0, 1, 1, 1],
+        "controlPoints": [{"x": 0, "y": 0}, {"x": 2, "y": 2}, {"x": 4, "y": 0}]});
+    let edge = |from: &str, to: &str, trajectory: Option<Value>| {
+        json!({"startNodeId": from, "endNodeId": to,
+            "vehicleTypeEdgeProperties": [{"vehicleTypeId": "tug", "trajectory": trajectory}]})
+    };
+    let nodes: Vec<Value> = nodes.into_iter().enumerate().map(node).collect();
+    let edges = [edge("n0", "n1", is_arch.then_some(arch)), edge("n2", "n3", None)];
+    json!({"layouts": [{"nodes": nodes, "edges": edges}]}).to_string()
+}
+
+#[test]
+fn a_curved_lane_clashes_where_it_runs() {
+    // The top of the arch is at (2, 1).
+    for (low, radius, do_clash) in [(0.7, 0.0, true), (1.2, 0.0, false), (1.2, 0.3, true)] {
+        let nodes = [(0.0, 0.0, "a"), (4.0, 0.0, "a"), (2.0, low, "a"), (2.0, low + 0.6, "a")];
+        let has_exclusions =
+            |is_arch| roadmap(&lif(nodes, is_arch), radius, None).graph().has_exclusions();
+        assert_eq!(
+            [has_exclusions(false), has_exclusions(true)],
+            [false, do_clash],
+            "{low}, {radius}"
+        );
+    }
+}
+
+#[test]
+fn vehicles_on_different_floors_do_not_touch() {
+    for (floor, subdivide) in [("a", None), ("b", None), ("b", Some(1.0))] {
+        let nodes = [(0.0, 0.0, "a"), (4.0, 0.0, "a"), (4.0, 0.0, floor), (0.0, 0.0, floor)];
+        let site = roadmap(&lif(nodes, false), 0.3, subdivide);
+        assert_eq!(site.graph().has_exclusions(), floor == "a");
+    }
+}
+
+#[test]
+fn a_plan_that_skips_an_entry_and_a_trip_that_ends_on_one_are_told_so() {
+    let site = roadmap(CROSS, 0.0, None);
+    let (problem, plan) = (problem(&site, &[[0, 1]]).unwrap(), Plan::new(vec![vec![0, 1]]));
+    let fault = veilpath::check(&problem, &plan, Stage::Planned);
+    assert!(matches!(fault, Err(Violation::SkippedEntry { step: 1, .. })), "{fault:?}");
+    let mut request = Request::new(site.clone(), Setup::new(2, 0));
+    request.trips = Some(veilpath::Trips::from_cells(&site, &[[(4, 0), (1, 0)]]).unwrap());
+    let refusal = veilpath::dispatch(&request).unwrap_err().to_string();
+    assert!(refusal.contains("entry of a lane"), "{refusal}");
 }
 
 #[test]
@@ -123,6 +162,13 @@ fn cells_that_are_just_large_enough_leave_bays_and_double_lanes_usable() {
         assert_eq!(site.graph().vertex_count(), drawing.matches('.').count());
         best_plan(&site, 0.5, &[ends, [ends[1], ends[0]]]);
     }
+    // Two vehicles that stand on both sides of an aisle leave its middle open, whichever way it runs.
+    for (drawing, trips) in [
+        ("... ... ... ... ...", [[1, 13], [6, 6], [8, 8]]),
+        ("..... ..... .....", [[5, 9], [2, 2], [12, 12]]),
+    ] {
+        assert_eq!(best_plan(&floor(drawing, 0.45).unwrap(), 0.45, &trips).soc(), 4);
+    }
 }
 
 #[test]
@@ -156,9 +202,9 @@ fn drawn_trips_and_mocks_keep_apart_and_never_end_on_an_entry() {
         options.solver = counted(Solver::Auto, 500);
         options.solver.first = true;
         // Some sites have no room, or no plan.
-        let Some(plan) = veilpath::solve(&request, &options).ok().and_then(|it| it.refined) else {
-            continue;
-        };
+        let has_room = veilpath::dispatch(&request).is_ok();
+        let solution = has_room.then(|| veilpath::solve(&request, &options).unwrap());
+        let Some(plan) = solution.and_then(|it| it.refined) else { continue };
         let (graph, ends) = (site.graph(), site.graph().trip_ends());
         assert_eq!(world.replay(graph, &plan, 2), Ok(()), "seed {seed}");
         assert!(plan.members().iter().all(|it| ends.contains(&it.start.max(it.goal))));

@@ -31,9 +31,18 @@ fn image(rng: &mut Rng, name: &str, pixels: u32, side: f64, world: &mut World) -
         let low = [origin[0] + f64::from(x) * side, origin[1] + f64::from(up) * side];
         world.obstacles.push([low, low.map(|it| it + side)]);
     }
-    let [x, y] = origin;
+    // A mask is turned by a quarter about the corner at the right, with its pixels turned back.
+    let ([mut x, y], mut yaw) = (origin, 0.0);
+    if name == "mask" && origin[0] > 0.5 {
+        let (upright, last) = (greys.clone(), pixels - 1);
+        for (column, row) in (0..pixels * pixels).map(|at| (at % pixels, at / pixels)) {
+            greys[(row * pixels + column) as usize] =
+                upright[((last - column) * pixels + row) as usize];
+        }
+        (x, yaw) = (x + f64::from(pixels) * side, std::f64::consts::FRAC_PI_2);
+    }
     [
-        format!("image: {name}.pgm\nresolution: {side}\norigin: [{x}, {y}, 0]\n{ROS}"),
+        format!("image: {name}.pgm\nresolution: {side}\norigin: [{x}, {y}, {yaw}]\n{ROS}"),
         format!("P2 {pixels} {pixels} 1 {}", greys.join(" ")),
     ]
 }

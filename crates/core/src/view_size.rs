@@ -1,33 +1,26 @@
 //! Refuses views so wide that drawing mocks or searching would never end.
 
-use veilpath_core::limits::{MAX_SIGHT_CELLS, MAX_VIEW_VERTICES, within};
-use veilpath_core::{Argument, Sensor, Views, message};
-
-use crate::Error;
+use crate::limits::{MAX_SIGHT_CELLS, MAX_VIEW_VERTICES, within};
+use crate::{ModelError, Sensor, Views};
 
 /// The vertices of a roadmap whose views stand for all.
 const SAMPLES: usize = 8;
 
-pub(crate) fn ensure_workable(views: &Views) -> Result<(), Error> {
-    let mut sensors = 0;
-    for (agent, profile) in views.profiles().iter().enumerate() {
-        if views.sensor_index(agent) < sensors {
-            continue;
+impl Views {
+    /// Fails if a view is past its limit. A stored run is opened without this test.
+    #[doc(hidden)]
+    pub fn within_limits(self) -> Result<Self, ModelError> {
+        let mut sensors = 0;
+        for (agent, profile) in self.profiles().iter().enumerate() {
+            let is_sight = matches!(profile.sensor, Sensor::Sight(_));
+            let limit = if is_sight { MAX_SIGHT_CELLS } else { MAX_VIEW_VERTICES };
+            if self.sensor_index(agent) == sensors && self.graph().vertex_count() > limit {
+                within("vertices within a sensor's radius", size(&self, agent), limit)?;
+            }
+            sensors = sensors.max(self.sensor_index(agent) + 1);
         }
-        sensors += 1;
-        let is_sight = matches!(profile.sensor, Sensor::Sight(_));
-        let limit = if is_sight { MAX_SIGHT_CELLS } else { MAX_VIEW_VERTICES };
-        if views.graph().vertex_count() > limit {
-            within("vertices within a sensor's radius", size(views, agent), limit).map_err(
-                |cause| {
-                    let remedy =
-                        message!["give a smaller ", Argument::Radius, ", or a coarser map"];
-                    Error::from(cause).advise(remedy)
-                },
-            )?;
-        }
+        Ok(self)
     }
-    Ok(())
 }
 
 /// On a grid, the cells in the square around a view. Otherwise the largest of some views.
