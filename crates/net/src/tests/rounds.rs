@@ -259,8 +259,8 @@ fn a_dispatcher_of_the_last_round_does_not_end_the_next() {
 fn a_vehicle_with_a_size_keeps_clear_of_a_standing_friend() {
     let frame = veilpath_core::Frame { origin: [0.0; 2], yaw: 0.0, cell_size: 1.0 };
     let floor = veilpath_core::Graph::clone(&graph()).with_frame(frame);
-    let mut roster =
-        Roster::new("r", &floor.with_vehicle_radius(0.8).unwrap(), 1, Mocks::Independent);
+    let floor = std::sync::Arc::new(floor.with_vehicle_radius(0.8).unwrap());
+    let mut roster = Roster::new("r", &floor, 1, Mocks::Independent);
     for agent in 0..3 {
         roster.add_agent(
             &format!("p{agent}"),
@@ -271,9 +271,9 @@ fn a_vehicle_with_a_size_keeps_clear_of_a_standing_friend() {
     }
     // The two that drive meet head-on, and their straight ways lead over the third.
     let members = [[200, 219], [219, 200], [205, 205]].map(|it| crate::message::member(&it));
-    let problem =
-        veilpath_core::Problem::new(round_of(roster).views().clone(), 1, members.to_vec()).unwrap();
-    assert!(problem.graph().excludes(205, 207));
+    let views = crate::Round::new(roster, floor).unwrap().views().clone();
+    let problem = veilpath_core::Problem::new(views, 1, members.to_vec()).unwrap();
+    assert!(problem.graph().excludes(205, 226));
     let planned = plan(&fenced(&problem, 2).unwrap(), 0);
     check(&problem, &planned, Stage::Planned).unwrap();
     assert_eq!(planned.cost(2), 0);

@@ -196,8 +196,7 @@ fn ctrl_c_writes_the_best_plan_so_far() {
 #[test]
 fn the_example_in_each_help_runs() {
     let space = Workspace::new();
-    space.copy_in(&space.path("depot.map"), "examples/depot.map");
-    space.copy_in(&space.path("depot.scen"), "examples/depot.scen");
+    space.copy_in(&crate::workspace::repository().join("examples"), "examples");
     for command in ["dispatch", "solve", "plan", "refine", "check"] {
         let help = space.run(0, &format!("{command} --help")).stdout;
         let example = help.split_once("Example:\n  veilpath ").unwrap().1;

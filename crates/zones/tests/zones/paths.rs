@@ -86,8 +86,9 @@ fn under_keep_k_no_member_could_gain_alone() {
                 let group = member / case.k;
                 let allowed = |from, to, step| {
                     let mut siblings = (group * case.k..).take(case.k).filter(|&m| m != member);
+                    let is_clear = |v| !case.views.conflict(group, v, group, to);
                     zones.allows_move(group, from, to, step)
-                        && siblings.all(|m| refined.plan.position(m, step + 1) != to)
+                        && siblings.all(|m| is_clear(refined.plan.position(m, step + 1)))
                 };
                 let least = least_cost(&case, member, allowed);
                 assert_eq!(refined.plan.cost(member), least, "seed {seed}, {extension:?}");
