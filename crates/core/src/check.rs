@@ -42,6 +42,8 @@ pub enum Violation {
         "step {step}: member {member} moves from {from} to {to} without the step on that lane's entry, which keeps it clear of other vehicles"
     )]
     SkippedEntry { step: usize, member: usize, from: String, to: String },
+    #[error("step {step}: member {} at {} follows member {}, which was at {} a step before", members[0], at[0], members[1], at[1])]
+    Follows { step: usize, members: [usize; 2], at: [String; 2] },
 }
 
 impl Violation {
@@ -54,6 +56,7 @@ impl Violation {
             | Self::Vertex { step, .. }
             | Self::Swap { step, .. }
             | Self::View { step, .. }
+            | Self::Follows { step, .. }
             | Self::TooClose { step, .. } => Some(step),
             _ => None,
         }
@@ -71,6 +74,7 @@ impl Violation {
             Self::Vertex { members, .. }
             | Self::Swap { members, .. }
             | Self::View { members, .. }
+            | Self::Follows { members, .. }
             | Self::TooClose { members, .. } => members,
         }
     }
@@ -208,6 +212,9 @@ impl Replay<'_> {
             moves.retain(|&(_, from, to)| from != to);
             for &(member, from, to) in &moves {
                 self.check_move(member, step, from, to)?;
+                if self.views.forbids_following() {
+                    self.check_following(member, step, from, to)?;
+                }
             }
             for &(member, from, _) in &moves {
                 self.occupancy.leave(member, from);
@@ -254,9 +261,31 @@ impl Replay<'_> {
         }
     }
 
-    fn set_down(&mut self, member: usize, step: usize, at: Vertex) -> ControlFlow<()> {
-        let (group, graph) = (self.groups[member], self.views.graph());
-        let mut met = Vec::new();
+    /// Runs before anyone has left its vertex. Two members that also swap, or conflict where they
+    /// arrive, are reported for that alone.
+    fn check_following(
+        &mut self,
+        member: usize,
+        step: usize,
+        from: Vertex,
+        to: Vertex,
+    ) -> ControlFlow<()> {
+        let (views, group) = (self.views, self.groups[member]);
+        for (other, v) in self.in_conflict(member, to) {
+            let (theirs, next) = (self.groups[other], self.plan.position(other, step));
+            let is_worse = [v, next] == [to, from] || views.conflict(group, to, theirs, next);
+            if theirs != group && !is_worse {
+                let at = [to, v].map(|v| views.graph().label(v));
+                self.report(Violation::Follows { step, members: [member, other], at })?;
+            }
+        }
+        ControlFlow::Continue(())
+    }
+
+    /// The members on the map that conflict with `member` on `at`, each with its vertex.
+    #[inline]
+    fn in_conflict(&self, member: usize, at: Vertex) -> Vec<(usize, Vertex)> {
+        let (group, mut met) = (self.groups[member], Vec::new());
         let mut compare = |other: usize, v: Vertex| {
             if !self.may_meet(member, other)
                 && self.views.conflict(group, at, self.groups[other], v)
@@ -275,6 +304,11 @@ impl Replay<'_> {
         }
         met.sort_unstable();
         met.dedup();
+        met
+    }
+
+    fn set_down(&mut self, member: usize, step: usize, at: Vertex) -> ControlFlow<()> {
+        let (graph, met) = (self.views.graph(), self.in_conflict(member, at));
         self.occupancy.enter(member, at);
         for (other, v) in met {
             let members = [other, member];

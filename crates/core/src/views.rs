@@ -46,6 +46,7 @@ pub struct Views {
     symmetric: bool,
     /// Whether, besides that, no vertices exclude each other.
     uniform: bool,
+    no_following: bool,
 }
 
 impl Views {
@@ -79,12 +80,33 @@ impl Views {
         Ok(Self {
             symmetric,
             uniform: symmetric && !graph.has_exclusions(),
+            no_following: false,
             graph,
             profiles: profiles.into(),
             views: views.into(),
             sensor_indices: sensor_indices.into(),
             fleets: fleets.into(),
         })
+    }
+
+    /// These views, in which *following* is a conflict or not. A member follows if its place at one
+    /// step conflicts with the place of another group's member at the step before. A plan without
+    /// following can be driven by vehicles that are late.
+    #[must_use]
+    pub fn with_no_following(self, no_following: bool) -> Self {
+        Self { no_following, ..self }
+    }
+
+    /// Whether [following](Self::with_no_following) is a conflict.
+    #[inline]
+    pub fn forbids_following(&self) -> bool {
+        self.no_following
+    }
+
+    /// The same map and rules for other agents.
+    #[doc(hidden)]
+    pub fn with_profiles(&self, profiles: Vec<AgentProfile>) -> Result<Self, ModelError> {
+        Ok(Self::new(self.graph.clone(), profiles)?.with_no_following(self.no_following))
     }
 
     /// The map.
@@ -161,6 +183,23 @@ impl Views {
         u == v
             || (self.fleets[i] != self.fleets[j] && self.sees(i, u, v))
             || (!self.uniform && self.conflict_unseen(i, u, j, v))
+    }
+
+    /// Whether following is forbidden, and a member of group `i` at `u` would follow a member of
+    /// group `j` that is at `v` one step earlier, or be followed by one that is there one step later.
+    #[inline]
+    pub fn follows(&self, i: usize, u: Vertex, j: usize, v: Vertex) -> bool {
+        self.no_following && i != j && self.conflict(i, u, j, v)
+    }
+
+    /// Whether the moves or waits of two members in one step conflict: where they end, by a swap, or
+    /// by following. Each is given as its vertex before and after the step.
+    #[inline]
+    pub fn step_conflict(&self, i: usize, u: [Vertex; 2], j: usize, v: [Vertex; 2]) -> bool {
+        u == [v[1], v[0]]
+            || self.conflict(i, u[1], j, v[1])
+            || self.follows(i, u[1], j, v[0])
+            || self.follows(i, u[0], j, v[1])
     }
 
     /// The rest of [`Self::conflict`], for a vertex `v` that is hidden from `u` or holds a fleet mate.

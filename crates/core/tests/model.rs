@@ -176,7 +176,8 @@ fn the_checker_finds_the_first_conflict_that_comparing_all_pairs_finds() {
             AgentProfile::new(rng.choice(sensors).unwrap()).in_fleet(rng.u32(..4))
         };
         let profiles: Vec<_> = (0..agents).map(|_| profile()).collect();
-        let views = Views::new(graph.clone(), profiles.clone()).unwrap();
+        let views =
+            Views::new(graph.clone(), profiles.clone()).unwrap().with_no_following(seed % 3 == 0);
         let mut walk = || {
             let (start, length) = (rng.u32(..count), rng.usize(1..8));
             let onward = |&v: &Vertex| Some(*graph.successors(v).get(rng.usize(..3)).unwrap_or(&v));
@@ -188,9 +189,13 @@ fn the_checker_finds_the_first_conflict_that_comparing_all_pairs_finds() {
             let (i, j, u, v) = (a / k, b / k, plan.position(a, step), plan.position(b, step));
             let swap =
                 step > 0 && (plan.position(b, step - 1), plan.position(a, step - 1)) == (u, v);
-            let seen = profiles[i].fleet != profiles[j].fleet && views.sees(i, u, v);
-            let seen = seen || graph.excludes(u, v);
-            a != b && (stage == Stage::Planned || i != j) && (u == v || swap || seen)
+            let meet = |u, v| {
+                let seen = profiles[i].fleet != profiles[j].fleet && views.sees(i, u, v);
+                u == v || seen || graph.excludes(u, v)
+            };
+            let before = |member| plan.position(member, step.saturating_sub(1));
+            let follows = seed % 3 == 0 && i != j && (meet(u, before(b)) || meet(before(a), v));
+            a != b && (stage == Stage::Planned || i != j) && (meet(u, v) || swap || follows)
         };
         let members = || 0..agents * k;
         let expected =

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use veilpath_core::{AgentProfile, Problem, Views};
+use veilpath_core::{AgentProfile, Problem};
 
 use crate::Dispatch;
 
@@ -93,7 +93,8 @@ pub fn reorder_groups(problem: &Problem, order: &[usize]) -> Problem {
             _ => alone,
         }
     };
-    let views = Views::new(views.graph().clone(), order.iter().map(profile).collect())
+    let views = views
+        .with_profiles(order.iter().map(profile).collect())
         .expect("the same sensors were accepted on this map");
     let members = order.iter().flat_map(|&old| &problem.members()[old * k..][..k]);
     Problem::new(views, k, members.copied().collect()).expect("the order must list each group once")

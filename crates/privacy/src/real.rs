@@ -74,7 +74,7 @@ impl RealTrips {
         }
         let profiles = taken.iter().map(|&index| views.profiles()[index].clone()).collect();
         let trips = taken.iter().map(|&index| offered[index]).collect();
-        Ok((Self::new(Views::new(graph.clone(), profiles)?, trips)?, taken))
+        Ok((Self::new(views.with_profiles(profiles)?, trips)?, taken))
     }
 
     /// Draws a trip for each agent of `views`, on condition that they fit together.

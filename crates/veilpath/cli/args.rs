@@ -102,12 +102,16 @@ pub struct SetupArgs {
     /// Take every agent's sensor and fleet from a run folder
     #[arg(long, value_name = "DIR", conflicts_with_all = ["radius", "sensor", "fleets"])]
     pub views_from: Option<PathBuf>,
+    /// No member enters a place that conflicts with where another group was a step before, so that
+    /// vehicles may be late
+    #[arg(long)]
+    no_following: bool,
 }
 
 impl SetupArgs {
     pub fn setup(&self, site: &Site) -> Result<Setup> {
         let mut setup = Setup::new(self.k.unwrap_or(1), 0);
-        setup.agents = self.agents;
+        (setup.agents, setup.no_following) = (self.agents, self.no_following);
         let sensors = self.radius.iter().chain(&self.sensor).map(|text| sensor(site, text));
         setup.sensors = sensors.collect::<Result<_>>()?;
         setup.sensor = if setup.sensors.len() == 1 { setup.sensors.pop() } else { None };

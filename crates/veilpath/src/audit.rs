@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use veilpath_core::{Classes, Plan};
+use veilpath_core::{Classes, Plan, Problem};
 use veilpath_privacy::{Audit, Published};
 
 use crate::folder::PublicRun;
@@ -16,6 +16,8 @@ pub struct AuditOptions {
     pub typical: Option<Trips>,
     /// Every group must be a rotation between these. Default: the classes that each run holds.
     pub classes: Option<Classes>,
+    /// No group may follow another. Default: only in the runs that were planned so.
+    pub no_following: bool,
 }
 
 /// Says what a run's `public/` proves, what could only be tested, and what cannot be known.
@@ -42,7 +44,7 @@ pub fn audit(folder: impl AsRef<Path>, typical: Option<&Path>) -> Result<Audit, 
     let run = PublicRun::open(folder)?;
     let site = Site::new(run.problem.views().graph().clone());
     let typical = typical.map(|file| site.read_trips(file)).transpose()?;
-    let options = AuditOptions { typical, classes: None };
+    let options = AuditOptions { typical, ..AuditOptions::default() };
     let mut audit = audit_runs(&[run], &options)?;
     for warning in options.typical.iter().flat_map(Trips::warnings) {
         audit.verdict += &format!(" Warning: {warning}.");
@@ -67,8 +69,15 @@ pub fn audit_runs(runs: &[PublicRun], options: &AuditOptions) -> Result<Audit, E
         options.typical.as_ref().map(|trips| trips.distribution(site.graph())).transpose()?;
     let plans = runs.iter().map(|run| Ok([run.plan()?, run.refined()?]));
     let plans = plans.collect::<Result<Vec<[Option<Plan>; 2]>, Error>>()?;
-    let published = runs.iter().zip(&plans).map(|(run, [plan, refined])| Published {
-        problem: &run.problem,
+    let problem = |PublicRun { problem, .. }: &PublicRun| {
+        let views = problem.views().clone();
+        let no_following = options.no_following || views.forbids_following();
+        Problem::new(views.with_no_following(no_following), problem.k(), problem.members().to_vec())
+    };
+    let problems = runs.iter().map(problem).collect::<Result<Vec<_>, _>>()?;
+    let published = runs.iter().zip(&problems).zip(&plans);
+    let published = published.map(|((run, problem), [plan, refined])| Published {
+        problem,
         plan: plan.as_ref(),
         refined: refined.as_ref(),
         classes: options.classes.as_ref().or(run.classes.as_ref()),

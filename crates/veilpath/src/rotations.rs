@@ -58,7 +58,7 @@ pub(crate) fn of_rows(
     let profiles = taken.iter().map(|&row| views.profiles()[row].clone()).collect();
     let real: Vec<_> = taken.iter().map(|&row| offered[row]).collect();
     // Rows that were picked to fit cannot fail here, so a fault's numbers are those of the rows.
-    let groups = groups_of(&Views::new(views.graph().clone(), profiles)?, &real, classes)
+    let groups = groups_of(&views.with_profiles(profiles)?, &real, classes)
         .map_err(|fault| explain(fault, trips))?;
     report_skipped(request, trips, offered.len(), &taken, warnings);
     Ok((groups, taken))

@@ -29,13 +29,22 @@ pub struct Setup {
     /// The name of each agent's fleet, or nothing. An agent with `None` stands alone, and so does
     /// one with a placeholder such as `-`, `N.A.` or `TBD`.
     pub fleets: Vec<Option<String>>,
+    /// Whether [following](Views::with_no_following) is a conflict.
+    pub no_following: bool,
 }
 
 impl Setup {
     /// The paper's setting: groups of `k`, whose agents all sense the square of `radius`.
     pub fn new(k: usize, radius: u32) -> Self {
         let sensor = Some(Sensor::Square(f64::from(radius)));
-        Self { k, agents: None, sensor, sensors: Vec::new(), fleets: Vec::new() }
+        Self {
+            k,
+            agents: None,
+            sensor,
+            sensors: Vec::new(),
+            fleets: Vec::new(),
+            no_following: false,
+        }
     }
 
     /// Sets [`fleets`](Self::fleets) to names as a user wrote them. The warnings are of
@@ -65,11 +74,13 @@ impl Setup {
         Ok(name.map(String::as_str).filter(|name| !is_fleet_placeholder(name)))
     }
 
-    /// Takes every agent's sensor and fleet from `views`, such as those of an earlier run.
+    /// Takes every agent's sensor and fleet from `views`, such as those of an earlier run. If they
+    /// forbid following, so does this.
     pub fn copy_views(&mut self, site: &Site, views: &Views) -> Result<(), Error> {
         if !site.is_same_map(views.graph()) {
             return Err(Error::input("the views to copy belong to another map; give the same one"));
         }
+        self.no_following |= views.forbids_following();
         let profiles = views.profiles().iter();
         self.sensors = profiles.clone().map(|it| it.sensor.clone()).collect();
         self.fleets = profiles.map(|it| it.fleet.map(|fleet| fleet.to_string())).collect();
@@ -166,7 +177,8 @@ impl Setup {
             }
             profiles.push(profile);
         }
-        let views = Views::new(site.graph().clone(), profiles)?;
+        let views =
+            Views::new(site.graph().clone(), profiles)?.with_no_following(self.no_following);
         let remedy = message!["give a smaller ", Argument::Radius, ", or a coarser map"];
         views.within_limits().map_err(|cause| Error::from(cause).advise(remedy))
     }

@@ -59,7 +59,10 @@ impl Scene<'_> {
             let (step, members) = (violation.step()?, violation.members());
             let is_move = matches!(
                 violation,
-                Violation::Jump { .. } | Violation::SkippedEntry { .. } | Violation::Swap { .. }
+                Violation::Jump { .. }
+                    | Violation::SkippedEntry { .. }
+                    | Violation::Swap { .. }
+                    | Violation::Follows { .. }
             );
             let invented = |&m: &usize| is_stray(m, step) || (is_move && is_stray(m, step - 1));
             (!members.iter().any(invented))

@@ -37,9 +37,10 @@ impl FreeSpace<'_> {
         if let Some(zones) = self.zones {
             self.outside_zone(zones, v, window, out);
         }
-        if !self.table.is_surely_free(v, window) {
+        let margin = u32::from(self.context.views.forbids_following());
+        if !self.table.is_surely_free(v, window.widened(margin)) {
             if self.zones.is_none() {
-                self.near_others(v, window, out);
+                self.near_others(v, window, margin, out);
             }
             if self.keeps_k {
                 self.for_each_sibling(v, window, |reservation| out.push(reservation.steps));
@@ -73,16 +74,17 @@ impl FreeSpace<'_> {
         }
     }
 
+    /// The other groups' stays count for `margin` more steps at each end.
     #[inline]
-    fn near_others(&self, v: Vertex, window: Interval, out: &mut Vec<Interval>) {
+    fn near_others(&self, v: Vertex, window: Interval, margin: u32, out: &mut Vec<Interval>) {
         let Context { views, k, all_near_conflict, .. } = *self.context;
         views.for_each_near(self.group, v, |u| {
-            self.table.for_each_stay(u, window, |reservation, _| {
+            self.table.for_each_stay(u, window.widened(margin), |reservation, _| {
                 if !self.is_own(reservation.owner)
                     && (all_near_conflict
                         || views.conflict(self.group, v, reservation.owner as usize / k, u))
                 {
-                    out.push(reservation.steps);
+                    out.push(reservation.steps.widened(margin));
                 }
             });
         });

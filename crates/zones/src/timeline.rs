@@ -21,6 +21,15 @@ impl Interval {
         Self { from: step, until: step }
     }
 
+    /// This interval with `steps` more at each end.
+    #[inline]
+    pub(crate) fn widened(self, steps: u32) -> Self {
+        Self {
+            from: self.from.saturating_sub(steps),
+            until: (self.until + steps).min(Self::FOREVER),
+        }
+    }
+
     pub(crate) fn overlaps(self, other: Self) -> bool {
         self.from <= other.until && other.from <= self.until
     }

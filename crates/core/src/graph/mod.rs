@@ -395,11 +395,17 @@ impl Graph {
     /// Whether some walk leads from `start` to `goal`. After the first call this takes constant
     /// time, except between strongly connected components of a directed graph.
     pub fn reaches(&self, start: Vertex, goal: Vertex) -> bool {
+        self.component(start) == self.component(goal)
+            || (self.is_directed() && self.distances_from(start)[goal as usize] != UNREACHABLE)
+    }
+
+    /// A number that two vertices share exactly if each can be reached from the other.
+    #[doc(hidden)]
+    pub fn component(&self, v: Vertex) -> u32 {
         let components = self.components.get_or_init(|| match &self.backward {
             Some(backward) => self.forward.strong_components(backward),
             None => self.forward.undirected_components(),
         });
-        components[start as usize] == components[goal as usize]
-            || (self.is_directed() && self.distances_from(start)[goal as usize] != UNREACHABLE)
+        components[v as usize]
     }
 }

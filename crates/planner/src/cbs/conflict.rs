@@ -13,8 +13,17 @@ use crate::tuning::CBS_MAX_REGION_VERTICES;
 pub(super) struct Conflict {
     pub(super) members: [usize; 2],
     pub(super) step: Step,
-    /// An edge conflict: they exchange vertices, and do not conflict where they arrive.
-    is_swap: bool,
+    kind: Kind,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Kind {
+    /// They conflict where they arrive.
+    Places,
+    /// Otherwise they exchange vertices, which is an edge conflict.
+    Swap,
+    /// Otherwise one arrives in conflict with where the member on this side was a step before.
+    Following(u8),
 }
 
 /// The constraints that one branch adds to each of the conflict's two members.
@@ -37,16 +46,29 @@ impl Conflict {
     ) -> Option<Self> {
         let [i, j] = members.map(|member| problem.group_of(member));
         (1..=cost(a).max(cost(b))).find_map(|step| {
-            let (u, v) = (position(a, step), position(b, step));
-            let in_view = problem.views().conflict(i, u, j, v);
-            let swaps = || u == position(b, step - 1) && v == position(a, step - 1);
-            (in_view || swaps()).then_some(Self { members, step, is_swap: !in_view })
+            let [u, v] = [a, b].map(|path| [position(path, step - 1), position(path, step)]);
+            let views = problem.views();
+            let kind = || {
+                if views.conflict(i, u[1], j, v[1]) {
+                    Kind::Places
+                } else if u == [v[1], v[0]] {
+                    Kind::Swap
+                } else {
+                    Kind::Following(views.follows(i, u[1], j, v[0]).into())
+                }
+            };
+            views.step_conflict(i, u, j, v).then(|| Self { members, step, kind: kind() })
         })
+    }
+
+    /// The step at which the member on `side` is on the vertex that conflicts.
+    pub(super) fn step_of(self, side: usize) -> Step {
+        self.step - Step::from(self.kind == Kind::Following(side as u8))
     }
 
     /// In a target conflict, the side whose member already rests on its goal.
     pub(super) fn parked_side(self, paths: [&[Vertex]; 2]) -> Option<usize> {
-        paths.iter().position(|path| !self.is_swap && cost(path) <= self.step)
+        paths.iter().position(|path| self.kind == Kind::Places && cost(path) <= self.step)
     }
 
     /// Target reasoning: either the parked member finishes later, or the other keeps out of
@@ -80,7 +102,8 @@ impl Conflict {
     ///
     /// Each vertex of one region conflicts with each vertex of the other, which makes the split
     /// sound. The regions grow in turn, first over `likely`, the members' MDDs at this step. An
-    /// edge conflict gets the usual two edge constraints instead.
+    /// edge conflict gets the usual two edge constraints instead. For a member that is followed, the
+    /// step is the one before.
     pub(super) fn split_on_regions(
         self,
         context: &Context,
@@ -90,12 +113,12 @@ impl Conflict {
         let problem = context.problem;
         let (groups, at) = (
             self.members.map(|m| problem.group_of(m)),
-            paths.map(|path| position(path, self.step)),
+            [0, 1].map(|side| position(paths[side], self.step_of(side))),
         );
         let conflict =
             |side: usize, u, v| problem.views().conflict(groups[side], u, groups[1 - side], v);
         let mut branches = vec![Branch::default(), Branch::default()];
-        if self.is_swap {
+        if self.kind == Kind::Swap {
             for side in 0..2 {
                 branches[side][side].push(Constraint::Edge(at[1 - side], at[side], self.step));
             }
@@ -103,10 +126,11 @@ impl Conflict {
         }
         let candidates = [0, 1].map(|side| {
             let table = context.distances.of(self.members[side]);
-            let nearest =
-                table.get(problem.members()[self.members[side]].start).saturating_sub(self.step);
+            let start = problem.members()[self.members[side]].start;
+            let nearest = table.get(start).saturating_sub(self.step_of(side));
             let mut around = self.in_contact(problem, 1 - side, at[1 - side]);
             around.retain(|&v| v != at[side] && (nearest..UNREACHABLE).contains(&table.get(v)));
+            around.retain(|_| self.step_of(side) > 0);
             around.sort_by_cached_key(|&v| (!likely[side].contains(&v), table.get(v)));
             around
         });
@@ -124,7 +148,11 @@ impl Conflict {
         }
         for side in 0..2 {
             branches[side][side]
-                .extend(regions[side].iter().map(|&v| Constraint::Vertex(v, self.step)));
+                .extend(regions[side].iter().map(|&v| Constraint::Vertex(v, self.step_of(side))));
+        }
+        // Nobody can keep off its start at step 0.
+        if let Some(side) = (0..2).find(|&side| self.step_of(side) == 0) {
+            branches.remove(side);
         }
         branches
     }

@@ -37,9 +37,8 @@ pub(super) fn cheapest_path(
         .collect();
     let conflicts = |from: Vertex, to: Vertex, step: Step| {
         let is_conflict = |&&(other, path): &&(usize, &[Vertex])| {
-            let there = position(path, step);
-            problem.views().conflict(group, to, other, there)
-                || (there == from && position(path, step - 1) == to)
+            let theirs = [position(path, step - 1), position(path, step)];
+            problem.views().step_conflict(group, [from, to], other, theirs)
         };
         others.iter().filter(is_conflict).count() as u32
     };

@@ -119,12 +119,11 @@ pub(super) fn are_compatible(
         }
         *states_left = states_left.checked_sub(1)?;
         context.clock.charge(4);
-        let swapped = (second.vertices[b as usize], first.vertices[a as usize]);
+        let (from_u, from_v) = (first.vertices[a as usize], second.vertices[b as usize]);
         for &next_a in first.after(a).iter().rev() {
             for &next_b in second.after(b).iter().rev() {
                 let (u, v) = (first.vertices[next_a as usize], second.vertices[next_b as usize]);
-                if (u, v) != swapped
-                    && !context.problem.views().conflict(i, u, j, v)
+                if !context.problem.views().step_conflict(i, [from_u, u], j, [from_v, v])
                     && seen.insert((next_a, next_b))
                 {
                     open.push((next_a, next_b));

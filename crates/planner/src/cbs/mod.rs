@@ -161,7 +161,8 @@ impl<'a> Cbs<'a> {
             return (conflict, Conflict::split_on_costs(paths, delay));
         }
         let mdds = conflict.members.map(|member| self.delays.mdd(context, tree, node, member, 0));
-        let likely = mdds.each_ref().map(|d| d.as_ref().map_or(&[][..], |d| d.at(conflict.step)));
+        let level = |side: usize| mdds[side].as_ref().map(|mdd| mdd.at(conflict.step_of(side)));
+        let likely = [0, 1].map(|side| level(side).unwrap_or_default());
         (conflict, conflict.split_on_regions(context, paths, likely))
     }
 

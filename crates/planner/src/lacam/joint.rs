@@ -153,9 +153,10 @@ impl<'a> JointSearch<'a> {
     fn fits(&self, to: Vertex) -> bool {
         let (problem, index) = (self.context.problem, self.to.len());
         let group = |index: usize| problem.group_of(self.members[index]);
+        let ours = [self.from[index] & !FINISHED, to];
         self.to.iter().enumerate().all(|(other, &v)| {
-            let swaps = v == self.from[index] && to == self.from[other];
-            !swaps && !problem.views().conflict(group(index), to, group(other), v & !FINISHED)
+            let theirs = [self.from[other] & !FINISHED, v & !FINISHED];
+            !problem.views().step_conflict(group(index), ours, group(other), theirs)
         })
     }
 

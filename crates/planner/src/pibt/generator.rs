@@ -2,13 +2,16 @@
 //!
 //! To *push* a member is to have it choose its move at once, with the priority that it inherits
 //! from the pusher.
+//!
+//! If following is forbidden, a pusher cannot enter the place that it has had cleared in the same
+//! step. It waits, and its move goes first in the next step.
 
 use fastrand::Rng;
 use veilpath_core::{UNREACHABLE, Vertex};
 
 use super::corridor_swap;
 use super::guidance::{GuidanceSettings, LocalGuidance};
-use super::occupancy::Occupancy;
+use super::occupancy::{Move, Occupancy};
 use super::stall::StallTracker;
 use super::view_swap::ViewSwap;
 use crate::search::Context;
@@ -34,6 +37,8 @@ pub(crate) struct ConfigurationGenerator<'a> {
     /// vertex in the low half.
     moves: Vec<u64>,
     blockers: Vec<u16>,
+    /// The moves of the last step that would have followed another group.
+    postponed: Vec<Move>,
 }
 
 impl<'a> ConfigurationGenerator<'a> {
@@ -53,6 +58,7 @@ impl<'a> ConfigurationGenerator<'a> {
             pushes_left: 0,
             moves: Vec::new(),
             blockers: Vec::new(),
+            postponed: Vec::new(),
         }
     }
 
@@ -120,11 +126,31 @@ impl<'a> ConfigurationGenerator<'a> {
         if !self.push_all(0, None, 0) {
             return None;
         }
+        self.make_postponed_moves();
         self.follow_requests();
         for rank in 0..self.order.len() {
             self.decide(self.order[rank].into());
         }
+        if self.occupancy.views.forbids_following() {
+            self.occupancy.hold_followers(&mut self.postponed);
+        }
         Some(&self.occupancy.next)
+    }
+
+    /// Makes those of the postponed moves that need to push nobody any more.
+    fn make_postponed_moves(&mut self) {
+        let occupancy = &mut self.occupancy;
+        for Move { member, from, to } in self.postponed.drain(..) {
+            let (is_due, base) = (occupancy.now[member] == from, self.blockers.len());
+            if is_due
+                && !occupancy.is_decided(member)
+                && occupancy.admits(member, to, &mut self.blockers)
+                && self.blockers.len() == base
+            {
+                occupancy.reserve(member, to);
+            }
+            self.blockers.truncate(base);
+        }
     }
 
     /// Has the routes of stalled members cleared, before anyone else chooses.
@@ -193,7 +219,13 @@ impl<'a> ConfigurationGenerator<'a> {
             && taken == Some(base)
             && !self.occupancy.is_decided(partner)
         {
-            self.take(partner, self.occupancy.now[member], depth);
+            let [from, to] = [partner, member].map(|member| self.occupancy.now[member]);
+            if self.occupancy.distance(partner, to) != UNREACHABLE
+                && !self.take(partner, to, depth)
+                && self.occupancy.views.forbids_following()
+            {
+                self.postponed.push(Move { member: partner, from, to });
+            }
         }
         taken.is_some()
     }

@@ -14,6 +14,13 @@ type Occupants = [u16; 2];
 const NOW: usize = 0;
 const NEXT: usize = 1;
 
+/// A move of one member.
+pub(super) struct Move {
+    pub(super) member: usize,
+    pub(super) from: Vertex,
+    pub(super) to: Vertex,
+}
+
 /// A configuration, and the part of the next one that is decided.
 pub(super) struct Occupancy<'a> {
     /// Watched where a step with very many members or very wide views could run long.
@@ -130,6 +137,7 @@ impl<'a> Occupancy<'a> {
         let occupant = self.occupant(to).filter(|&other| other != member);
         if self.occupants[to as usize][NEXT] != 0
             || occupant.is_some_and(|other| self.next[other] == self.now[member])
+            || (self.views.forbids_following() && self.follows(member, to, |m| self.is_decided(m)))
         {
             return false;
         }
@@ -154,6 +162,38 @@ impl<'a> Occupancy<'a> {
             }
         });
         free
+    }
+
+    /// Whether `member` at `to` would conflict with where a member of another group that `counts`
+    /// stands now.
+    #[inline(never)]
+    fn follows(&self, member: usize, to: Vertex, counts: impl Fn(usize) -> bool) -> bool {
+        let mut follows = false;
+        self.for_each_in_the_way(member, to, |other| {
+            follows |= self.groups[other] != self.groups[member] && counts(other);
+        });
+        follows
+    }
+
+    /// Once all have decided, turns each move that follows another group into a wait, and then each
+    /// move of a sibling into the place that is not left after all. They are added to `postponed`.
+    pub(super) fn hold_followers(&mut self, postponed: &mut Vec<Move>) {
+        let moves = |member: usize| self.next[member] != self.now[member];
+        let mut held: Vec<usize> = (self.trail.iter().rev().map(|&member| usize::from(member)))
+            .filter(|&member| moves(member) && self.follows(member, self.next[member], |_| true))
+            .collect();
+        while let Some(member) = held.pop() {
+            let from = self.now[member];
+            let to = std::mem::replace(&mut self.next[member], from);
+            if to != from {
+                self.occupants[to as usize][NEXT] = 0;
+                postponed.push(Move { member, from, to });
+                self.views.for_each_near(self.groups[member], from, |v| {
+                    let coming = usize::from(self.occupants[v as usize][NEXT]).checked_sub(1);
+                    held.extend(coming.filter(|&other| self.conflict(member, from, other, v)));
+                });
+            }
+        }
     }
 
     #[inline]

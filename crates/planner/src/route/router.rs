@@ -63,9 +63,10 @@ pub(crate) fn paths_conflict(
     (b, second): (usize, &[Vertex]),
 ) -> bool {
     let (views, i, j) = (problem.views(), problem.group_of(a), problem.group_of(b));
-    let mut before = (first[0], second[0]);
+    let mut before = [first[0], second[0]];
     (0..first.len().max(second.len())).any(|step| {
-        let (u, v) = (first[step.min(first.len() - 1)], second[step.min(second.len() - 1)]);
-        std::mem::replace(&mut before, (u, v)) == (v, u) || views.conflict(i, u, j, v)
+        let [u, v] = [first, second].map(|path| path[step.min(path.len() - 1)]);
+        let [from_u, from_v] = std::mem::replace(&mut before, [u, v]);
+        views.step_conflict(i, [from_u, u], j, [from_v, v])
     })
 }

@@ -33,7 +33,7 @@ pub(crate) fn with_context(
 }
 
 /// A grid of up to three tiles a side, or a one-way roadmap, with as many members as fit.
-fn random_problem(rng: &mut Rng, is_general: bool) -> Option<Problem> {
+fn random_problem(rng: &mut Rng, is_general: bool, has_fleets: bool) -> Option<Problem> {
     let graph = Arc::new(if is_general && rng.bool() {
         let edges: Vec<_> = (0..90).map(|_| (rng.u32(..30), rng.u32(..30))).collect();
         let pairs: Vec<_> =
@@ -59,7 +59,8 @@ fn random_problem(rng: &mut Rng, is_general: bool) -> Option<Problem> {
             ),
             hops => Sensor::Hops(u32::from(hops) - 1),
         };
-        profiles.push(AgentProfile::new(sensor).in_fleet(rng.u32(..12)));
+        let fleet = if has_fleets { rng.u32(..12) } else { profiles.len() as u32 };
+        profiles.push(AgentProfile::new(sensor).in_fleet(fleet));
         members.extend(
             (0..k).map(|_| Member { start: rng.u32(..vertices), goal: rng.u32(..vertices) }),
         );
@@ -78,14 +79,9 @@ fn earliest_arrival(problem: &Problem, others: &[(usize, Path)], member: usize) 
     let (graph, Member { start, goal }) = (problem.graph(), problem.members()[member]);
     let is_clear = |from: Vertex, to: Vertex, step: usize| {
         others.iter().all(|(other, path)| {
-            let [before, now] = [step - 1, step].map(|step| path[step.min(path.len() - 1)]);
-            (before, now) != (to, from)
-                && !problem.views().conflict(
-                    problem.group_of(member),
-                    to,
-                    problem.group_of(*other),
-                    now,
-                )
+            let theirs = [step - 1, step].map(|step| path[step.min(path.len() - 1)]);
+            let [i, j] = [member, *other].map(|member| problem.group_of(member));
+            !problem.views().step_conflict(i, [from, to], j, theirs)
         })
     };
     let horizon = others.iter().map(|(_, path)| path.len()).max().unwrap_or(0);
@@ -176,9 +172,12 @@ fn exercise(context: &Context, router: &mut dyn Router, rng: &mut Rng) -> (usize
 fn routers_agree_with_a_time_expanded_search() {
     let (options, mut delayed, mut blocked) =
         (SolverOptions { time_limit: std::time::Duration::MAX, ..Default::default() }, 0, 0);
-    for seed in 0..160 {
+    for seed in 0..240 {
         let mut rng = Rng::with_seed(seed);
-        let Some(problem) = random_problem(&mut rng, seed % 4 == 0) else { continue };
+        let (no_following, has_fleets) = (seed >= 160, seed < 160 || seed % 3 == 0);
+        let Some(problem) = random_problem(&mut rng, seed % 4 == 0, has_fleets) else { continue };
+        let views = problem.views().clone().with_no_following(no_following);
+        let problem = Problem::new(views, problem.k(), problem.members().to_vec()).unwrap();
         let (clock, distances, graph) =
             (options.start_clock(), Distances::default(), problem.graph());
         assert!(distances.prepare(&problem, 1, &clock));
@@ -188,7 +187,11 @@ fn routers_agree_with_a_time_expanded_search() {
             .map(|m| graph.distances_to(m.goal)[m.start as usize])
             .collect();
         let context = Context::new(&problem, &options, &clock, distances, shortest);
-        let mut counts = vec![exercise(&context, &mut IntervalRouter::new(&context), &mut rng)];
+        let mut counts = Vec::new();
+        // There the table of intervals is stricter than the rule.
+        if !(no_following && has_fleets) {
+            counts.push(exercise(&context, &mut IntervalRouter::new(&context), &mut rng));
+        }
         if let Some(tiling) = Tiling::new(&problem) {
             let heuristics: Vec<_> =
                 problem.members().iter().map(|&m| TileHeuristic::new(graph, &tiling, m)).collect();

@@ -43,10 +43,16 @@ fn joint_moves(problem: &Problem, at: &[Vertex], stopped: u32) -> Vec<Vec<Vertex
         for before in &partial {
             for &to in moves.iter().chain([&here]) {
                 let clashes = |(other, &there): (usize, &Vertex)| {
-                    to == there
+                    let meet = |u, v| {
+                        u == v
+                            || problem.graph().excludes(u, v)
+                            || in_view(problem, member, u, other, v)
+                    };
+                    let must_not_follow = problem.views().forbids_following()
+                        && member / problem.k() != other / problem.k();
+                    meet(to, there)
                         || (to == at[other] && there == here)
-                        || problem.graph().excludes(to, there)
-                        || in_view(problem, member, to, other, there)
+                        || (must_not_follow && (meet(to, at[other]) || meet(here, there)))
                 };
                 if !before.iter().enumerate().any(clashes) {
                     longer.push([&before[..], &[to]].concat());

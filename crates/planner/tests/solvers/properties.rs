@@ -112,6 +112,54 @@ fn on_grids_with_one_fleet_of_wide_vehicles() {
     });
 }
 
+fn without_following(problem: Problem) -> Option<Problem> {
+    let views = problem.views().clone().with_no_following(true);
+    Problem::new(views, problem.k(), problem.members().to_vec()).ok()
+}
+
+#[test]
+fn without_following_on_grids_with_one_square() {
+    agree_on(100, |rng| {
+        let ((agents, k), radius) = (shape(rng), rng.u32(..2));
+        let graph = grid(rng, 3 + radius, 3 + radius * u32::from(k == 1), 6);
+        without_following(with_trips(
+            rng,
+            Views::square(Arc::new(graph), agents, radius).unwrap(),
+            k,
+        )?)
+    });
+}
+
+#[test]
+fn without_following_with_mixed_sensors_fleets_and_exclusions() {
+    agree_on(150, |rng| {
+        let pairs: Vec<_> = (0..rng.u32(..3)).map(|_| (rng.u32(..10), rng.u32(..10))).collect();
+        let graph = if rng.bool() { grid(rng, 4, 3, 6) } else { roadmap(rng, 10) };
+        let graph = if graph.grid_size().is_some() {
+            graph
+        } else {
+            graph.with_exclusions(&pairs, 0).unwrap()
+        };
+        without_following(with_any_sensors(rng, graph)?)
+    });
+}
+
+#[test]
+fn every_solver_but_cbs_routes_a_crowd_without_following() {
+    for (seed, radius) in (0..12).zip([0, 1].into_iter().cycle()) {
+        let rng = &mut Rng::with_seed(seed);
+        let views = Views::square(Arc::new(grid(rng, 16, 16, 8)), [30, 7][radius], radius as u32);
+        let problem = with_trips(rng, views.unwrap(), 2).unwrap();
+        let problem = without_following(made_solvable(rng, &problem)).unwrap();
+        for solver in [Solver::Pibt, Solver::Lacam, Solver::Lns, Solver::Auto] {
+            let mut options = counted(solver, 500);
+            options.first = true;
+            assert!(run(&problem, &options).plan.is_some(), "{solver:?}, seed {seed}");
+        }
+        assert!(run(&problem, &counted(Solver::Auto, 20)).plan.is_some(), "seed {seed}");
+    }
+}
+
 /// Too large for the exhaustive search, but each is known to have a plan. `auto` and `lns` must
 /// find it, and whatever any solver has to say after a short run must be true.
 #[test]

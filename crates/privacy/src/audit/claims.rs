@@ -130,6 +130,11 @@ impl Audit {
                     .into(),
             ),
             (
+                is_valid && self.runs().all(|run| run.no_following),
+                "No group follows another, so this also holds for late vehicles that keep the plan's order."
+                    .into(),
+            ),
+            (
                 k > 1 && self.is_rotated(),
                 "Each group is a whole rotation, so it is the same whichever member is real."
                     .into(),

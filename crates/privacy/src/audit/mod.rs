@@ -64,6 +64,7 @@ pub fn audit_runs(
         unknown: Vec::new(),
         agents: problem.views().agent_count(),
         k: problem.k(),
+        no_following: problem.views().forbids_following(),
         unsorted_groups: order::unsorted_groups(problem),
         numbered_by_place: order::is_sorted(problem),
         planned: plan.map(|plan| Candidates::of(problem, plan, Stage::Planned)),

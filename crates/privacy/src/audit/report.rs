@@ -31,6 +31,8 @@ pub struct Audit {
     pub agents: usize,
     /// The members in each.
     pub k: usize,
+    /// Whether the plans were held to the rule that no group follows another.
+    pub no_following: bool,
     /// The groups that are not in the order of their coordinates, whose order may be a hint.
     pub unsorted_groups: Vec<usize>,
     /// Whether the groups are numbered by their coordinates, so that their order says nothing.

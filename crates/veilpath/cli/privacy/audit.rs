@@ -23,6 +23,9 @@ pub struct Args {
     /// The units of a CSV file whose header states none: cells or metres
     #[arg(long)]
     units: Option<Units>,
+    /// Prove that no group follows another [default: only if the run was planned so]
+    #[arg(long)]
+    no_following: bool,
     /// Print one JSON object
     #[arg(long)]
     json: bool,
@@ -32,7 +35,7 @@ pub fn run(args: &Args) -> anyhow::Result<ExitCode> {
     let runs = args.folders.iter().map(PublicRun::open).collect::<Result<Vec<_>, _>>()?;
     let site = Site::new(runs[0].problem.views().graph().clone());
     let (mut options, mut reading) = (AuditOptions::default(), TripOptions::default());
-    reading.units = args.units;
+    (reading.units, options.no_following) = (args.units, args.no_following);
     if let Some(path) = &args.classes {
         let file = site.read_classes(path, &reading)?;
         file.warnings.iter().for_each(report::warning);

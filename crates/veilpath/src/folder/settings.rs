@@ -69,6 +69,8 @@ pub(super) struct Settings {
     /// The first agent of each agent's fleet; empty if all stand alone. Names are left out.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub fleet_of_agent: Vec<u32>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub no_following: bool,
     /// Whether `classes.csv` lies beside this file.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub classes: bool,
@@ -134,6 +136,7 @@ impl Settings {
                 .collect(),
             sensor_of_agent: Vec::new(),
             fleet_of_agent: Vec::new(),
+            no_following: views.forbids_following(),
             classes: false,
             sorted_groups: false,
             method: None,
@@ -173,6 +176,6 @@ impl Settings {
             Ok(profile)
         };
         let profiles = (0..self.agents).map(profile).collect::<Result<_, Error>>()?;
-        Ok(Views::new(graph, profiles)?)
+        Ok(Views::new(graph, profiles)?.with_no_following(self.no_following))
     }
 }

@@ -45,19 +45,26 @@ impl GrowingZones for AnyViews<'_> {
     }
 
     #[inline]
-    fn add(&mut self, group: usize, v: Vertex, frontier: &mut Vec<u32>) {
-        let (graph, id) = (&**self.views.graph(), group as OwnerId + 1);
-        let fleet = self.views.fleet(group) as OwnerId + 1;
+    fn bar(&mut self, group: usize, v: Vertex) {
+        let [id, fleet] = [group, self.views.fleet(group)].map(|owner| owner as OwnerId + 1);
         for (sensor, contacts) in self.contacts.iter_mut().enumerate() {
             self.views.for_each_in_contact(group, v, sensor, |contact| {
                 let mark = &mut contacts[contact as usize];
                 *mark = if is_open(*mark, fleet) { fleet } else { SEVERAL };
             });
         }
-        graph.for_each_excluded(v, |u| {
+        let mut exclude = |u: Vertex| {
             let mark = &mut self.excluded[u as usize];
             *mark = if is_open(*mark, id) { id } else { SEVERAL };
-        });
+        };
+        exclude(v);
+        self.views.graph().for_each_excluded(v, exclude);
+    }
+
+    #[inline]
+    fn add(&mut self, group: usize, v: Vertex, frontier: &mut Vec<u32>) {
+        let (graph, id) = (&**self.views.graph(), group as OwnerId + 1);
+        self.bar(group, v);
         for next in neighbours(graph, v) {
             let listed = self.listed[next as usize];
             // Another group's mark may have overwritten this one's.

@@ -19,6 +19,8 @@ pub(super) trait GrowingZones {
     fn begin_step(&mut self, previous: &[OwnerId]);
     /// The slot by which the other methods know `v`.
     fn slot(&self, v: Vertex) -> u32;
+    /// Keeps the other groups from adding anything that conflicts with `group` on `slot`.
+    fn bar(&mut self, group: usize, slot: u32);
     /// Adds `slot` to a zone, and to its `frontier` the allowed neighbours not yet there.
     fn add(&mut self, group: usize, slot: u32, frontier: &mut Vec<u32>);
     /// Whether a slot in the group's frontier is still allowed.

@@ -3,6 +3,9 @@
 //! At each step the groups take turns, each adding a vertex drawn uniformly from those that
 //! neighbour its zone, are in no other zone at this step or the one before, and are out of contact
 //! with the other fleets' zones. The zones of the plan's last step then hold for ever.
+//!
+//! If following is forbidden, a vertex must also be clear of the other groups' zones at the step
+//! before, and of their initial zones at the step after.
 
 mod general;
 mod growth;
@@ -59,6 +62,12 @@ fn grow(
         }));
         current.sort_unstable_by_key(|&(v, _)| v);
         zones.begin_step(&recorder.owners);
+        if context.views.forbids_following() {
+            let before = (0..).zip(&recorder.owners).filter(|&(_, &owner)| owner != NOBODY);
+            before.for_each(|(v, &owner)| zones.bar(usize::from(owner) - 1, zones.slot(v)));
+            let after = waiting.iter().rev().take_while(|(_, it)| it.steps.from == step + 1);
+            after.for_each(|&(v, it)| zones.bar(it.owner as usize, zones.slot(v)));
+        }
         for &(v, reservation) in &current {
             let group = reservation.owner as usize;
             zones.add(group, zones.slot(v), &mut frontiers[group]);

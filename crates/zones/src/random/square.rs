@@ -41,16 +41,22 @@ impl<const RADIUS: usize> GrowingZones for SquareViews<RADIUS> {
     }
 
     #[inline(always)]
-    fn add(&mut self, group: usize, slot: u32, frontier: &mut Vec<u32>) {
-        let (slot, id, stride) = (slot as usize, group as OwnerId + 1, self.stride);
-        let (open_to, holders) = (&mut self.open_to[..], &mut self.holders[..]);
-        holders[slot] = id;
-        let corner = slot - RADIUS * stride - RADIUS;
+    fn bar(&mut self, group: usize, slot: u32) {
+        let (id, stride) = (group as OwnerId + 1, self.stride);
+        let corner = slot as usize - RADIUS * stride - RADIUS;
         for row in 0..2 * RADIUS + 1 {
-            for allowed in &mut open_to[corner + row * stride..][..2 * RADIUS + 1] {
+            for allowed in &mut self.open_to[corner + row * stride..][..2 * RADIUS + 1] {
                 *allowed = select_unpredictable(is_open(*allowed, id), id, SEVERAL);
             }
         }
+    }
+
+    #[inline(always)]
+    fn add(&mut self, group: usize, slot: u32, frontier: &mut Vec<u32>) {
+        self.bar(group, slot);
+        let (slot, id, stride) = (slot as usize, group as OwnerId + 1, self.stride);
+        let (open_to, holders) = (&self.open_to[..], &mut self.holders[..]);
+        holders[slot] = id;
         let mut length = frontier.len();
         frontier.extend_from_slice(&[0; 4]);
         for next in [slot - stride, slot - 1, slot + 1, slot + stride] {

@@ -39,10 +39,15 @@ impl Case {
 
 /// `count` seeded cases, each with its seed.
 pub fn cases(count: usize) -> impl Iterator<Item = (u64, Case)> {
-    (0..).filter_map(|seed| Some((seed, case(&mut Rng::with_seed(seed))?))).take(count)
+    (0..).filter_map(|seed| Some((seed, case(&mut Rng::with_seed(seed), false)?))).take(count)
 }
 
-fn case(rng: &mut Rng) -> Option<Case> {
+/// The same, in which no group may follow another.
+pub fn cases_without_following(count: usize) -> impl Iterator<Item = (u64, Case)> {
+    (0..).filter_map(|seed| Some((seed, case(&mut Rng::with_seed(seed), true)?))).take(count)
+}
+
+fn case(rng: &mut Rng, no_following: bool) -> Option<Case> {
     let graph = Arc::new(if rng.u8(..3) == 0 { roadmap(rng) } else { grid(rng)? });
     let (agents, k) = (rng.usize(1..=4), rng.usize(1..=3));
     let (shared, mixed, fleets) = (sensor(rng, &graph), rng.u8(..3) == 0, rng.u8(..4) == 0);
@@ -51,7 +56,7 @@ fn case(rng: &mut Rng) -> Option<Case> {
         if fleets { profile.in_fleet(rng.u32(..3)) } else { profile }
     };
     let profiles = (0..agents).map(profile).collect();
-    let views = Views::new(graph, profiles).unwrap();
+    let views = Views::new(graph, profiles).unwrap().with_no_following(no_following);
     let steps = rng.usize(1..20);
     let plan = wander(&views, k, steps, |count| rng.usize(..count))?;
     Some(Case { views, k, plan })
@@ -111,11 +116,16 @@ pub fn wander(
     }
     let mut paths: Vec<Vec<Vertex>> = now.iter().map(|&v| vec![v]).collect();
     for _ in 0..steps {
+        let before = now.clone();
+        let follows = |member: usize, v: Vertex| {
+            before.iter().enumerate().any(|(other, &u)| views.follows(member / k, v, other / k, u))
+        };
         // One member moves at a time, so that no two can swap.
         for (member, path) in paths.iter_mut().enumerate() {
             let successors = graph.successors(now[member]);
             let next = successors.get(below(successors.len() + 1));
-            now[member] = next.copied().filter(|&v| fits(&now, member, v)).unwrap_or(now[member]);
+            let next = next.copied().filter(|&v| fits(&now, member, v) && !follows(member, v));
+            now[member] = next.unwrap_or(now[member]);
             path.push(now[member]);
         }
     }

@@ -5,7 +5,7 @@ use std::collections::{BTreeSet, HashMap};
 use veilpath_core::Vertex;
 use veilpath_zones::{Extension, Policy, Zones};
 
-use crate::cases::{Case, cases};
+use crate::cases::{Case, cases, cases_without_following};
 use crate::{options, settings};
 
 /// Whether `v` would conflict with another group's zone.
@@ -36,6 +36,25 @@ fn zones_are_separated_for_ever_and_contain_the_initial_zones() {
             }
         }
     }
+}
+
+#[test]
+fn without_following_a_zone_is_clear_of_the_others_at_the_step_before_too() {
+    let mut saved = 0;
+    for (seed, case) in cases_without_following(500) {
+        for options in settings() {
+            let (refined, zones) = case.refine(&options);
+            saved += case.plan.soc() - refined.plan.soc();
+            for step in case.steps() {
+                let [now, next] = [step, step + 1].map(|step| zones_at(&case, &zones, step));
+                for (group, zone) in next.iter().enumerate() {
+                    let apart = zone.iter().all(|&v| !is_contested(&case, &now, group, v));
+                    assert!(apart, "seed {seed}, step {step}, {options:?}");
+                }
+            }
+        }
+    }
+    assert!(saved > 10_000, "only {saved} steps were saved");
 }
 
 /// With separation, this makes any choice of one walk for each group free of conflict.

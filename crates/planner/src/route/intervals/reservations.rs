@@ -3,6 +3,10 @@
 //! A member reserves the vertex that it occupies, and *watches* the vertices where another would
 //! see it or be seen. A watched vertex is closed to other fleets only, unless the member's
 //! vertex excludes it.
+//!
+//! If following is forbidden, a member also watches one step before and after. The table tells
+//! fleets apart but not groups, so in a fleet of several groups even siblings do not follow each
+//! other.
 
 use veilpath_core::{Problem, Vertex};
 
@@ -112,6 +116,14 @@ struct Stay {
     until: u32,
 }
 
+impl Stay {
+    /// This stay with `steps` more at each end.
+    fn widened(self, steps: u32) -> Self {
+        let (from, until) = (self.from.saturating_sub(steps), self.until.saturating_add(steps));
+        Self { from, until, ..self }
+    }
+}
+
 fn stays(path: &[Vertex]) -> impl Iterator<Item = Stay> {
     path.chunk_by(|a, b| a == b).scan(0, |step, run| {
         let from = *step;
@@ -130,6 +142,8 @@ pub(super) struct ReservationTable<'a> {
     /// A timeline for each vertex, for each kind of sensor that the member asking may carry.
     layers: Vec<Vec<Timeline>>,
     placed: Vec<Option<(Path, u32)>>,
+    /// The number of groups in each fleet.
+    fleet_sizes: Vec<usize>,
     /// Scratch: the ranges of time for which one path watches each vertex.
     watched: Vec<Stay>,
     /// Scratch: each vertex's latest entry in `watched`, stale unless that entry names it.
@@ -138,9 +152,12 @@ pub(super) struct ReservationTable<'a> {
 
 impl<'a> ReservationTable<'a> {
     pub(super) fn new(problem: &'a Problem) -> Self {
-        let vertices = problem.graph().vertex_count();
+        let (views, vertices) = (problem.views(), problem.graph().vertex_count());
+        let mut fleet_sizes = vec![0; views.agent_count()];
+        (0..views.agent_count()).for_each(|group| fleet_sizes[views.fleet(group)] += 1);
         Self {
             problem,
+            fleet_sizes,
             layers: (0..problem.views().sensor_count())
                 .map(|_| vec![Timeline::default(); vertices])
                 .collect(),
@@ -183,8 +200,10 @@ impl<'a> ReservationTable<'a> {
         let (views, group) = (self.problem.views(), self.problem.group_of(member));
         let tag_sum = self.tag(member).wrapping_mul(weight as u64);
         let occupant = ((member as i64 + 1) * weight.signum()) as u64;
+        let margin = u32::from(views.forbids_following());
+        let mates_margin = if self.fleet_sizes[views.fleet(group)] > 1 { margin } else { 0 };
         for (sensor, timelines) in self.layers.iter_mut().enumerate() {
-            if views.square_radius() == Some(0) {
+            if views.square_radius() == Some(0) && margin == 0 {
                 for stay in stays(path) {
                     timelines[stay.vertex as usize].add(
                         stay.from,
@@ -198,10 +217,15 @@ impl<'a> ReservationTable<'a> {
             self.watched.clear();
             for stay in stays(path) {
                 timelines[stay.vertex as usize].add(stay.from, stay.until, 0, occupant);
-                views.graph().for_each_excluded(stay.vertex, |vertex| {
+                let mut exclude = |vertex: Vertex| {
+                    let Stay { from, until, .. } = stay.widened(mates_margin);
                     let mark = EXCLUDED.wrapping_mul(weight as u64);
-                    timelines[vertex as usize].add(stay.from, stay.until, 0, mark);
-                });
+                    timelines[vertex as usize].add(from, until, 0, mark);
+                };
+                views.graph().for_each_excluded(stay.vertex, &mut exclude);
+                if mates_margin > 0 {
+                    exclude(stay.vertex);
+                }
                 views.for_each_in_contact(group, stay.vertex, sensor, |vertex| {
                     let latest = &mut self.latest[vertex as usize];
                     match self.watched.get_mut(*latest as usize) {
@@ -215,7 +239,7 @@ impl<'a> ReservationTable<'a> {
                     }
                 });
             }
-            for stay in &self.watched {
+            for stay in self.watched.iter().map(|stay| stay.widened(margin)) {
                 timelines[stay.vertex as usize].add(stay.from, stay.until, weight as u32, tag_sum);
             }
         }
@@ -259,6 +283,12 @@ impl<'a> ReservationTable<'a> {
                     timelines[v as usize].during(stay).filter_map(|segment| segment.occupant())
                 {
                     if views.conflict(group, stay.vertex, problem.group_of(other), v) {
+                        meet(other);
+                    }
+                }
+                let around = timelines[v as usize].during(stay.widened(1));
+                for other in around.filter_map(|segment| segment.occupant()) {
+                    if views.follows(group, stay.vertex, problem.group_of(other), v) {
                         meet(other);
                     }
                 }

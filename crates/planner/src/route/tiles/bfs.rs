@@ -70,13 +70,17 @@ impl SpaceTimeBfs {
         if bounds.soonest > bounds.bound {
             return None;
         }
-        let arrival = self.spread(reservations, member, distances, bounds, clock)?;
+        let spread = match reservations.problem.views().forbids_following() {
+            true => Self::spread::<true>,
+            false => Self::spread::<false>,
+        };
+        let arrival = spread(self, reservations, member, distances, bounds, clock)?;
         self.trace(reservations, member, arrival, rng)
     }
 
     /// Advances the frontier from the member's start, and returns the step at which it reaches its
     /// goal for good.
-    fn spread(
+    fn spread<const NO_FOLLOWING: bool>(
         &mut self,
         reservations: &ReservationTable,
         member: usize,
@@ -117,6 +121,9 @@ impl SpaceTimeBfs {
                     }
                 }
                 cells &= !planes.watched() | own.get(id);
+                if NO_FOLLOWING {
+                    cells &= !reservations.followed(member, id, step, cells);
+                }
                 if cells == 0 {
                     return;
                 }

@@ -41,6 +41,8 @@ struct Obstacle<'a> {
     /// 0 for a member of the same fleet.
     radius: u32,
     weight: i16,
+    /// Whether its places at the steps before and after count too.
+    must_not_follow: bool,
 }
 
 /// A tile reached at some step.
@@ -185,6 +187,12 @@ impl PricedSearch {
                 obstacle.radius,
                 obstacle.weight,
             );
+            if obstacle.must_not_follow {
+                let around = obstacle.path[step..].iter().step_by(2).take(2);
+                for &v in around.filter(|&&v| v != obstacle.path[step + 1]) {
+                    self.penalties.add_to_square(graph.cell(v), obstacle.radius, obstacle.weight);
+                }
+            }
         }
         for reached in &mut self.next {
             reached.costs = costs.relaxed(tiling.tiles[reached.tile].corner, &self.penalties);
@@ -258,6 +266,7 @@ impl PricedSearch {
 
 /// The members that have paths, the last to arrive first.
 fn obstacles<'a>(reservations: &'a ReservationTable, member: usize) -> Vec<Obstacle<'a>> {
+    let problem = reservations.problem;
     let obstacle = |other: usize| {
         let radius = if reservations.fleet(other) == reservations.fleet(member) {
             0
@@ -268,6 +277,8 @@ fn obstacles<'a>(reservations: &'a ReservationTable, member: usize) -> Vec<Obsta
             path: reservations.paths[other].as_ref()?,
             radius,
             weight: reservations.weights[other] as i16,
+            must_not_follow: problem.views().forbids_following()
+                && problem.group_of(other) != problem.group_of(member),
         })
     };
     let mut obstacles: Vec<Obstacle> = (0..reservations.paths.len()).filter_map(obstacle).collect();

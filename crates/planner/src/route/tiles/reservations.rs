@@ -163,18 +163,50 @@ impl<'a> ReservationTable<'a> {
                     .any(|path| path.get(step as usize).is_some_and(sees_it)))
     }
 
+    /// Those of a tile's `cells` that members of other groups, while under way, close to `member` at
+    /// `step`. If following is forbidden, they are closed at the steps before and after it too.
+    #[inline]
+    pub(super) fn foreign(&self, member: usize, tile: usize, step: u32, cells: u64) -> u64 {
+        let (planes, graph, k) = (self.at(tile, step), self.problem.graph(), self.problem.k());
+        let (mut closed, mut watched) = (cells & planes.closed(), cells & planes.watched());
+        let cell_of = |path: &Path| path.get(step as usize).map(|&v| graph.cell(v));
+        if closed != 0 {
+            let siblings = self.paths[member / k * k..][..k].iter().flatten().filter_map(cell_of);
+            let here = siblings.filter(|&cell| self.tiling.tile_of(cell) == tile);
+            closed = here.fold(closed, |closed, cell| closed & !bit(cell));
+        }
+        if watched != 0 {
+            let view = |cell| self.tiling.view_in(self.tiling.tiles[tile].corner, cell);
+            let mates = self.fleet_mates(member).filter_map(cell_of);
+            watched = mates.fold(watched, |watched, cell| watched & !view(cell));
+        }
+        closed | watched
+    }
+
+    /// Those of a tile's `cells` on which `member` would follow or be followed at `step`.
+    #[inline(never)]
+    pub(super) fn followed(&self, member: usize, tile: usize, step: u32, cells: u64) -> u64 {
+        let before = self.foreign(member, tile, step.saturating_sub(1), cells);
+        before | self.foreign(member, tile, step + 1, cells & !before)
+    }
+
     /// The first step from which `member` may stay on its goal, or `soonest` if that is later.
     pub(super) fn goal_free_from(&self, member: usize, soonest: u32) -> u32 {
         let goal = self.problem.graph().cell(self.problem.members()[member].goal);
         let tile = self.tiling.tile_of(goal);
-        let periods = (soonest / PAGE_STEPS as u32..self.horizon() / PAGE_STEPS as u32)
+        let first = soonest.saturating_sub(1) / PAGE_STEPS as u32;
+        let periods = (first..self.horizon() / PAGE_STEPS as u32)
             .rev()
             .map(|period| period * PAGE_STEPS as u32);
         let used = periods.filter(|&step| self.directory[self.slot(tile, step)] != 0);
         let last = used
             .flat_map(|step| (step..step + PAGE_STEPS as u32).rev())
             .find(|&step| self.is_crossed(member, goal, step));
-        last.map_or(soonest, |step| soonest.max(step + 1))
+        let would_follow = |step| {
+            self.problem.views().forbids_following()
+                && self.foreign(member, tile, step, bit(goal)) != 0
+        };
+        last.map_or(soonest, |step| soonest.max(step + 1 + u32::from(would_follow(step))))
     }
 
     pub(super) fn insert(&mut self, member: usize, path: Path, weight: u32) {
@@ -268,6 +300,7 @@ impl<'a> ReservationTable<'a> {
     ) -> Vec<usize> {
         let (graph, fleet) = (self.problem.graph(), self.fleet(member));
         let at = |path: &[Vertex], step: u32| path[(step as usize).min(path.len() - 1)];
+        let (views, group) = (self.problem.views(), self.problem.group_of(member));
         let mut met = Vec::new();
         for step in first_step as u32..self.goal_free_from(member, path.len() as u32) {
             if met.len() >= enough {
@@ -276,7 +309,10 @@ impl<'a> ReservationTable<'a> {
             let (from, to) = (at(path, step.saturating_sub(1)), at(path, step));
             let (left, cell) = (graph.cell(from), graph.cell(to));
             let swaps = self.at(self.tiling.tile_of(left), step).swaps();
-            if !(0..4).any(|side| swaps[side] & bit(left) != 0 && beside(left, side) == cell)
+            let is_followed = views.forbids_following()
+                && self.followed(member, self.tiling.tile_of(cell), step, bit(cell)) != 0;
+            if !is_followed
+                && !(0..4).any(|side| swaps[side] & bit(left) != 0 && beside(left, side) == cell)
                 && self.parked_at(self.tiling.tile_of(cell), step, fleet).0 & bit(cell) == 0
                 && !self.is_crossed(member, cell, step)
             {
@@ -286,13 +322,16 @@ impl<'a> ReservationTable<'a> {
                 let Some(theirs) = theirs else { continue };
                 let there = at(theirs, step);
                 let apart = chebyshev(graph.cell(there), cell);
-                if apart <= self.tiling.radius.max(1)
+                let meets = apart <= self.tiling.radius.max(1)
                     && (apart == 0
                         || (there == from && at(theirs, step.saturating_sub(1)) == to)
-                        || (apart <= self.tiling.radius && self.fleet(other) != fleet))
-                    && other != member
-                    && !met.contains(&other)
-                {
+                        || (apart <= self.tiling.radius && self.fleet(other) != fleet));
+                let follows_at =
+                    |step| views.follows(group, to, self.problem.group_of(other), at(theirs, step));
+                let follows = is_followed
+                    && apart <= self.tiling.radius + 1
+                    && (follows_at(step.saturating_sub(1)) || follows_at(step + 1));
+                if (meets || follows) && other != member && !met.contains(&other) {
                     met.push(other);
                 }
             }
