@@ -11,7 +11,7 @@ use crate::inputs::{Inherited, one_trip_tests};
 use crate::selection::Reachability;
 use crate::sharing::{Ring, Shares, contains, product};
 use crate::table::Table;
-use crate::{Selection, SelectionError, Verdict};
+use crate::{Selection, SelectionError};
 
 /// A member's start or goal. A mock that has no place yet has rows of zeros, and so meets nobody.
 #[derive(Clone)]
@@ -24,6 +24,15 @@ struct Place {
 struct Placed {
     agent: usize,
     ends: [Place; 2],
+}
+
+/// What one dispatcher knows at the end.
+pub enum Verdict {
+    /// The success bit is 1. Here is a share of each agent's mocks, to be sent to it alone.
+    Chosen(Vec<Vec<u32>>),
+    /// The success bit is 0: two real trips conflict, some mock found no place, or an agent's
+    /// shares are not those of one trip.
+    Failed,
 }
 
 /// Runs one dispatcher's part. `trips` holds each agent's start and goal, one row after another.

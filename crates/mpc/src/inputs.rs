@@ -34,7 +34,7 @@ pub(crate) fn one_trip_tests(selection: &Selection, ring: &Ring, trips: &Shares)
         let below = [own, next].map(sums_below);
         let is_second = |at: usize| product([own[at], next[at]], [below[0][at], below[1][at]]);
         tests.extend((0..width).map(|at| is_second(at) ^ ring.ones()));
-        let is_set = match selection.origins[row / 2].starts() {
+        let is_set = match selection.group_starts[row / 2].vertices() {
             starts @ [_, ..] if row % 2 == 0 => is_among(own, starts),
             _ => parity(own.iter().fold(0, |sum, word| sum ^ word)),
         };

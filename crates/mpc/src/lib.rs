@@ -11,18 +11,20 @@
 mod bits;
 mod candidates;
 mod circuit;
+mod group_starts;
 mod inputs;
-mod origin;
 mod party;
 mod selection;
+mod setup;
 mod sharing;
 mod streams;
 mod table;
 mod twin;
 
 pub use candidates::Candidates;
-pub use origin::Origin;
-pub use party::{Party, Verdict, combine, share};
+pub use circuit::Verdict;
+pub use group_starts::GroupStarts;
+pub use party::{Party, combine, share};
 pub use selection::{MAX_TRIES, Selection, SelectionError};
 pub use streams::Seed;
 pub use twin::twin;

@@ -9,7 +9,7 @@ use std::task::{Context, Poll, Waker};
 use veilpath_core::Member;
 
 use crate::bits::{add, add_noise, add_row, from_bytes, to_bytes, words_for};
-use crate::circuit::select;
+use crate::circuit::{Verdict, select};
 use crate::sharing::{Mailbox, Ring};
 use crate::streams::{Seed, stream};
 use crate::{Selection, SelectionError};
@@ -32,15 +32,6 @@ pub fn share(vertices: usize, trip: Member, seed: &Seed) -> [Vec<u8>; 3] {
 pub fn combine([first, second, third]: [&[u32]; 3]) -> Vec<Member> {
     let ends: Vec<u32> = first.iter().zip(second).zip(third).map(|((a, b), c)| a ^ b ^ c).collect();
     ends.as_chunks().0.iter().map(|&[start, goal]| Member { start, goal }).collect()
-}
-
-/// What one dispatcher knows at the end.
-pub enum Verdict {
-    /// The success bit is 1. Here is a share of each agent's mocks, to be sent to it alone.
-    Chosen(Vec<Vec<u32>>),
-    /// The success bit is 0: two real trips conflict, some mock found no place, or an agent's
-    /// shares are not those of one trip.
-    Failed,
 }
 
 type Computation = Pin<Box<dyn Future<Output = Result<Verdict, SelectionError>>>>;

@@ -3,10 +3,9 @@
 use veilpath_core::{End, Graph, Member, UNREACHABLE, Vertex, Views};
 
 use crate::bits::words_for;
-use crate::origin::Onward;
+use crate::group_starts::Onward;
 use crate::table::Table;
-use crate::twin::rehearse;
-use crate::{Candidates, Origin};
+use crate::{Candidates, GroupStarts};
 
 /// The most tries that a selection may take.
 pub const MAX_TRIES: u32 = 5_000;
@@ -24,9 +23,9 @@ pub enum SelectionError {
     /// The list is empty, or holds a trip that cannot be made.
     #[error("the typical trips must be at least one, each on the map and with a reachable goal")]
     BadList,
-    /// The origins are not one for each group, each with k vertices of the map or none.
+    /// The starts are not one for each group, each with k vertices of the map or none.
     #[error("every group must start on k vertices of the map, or anywhere")]
-    BadOrigins,
+    BadStarts,
     /// A member of this group could not go on.
     #[error(
         "no typical trip starts where a member of group {0} ended, so that member cannot go on; \
@@ -77,7 +76,7 @@ pub struct Selection {
     pub(crate) ends: [Table; 2],
     /// Absent where the list holds whole trips.
     pub(crate) reach: Option<Reachability>,
-    pub(crate) origins: Vec<Origin>,
+    pub(crate) group_starts: Vec<GroupStarts>,
     /// Empty unless the list holds whole trips and some starts are fixed.
     pub(crate) onward: Onward,
     /// The view from each vertex, for each different sensor.
@@ -86,24 +85,14 @@ pub struct Selection {
 }
 
 impl Selection {
-    /// Without `tries`, their number comes from a rehearsal on public data.
-    pub fn new(
+    /// `rehearse` gives the tries if there are none. It is shown a selection with no tables of views yet.
+    pub(crate) fn build(
         views: Views,
         k: usize,
         candidates: Candidates,
+        group_starts: Vec<GroupStarts>,
         tries: Option<u32>,
-    ) -> Result<Self, SelectionError> {
-        let origins = vec![Origin::Anywhere; views.agent_count()];
-        Self::with_origins(views, k, candidates, origins, tries)
-    }
-
-    /// As [`Self::new`], with an origin for each group. The fixed starts must not conflict.
-    pub fn with_origins(
-        views: Views,
-        k: usize,
-        candidates: Candidates,
-        origins: Vec<Origin>,
-        tries: Option<u32>,
+        rehearse: fn(&Self) -> Option<u32>,
     ) -> Result<Self, SelectionError> {
         let (graph, agents) = (views.graph(), views.agent_count());
         if k < 2 || agents == 0 {
@@ -112,17 +101,19 @@ impl Selection {
         if !is_usable(graph, &candidates) {
             return Err(SelectionError::BadList);
         }
-        let fits = |origin: &Origin| {
-            *origin == Origin::Anywhere
-                || origin.starts().len() == k
-                    && origin.starts().iter().all(|start| graph.vertices().contains(start))
+        let fits = |group: &GroupStarts| {
+            *group == GroupStarts::Anywhere
+                || group.vertices().len() == k
+                    && group.vertices().iter().all(|start| graph.vertices().contains(start))
         };
-        if origins.len() != agents || !origins.iter().all(fits) {
-            return Err(SelectionError::BadOrigins);
+        if group_starts.len() != agents || !group_starts.iter().all(fits) {
+            return Err(SelectionError::BadStarts);
         }
         let onward = match &candidates {
             Candidates::Ends(_) => Onward::default(),
-            Candidates::Trips(trips) => Onward::new(&origins, trips)?,
+            Candidates::Trips(trips) => {
+                Onward::new(&group_starts, trips).map_err(SelectionError::DeadEnd)?
+            }
         };
         let (lists, reach) = match &candidates {
             Candidates::Ends(lists) => (lists.clone(), Some(reach(graph))),
@@ -140,7 +131,7 @@ impl Selection {
             candidates,
             ends,
             reach,
-            origins,
+            group_starts,
             onward,
             sensors: Vec::new(),
             tries: 1,
@@ -192,7 +183,7 @@ impl Selection {
 
     /// The k starts of the group of `mock` if they are fixed, and its index among the group's mocks.
     pub(crate) fn fixed_starts(&self, mock: usize) -> Option<(&[Vertex], usize)> {
-        let starts = self.origins[self.owner(mock)].starts();
+        let starts = self.group_starts[self.owner(mock)].vertices();
         (!starts.is_empty()).then_some((starts, mock % (self.k - 1)))
     }
 

@@ -14,7 +14,7 @@
 use veilpath_core::{Member, Vertex};
 
 use crate::streams::{Seed, below, cuts, pair_key, stream, turns};
-use crate::{Candidates, MAX_TRIES, Origin, Selection};
+use crate::{Candidates, GroupStarts, MAX_TRIES, Selection};
 
 /// How often each mock must move in a rehearsal. A selection takes a quarter as many tries, so
 /// even the most hemmed-in mock can expect 12 moves, and is left without a place about once in e^12.
@@ -28,10 +28,10 @@ pub fn twin(
     trips: &[Member],
     seeds: &[Seed; 3],
 ) -> Option<Vec<Vec<Member>>> {
-    let starts_rightly = |(origin, trip): (&Origin, &Member)| {
-        *origin == Origin::Anywhere || origin.starts().contains(&trip.start)
+    let starts_rightly = |(group, trip): (&GroupStarts, &Member)| {
+        *group == GroupStarts::Anywhere || group.vertices().contains(&trip.start)
     };
-    if !selection.origins.iter().zip(trips).all(starts_rightly) {
+    if !selection.group_starts.iter().zip(trips).all(starts_rightly) {
         return None;
     }
     let (mut turns, mut cuts) = (turns(&pair_key(&seeds[1])), cuts(&seeds[2]));
@@ -52,15 +52,15 @@ pub(crate) fn rehearse(selection: &Selection) -> Option<u32> {
     let mut public = stream(&Seed::default(), 0);
     let mut position = |length| below(length, &mut public);
     let mut trips = Vec::new();
-    for (agent, origin) in selection.origins.iter().enumerate() {
-        let stays = matches!(origin, Origin::Standing(_));
-        let demand = [Demand { stays, start: origin.starts().first().copied() }];
+    for (agent, group) in selection.group_starts.iter().enumerate() {
+        let stays = matches!(group, GroupStarts::Standing(_));
+        let demand = [Demand { stays, start: group.vertices().first().copied() }];
         let (trip, _) = (0..MAX_TRIES)
             .flat_map(|_| candidates(selection, &demand, &mut position))
             .find(|&(trip, is_possible)| {
                 is_possible
                     && avoids(selection, &trips, agent, trip)
-                    && avoids_origins(selection, agent, trip)
+                    && avoids_fixed_starts(selection, agent, trip)
             })?;
         trips.push(trip);
     }
@@ -148,12 +148,12 @@ fn candidates(
 }
 
 /// Whether a made-up `trip` leaves room for what is fixed about the other groups.
-fn avoids_origins(selection: &Selection, agent: usize, trip: Member) -> bool {
-    let others = selection.origins.iter().enumerate().filter(|&(other, _)| other != agent);
-    others.into_iter().all(|(other, origin)| {
+fn avoids_fixed_starts(selection: &Selection, agent: usize, trip: Member) -> bool {
+    let others = selection.group_starts.iter().enumerate().filter(|&(other, _)| other != agent);
+    others.into_iter().all(|(other, group)| {
         let meets =
-            |end| origin.starts().iter().any(|&v| selection.views.conflict(agent, end, other, v));
-        !(meets(trip.start) || matches!(origin, Origin::Standing(_)) && meets(trip.goal))
+            |end| group.vertices().iter().any(|&v| selection.views.conflict(agent, end, other, v));
+        !(meets(trip.start) || matches!(group, GroupStarts::Standing(_)) && meets(trip.goal))
     })
 }
 

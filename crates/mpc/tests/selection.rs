@@ -7,7 +7,7 @@ use rand::{Rng, SeedableRng};
 use rand_chacha::ChaCha8Rng;
 use veilpath_core::{AgentProfile, Graph, Member, Place, Problem, Sensor, Views};
 use veilpath_mpc::{
-    Candidates, Origin, Party, Seed, Selection, SelectionError, Verdict, combine, share, twin,
+    Candidates, GroupStarts, Party, Seed, Selection, SelectionError, Verdict, combine, share, twin,
 };
 use veilpath_privacy::{RealTrips, SecretRng, TripDistribution, crowding_weights, dispatch};
 
@@ -126,11 +126,11 @@ fn continued_groups_keep_their_starts_and_standing_ones_stay() {
     let mut rng = ChaCha8Rng::seed_from_u64(4);
     let views = Views::square(open_grid(18, 18), 4, 1).unwrap();
     let places = |agent: u32| vec![72 * agent + 1, 72 * agent + 7, 72 * agent + 13];
-    let origins = vec![
-        Origin::From(places(0)),
-        Origin::Anywhere,
-        Origin::From(places(2)),
-        Origin::Standing(places(3)),
+    let group_starts = vec![
+        GroupStarts::From(places(0)),
+        GroupStarts::Anywhere,
+        GroupStarts::From(places(2)),
+        GroupStarts::Standing(places(3)),
     ];
     let list: Vec<Member> = (0..324)
         .flat_map(|start| [37, 101, 150, 211].map(|by| trip(start, (start + by) % 324)))
@@ -139,7 +139,7 @@ fn continued_groups_keep_their_starts_and_standing_ones_stay() {
     for candidates in [Candidates::anywhere(views.graph(), None), Candidates::Trips(list.clone())] {
         let is_listed = matches!(candidates, Candidates::Trips(_));
         let selection =
-            Selection::with_origins(views.clone(), 3, candidates, origins.clone(), None);
+            Selection::with_starts(views.clone(), 3, candidates, group_starts.clone(), None);
         let selection = Arc::new(selection.unwrap());
         for real in 0..9 {
             let starts = [places(0)[real % 3], 80, places(2)[real / 3]];
@@ -167,7 +167,7 @@ fn continued_groups_keep_their_starts_and_standing_ones_stay() {
     }
     assert!(chosen >= 15, "{chosen}");
     let short = Candidates::Trips(vec![trip(1, 5)]);
-    let dead_end = Selection::with_origins(views, 3, short, origins, None);
+    let dead_end = Selection::with_starts(views, 3, short, group_starts, None);
     assert_eq!(dead_end.err(), Some(SelectionError::DeadEnd(0)));
 }
 

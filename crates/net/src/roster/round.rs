@@ -9,7 +9,7 @@ use veilpath_core::{
     AgentProfile, Classes, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
 };
 use veilpath_formats::parse_sensor;
-use veilpath_mpc::{Candidates, Origin, Selection};
+use veilpath_mpc::{Candidates, GroupStarts, Selection};
 use veilpath_privacy::{SecretRng, TripDistribution, crowding_weights};
 use veilpath_zones::RefineOptions;
 
@@ -267,14 +267,20 @@ impl Round {
                 true => Candidates::anywhere(self.views.graph(), weights.as_ref()),
                 false => Candidates::listed(&typical, weights.as_ref()),
             };
-            let origin = |group: usize| match self.starts(group).to_vec() {
-                starts if starts.is_empty() => Origin::Anywhere,
-                starts if self.standing().contains(&group) => Origin::Standing(starts),
-                starts => Origin::From(starts),
+            let starts_of = |group: usize| match self.starts(group).to_vec() {
+                starts if starts.is_empty() => GroupStarts::Anywhere,
+                starts if self.standing().contains(&group) => GroupStarts::Standing(starts),
+                starts => GroupStarts::From(starts),
             };
-            let (views, origins) = (self.views.clone(), self.vehicles().map(origin).collect());
-            let selection =
-                Selection::with_origins(views, self.k(), candidates, origins, self.roster.tries);
+            let (views, group_starts) =
+                (self.views.clone(), self.vehicles().map(starts_of).collect());
+            let selection = Selection::with_starts(
+                views,
+                self.k(),
+                candidates,
+                group_starts,
+                self.roster.tries,
+            );
             selection.map(Arc::new).map_err(SetupError::new)
         };
         self.selection.get_or_init(build).clone()

@@ -4,15 +4,13 @@ use std::collections::BTreeMap;
 
 use veilpath_core::{Member, Vertex};
 
-use crate::SelectionError;
-
 /// A list of onward trips is stretched to this many times the longest, so that the chances of two
 /// of its entries differ by at most one part in as many.
 const STRETCH: usize = 16;
 
 /// Where the k members of a group start.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Origin {
+pub enum GroupStarts {
     /// The mocks' starts are drawn.
     Anywhere,
     /// On these k vertices. Which of them is the real trip's start stays secret.
@@ -21,9 +19,9 @@ pub enum Origin {
     Standing(Vec<Vertex>),
 }
 
-impl Origin {
+impl GroupStarts {
     /// The k starts, or none if they are drawn.
-    pub(crate) fn starts(&self) -> &[Vertex] {
+    pub(crate) fn vertices(&self) -> &[Vertex] {
         match self {
             Self::Anywhere => &[],
             Self::From(starts) | Self::Standing(starts) => starts,
@@ -40,17 +38,18 @@ pub(crate) struct Onward {
 }
 
 impl Onward {
-    pub(crate) fn new(origins: &[Origin], trips: &[Member]) -> Result<Self, SelectionError> {
+    /// Fails with the number of a group that has a member from which no trip goes on.
+    pub(crate) fn new(group_starts: &[GroupStarts], trips: &[Member]) -> Result<Self, usize> {
         let mut goals = BTreeMap::new();
-        for (agent, origin) in origins.iter().enumerate() {
-            for &start in origin.starts() {
+        for (agent, group) in group_starts.iter().enumerate() {
+            for &start in group.vertices() {
                 let listed = trips.iter().filter(|trip| trip.start == start).map(|trip| trip.goal);
-                let listed: Vec<Vertex> = match origin {
-                    Origin::Standing(_) => vec![start],
+                let listed: Vec<Vertex> = match group {
+                    GroupStarts::Standing(_) => vec![start],
                     _ => listed.collect(),
                 };
                 if listed.is_empty() {
-                    return Err(SelectionError::DeadEnd(agent));
+                    return Err(agent);
                 }
                 goals.insert(start, listed);
             }
