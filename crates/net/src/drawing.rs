@@ -2,7 +2,9 @@
 
 use rand::seq::SliceRandom;
 use veilpath_core::{End, Member, Problem, Vertex};
-use veilpath_privacy::{RealTrips, SecretRng, Trip, deal_pool, dispatch, dispatch_next};
+use veilpath_privacy::{
+    MockWarning, RealTrips, SecretRng, Trip, deal_pool, dispatch, dispatch_next,
+};
 
 use crate::Round;
 use crate::message::{Pair, pair};
@@ -22,6 +24,17 @@ fn groups_of(problem: &Problem) -> Vec<Vec<Pair>> {
 
 fn staying(start: Vertex) -> Member {
     Member { start, goal: start }
+}
+
+/// The warning with the numbers that the roster gives the agents of `trips`, unless it is only
+/// about vehicles that stand.
+fn in_roster_terms(warning: &MockWarning, trips: &[(usize, Trip)]) -> Option<String> {
+    let mut warning = warning.clone();
+    if let Some(agents) = warning.agents_mut() {
+        *agents = agents.iter().filter_map(|&index| Some(trips.get(index)?.0)).collect();
+        agents.first()?;
+    }
+    Some(warning.to_string())
 }
 
 /// A group around each trip, which is given with its agent. All keep clear of the vehicles that stand.
@@ -59,11 +72,17 @@ pub(crate) fn surround(
         };
         let moving = &drawn.problem().members()[..trips.len() * k];
         let members = moving.iter().copied().chain(round.standing_members()).collect();
-        if Problem::new(real.views().clone(), k, members).is_ok() {
+        // Mocks pass the test that real trips pass, also against groups that are drawn elsewhere.
+        let is_clear = |(index, &member): (usize, &Member)| {
+            round.obstacle(trips[index / k].0, member).is_none()
+        };
+        if moving.iter().enumerate().all(is_clear)
+            && Problem::new(real.views().clone(), k, members).is_ok()
+        {
             let mut groups = groups_of(drawn.problem());
             groups.truncate(trips.len());
-            let warnings = drawn.warnings().iter().map(ToString::to_string).collect();
-            return Ok(Drawing { groups, warnings });
+            let warnings = drawn.warnings().iter().filter_map(|it| in_roster_terms(it, trips));
+            return Ok(Drawing { groups, warnings: warnings.collect() });
         }
     }
     Err("no mocks were found that keep clear of the places where other groups start or stand"

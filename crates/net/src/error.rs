@@ -27,6 +27,8 @@ pub enum Remedy {
     ListStanding(String),
     /// Give an assurance that this vehicle has stopped.
     AssureStopped(String),
+    /// Remove this vehicle from the roster's earlier round, and have it join with a new folder.
+    JoinAnew(String),
     /// Give an assurance that this vehicle is removed.
     AssureRemoved(String),
 }

@@ -46,6 +46,10 @@ impl hex::FromHex for Signature {
 
 impl Signature {
     pub(crate) fn is_by(self, signer: &Address, digest: &Digest) -> bool {
+        #[cfg(test)]
+        if let Some(expected) = crate::tests::stand_ins::signature(signer, digest) {
+            return self.0 == expected;
+        }
         let signature = ed25519_dalek::Signature::from_components(self.0[0], self.0[1]);
         VerifyingKey::from_bytes(signer)
             .and_then(|key| key.verify_strict(digest, &signature))
@@ -65,7 +69,9 @@ impl PublicKey {
     /// The same for all spellings of an exchange key that lead to the same secrets. It is zero for
     /// a key of small order, whose secrets anyone can compute.
     pub(crate) fn exchange_identity(&self) -> [u8; 32] {
-        MontgomeryPoint(self.exchange).mul_clamped([1; 32]).to_bytes()
+        // Every secret key is a multiple of the cofactor, 8.
+        let cofactor = [true, false, false, false];
+        MontgomeryPoint(self.exchange).mul_bits_be(cofactor.into_iter()).to_bytes()
     }
 }
 
@@ -105,6 +111,10 @@ impl SecretKey {
     }
 
     pub(crate) fn sign(&self, digest: &Digest) -> Signature {
+        #[cfg(test)]
+        if let Some(halves) = crate::tests::stand_ins::signature(&self.public.address, digest) {
+            return Signature(halves);
+        }
         let signature = self.signing.sign(digest);
         Signature([*signature.r_bytes(), *signature.s_bytes()])
     }

@@ -13,6 +13,7 @@ mod keys;
 pub mod limits;
 mod message;
 mod node;
+mod results;
 mod role;
 mod roster;
 mod session;
@@ -21,13 +22,14 @@ mod standing;
 mod tests;
 mod transport;
 
-pub use agent::{Accepted, AgentInput, Assurances};
-pub use dispatcher::Dispatched;
+pub use agent::{AgentInput, Assurances};
 pub use error::{Failure, Remedy, SetupError};
 pub use keys::{PublicKey, SecretKey};
+pub use results::{Accepted, Dispatched};
 pub use roster::{Mocks, Planning, Roster, Round, RoundRecord};
 pub use transport::{
-    ByteCounts, PartyOptions, Relay, RelayOptions, Running, Solver, run_agent, run_dispatcher,
+    ByteCounts, PartyOptions, Relay, RelayOptions, Running, SolveFn, run_agent, run_dispatcher,
+    stand_down,
 };
 
 /// Runs every decoder of bytes from the network, for fuzzing. Returns how many accepted them.
@@ -40,7 +42,7 @@ pub fn decode_everything(bytes: &[u8]) -> usize {
         assert!(message::decode(&message::encode(&value)) == Ok(value), "it does not round-trip");
         1
     }
-    accepts::<message::Message>(bytes)
+    accepts::<message::PeerMessage>(bytes)
         + accepts::<session::Packet>(bytes)
         + accepts::<transport::frame::Frame>(bytes)
 }

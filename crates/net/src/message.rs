@@ -55,7 +55,7 @@ pub(crate) struct Confirmation {
 
 /// Any message may arrive again at any time, and then changes nothing.
 #[derive(Clone, PartialEq, Serialize, Deserialize)]
-pub(crate) enum Message {
+pub(crate) enum PeerMessage {
     /// Agent to trusted dispatcher. Numbers of varying length would show the relay their size.
     Trip {
         #[serde(with = "postcard::fixint::le")]
@@ -88,6 +88,8 @@ pub(crate) enum Message {
     Saved,
     /// Agent to agents: its group, and a commitment to its lot in the draw.
     Group { members: Vec<Pair>, commitment: Digest },
+    /// Agent to agents: it has signed the plan of no other round for this trip.
+    Unbound,
     /// Agent to agents: its lot, and a hash of all groups and commitments as it has seen them.
     Reveal { lot: Digest, seen: Digest },
     /// Agent to agents: it has signed nothing, and has moved on to this turn.

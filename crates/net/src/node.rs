@@ -10,7 +10,7 @@ use veilpath_core::Plan;
 use crate::error::printable;
 use crate::keys::{Address, Digest, digest};
 use crate::limits::MAX_MESSAGE_BYTES;
-use crate::message::{Message, decode, encode};
+use crate::message::{PeerMessage, decode, encode};
 use crate::role::{Event, Outbox, Phase, Request, Role};
 use crate::roster::{Summary, differences, is_of_other_round};
 use crate::session::{Packet, Session};
@@ -244,16 +244,16 @@ impl Node {
         let bytes =
             bytes.map_err(|_| round.blame(party, format!("sent a message of over {limit} MiB")))?;
         match bytes.map(|bytes| decode(&bytes)).transpose() {
-            Ok(Some(Message::Stop { reason, is_bad_input })) => {
+            Ok(Some(PeerMessage::Stop { reason, is_bad_input })) => {
                 let (party, reason) = (round.name(party).into(), printable(&reason));
                 Err(Failure::Stopped { party, reason, is_bad_input })
             }
-            Ok(message) => Ok(message.map(|message| Event::Message(party, message))),
+            Ok(message) => Ok(message.map(|message| Event::Received(party, message))),
             Err(error) => Err(round.blame(party, format!("sent {error}"))),
         }
     }
 
-    fn post(&mut self, posts: Vec<(std::ops::Range<usize>, Message)>) -> Result<(), Failure> {
+    fn post(&mut self, posts: Vec<(std::ops::Range<usize>, PeerMessage)>) -> Result<(), Failure> {
         for (recipients, message) in posts {
             let bytes: Rc<[u8]> = encode(&message).into();
             if bytes.len() > MAX_MESSAGE_BYTES {
@@ -270,7 +270,7 @@ impl Node {
     fn give_up(&mut self, failure: Failure, now: Duration) {
         if !matches!(failure, Failure::Stopped { .. }) {
             let (recipients, reason) = self.role.farewell(&failure);
-            let stop = Message::Stop { reason, is_bad_input: failure.is_bad_input() };
+            let stop = PeerMessage::Stop { reason, is_bad_input: failure.is_bad_input() };
             self.post(vec![(recipients, stop)]).expect("a reason is short");
         }
         (self.failure, self.since) = (Some(failure), now);

@@ -5,14 +5,14 @@ use std::time::Duration;
 
 use veilpath_core::{Plan, Problem};
 
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::{Accepted, Dispatched, Failure};
 
 pub(crate) enum Event {
     /// The party has started, or time has passed.
     Wake,
     /// An authenticated message, with its sender.
-    Message(usize, Message),
+    Received(usize, PeerMessage),
     /// The answer to [`Request::Solve`] for a turn: a plan, or why there is none.
     Solved(u32, Result<Plan, String>),
     /// The answer to [`Request::Accepted`]: the refined plan if it is written down.
@@ -37,16 +37,16 @@ pub(crate) enum Request {
 pub(crate) struct Outbox {
     pub(crate) must_save: bool,
     /// Each message with its recipients, of which the sender itself is left out.
-    pub(crate) posts: Vec<(Range<usize>, Message)>,
+    pub(crate) posts: Vec<(Range<usize>, PeerMessage)>,
     pub(crate) requests: Vec<Request>,
 }
 
 impl Outbox {
-    pub(crate) fn post(&mut self, to: usize, message: Message) {
+    pub(crate) fn post(&mut self, to: usize, message: PeerMessage) {
         self.posts.push((to..to + 1, message));
     }
 
-    pub(crate) fn post_all(&mut self, to: Range<usize>, message: Message) {
+    pub(crate) fn post_all(&mut self, to: Range<usize>, message: PeerMessage) {
         self.posts.push((to, message));
     }
 

@@ -16,7 +16,7 @@ use crate::keys::{Digest, Signature, digest};
 use crate::limits::MAX_MESSAGE_BYTES;
 use crate::roster::Summary;
 #[cfg(test)]
-use crate::tests::exchange::Resolver;
+use crate::tests::stand_ins::Resolver;
 use crate::{PublicKey, SecretKey};
 
 const PATTERN: &str = "Noise_KK_25519_ChaChaPoly_SHA256";
@@ -24,7 +24,7 @@ const HANDSHAKE_BYTES: usize = 48;
 const TAG_BYTES: usize = 16;
 const CHUNK_BYTES: usize = 60_000;
 /// A greeting may be a replay, so a few answers stay open until one of them is used.
-const MAX_UNCONFIRMED: usize = 4;
+const MAX_UNCONFIRMED_HANDSHAKES: usize = 4;
 const FIRST_RETRY: Duration = Duration::from_secs(2);
 
 /// What the relay carries from one party to another.
@@ -147,7 +147,7 @@ impl Session {
         let (mut handshake, mut bytes) = (self.handshake()?, vec![0; HANDSHAKE_BYTES]);
         handshake.read_message(greeting, &mut [])?;
         handshake.write_message(&[], &mut bytes)?;
-        if self.unconfirmed.len() == MAX_UNCONFIRMED {
+        if self.unconfirmed.len() == MAX_UNCONFIRMED_HANDSHAKES {
             self.unconfirmed.pop_front();
         }
         self.unconfirmed.push_back(handshake.into_transport_mode()?);

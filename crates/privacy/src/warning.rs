@@ -107,7 +107,7 @@ impl MockWarning {
     }
 
     /// The agents that it names, if it is about single ones.
-    pub(crate) fn agents_mut(&mut self) -> Option<&mut Vec<usize>> {
+    pub fn agents_mut(&mut self) -> Option<&mut Vec<usize>> {
         match self {
             Self::Unlike(agents)
             | Self::MissingStation(agents)

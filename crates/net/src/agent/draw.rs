@@ -7,7 +7,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::keys::{Digest, digest};
-use crate::message::{Message, Pair, pair};
+use crate::message::{Pair, PeerMessage, pair};
 use crate::role::{Outbox, Phase, settle, vacancies};
 use crate::{Failure, Round};
 
@@ -47,25 +47,25 @@ impl Draw {
     pub(super) fn publish(&mut self, round: &Round, members: Vec<Pair>, out: &mut Outbox) {
         let commitment = commitment(round, self.me, &self.lot);
         self.groups[self.me] = Some((members.clone(), commitment));
-        out.post_all(round.agents(), Message::Group { members, commitment });
+        out.post_all(round.agents(), PeerMessage::Group { members, commitment });
     }
 
     pub(super) fn reveal(&mut self, round: &Round, seen: Digest, out: &mut Outbox) {
         (self.reveals[self.me], out.must_save) = (Some((self.lot, seen)), true);
-        out.post_all(round.agents(), Message::Reveal { lot: self.lot, seen });
+        out.post_all(round.agents(), PeerMessage::Reveal { lot: self.lot, seen });
     }
 
     pub(super) fn receive(
         &mut self,
         round: &Round,
         from: usize,
-        message: Message,
+        message: PeerMessage,
     ) -> Result<(), Failure> {
         let fault = match message {
-            Message::Group { members, .. } if !round.is_group(&members) => {
+            PeerMessage::Group { members, .. } if !round.is_group(&members) => {
                 "published a malformed group"
             }
-            Message::Group { members, commitment } => {
+            PeerMessage::Group { members, commitment } => {
                 if let Some(fault) = round.fault_of_group(from, &members) {
                     return Err(round.blame(from, format!("published a group that {fault}")));
                 }
@@ -74,7 +74,7 @@ impl Draw {
                     false => "published two different groups or commitments",
                 }
             }
-            Message::Reveal { lot, seen } => {
+            PeerMessage::Reveal { lot, seen } => {
                 let committed = self.groups[from].as_ref().map(|(_, commitment)| *commitment);
                 let is_true = committed == Some(commitment(round, from, &lot));
                 match is_true && settle(&mut self.reveals[from], (lot, seen)) {

@@ -12,7 +12,7 @@ use veilpath_privacy::{SecretRng, Trip};
 use super::journal::{Group, Journal};
 use crate::drawing::surround;
 use crate::keys::{Digest, digest};
-use crate::message::{Message, Pair, member, pair};
+use crate::message::{Pair, PeerMessage, member, pair};
 use crate::role::{Outbox, Phase, settle};
 use crate::{Failure, Mocks, Round, SetupError};
 
@@ -104,13 +104,13 @@ impl MockRequest {
         let (trip, dispatchers) = (self.trip?.reveal(), self.round.dispatchers());
         match self.round.mocks() {
             Mocks::Dispatcher => {
-                out.post_all(dispatchers, Message::Trip { start: trip.start, goal: trip.goal })
+                out.post_all(dispatchers, PeerMessage::Trip { start: trip.start, goal: trip.goal })
             }
             Mocks::Secure => {
                 let vertices = self.round.views().graph().vertex_count();
                 let shares = share(vertices, trip, &digest("shares", &self.seed));
                 for (dispatcher, shares) in dispatchers.zip(shares) {
-                    out.post(dispatcher, Message::Shares { sharing: self.sharing(), shares });
+                    out.post(dispatcher, PeerMessage::Shares { sharing: self.sharing(), shares });
                 }
             }
             Mocks::Independent | Mocks::Pool | Mocks::Classes => {}
@@ -127,19 +127,19 @@ impl MockRequest {
     pub(super) fn receive(
         &mut self,
         from: usize,
-        message: Message,
+        message: PeerMessage,
     ) -> Result<Option<Group>, Failure> {
         let is_secure = self.round.mocks() == Mocks::Secure;
         match message {
-            Message::Dealt(members) if !is_secure => return self.accept(members).map(Some),
-            Message::Working(progress) => self.progress = progress,
-            Message::Chosen { sharing, .. } if sharing != self.sharing() => {
+            PeerMessage::Dealt(members) if !is_secure => return self.accept(members).map(Some),
+            PeerMessage::Working(progress) => self.progress = progress,
+            PeerMessage::Chosen { sharing, .. } if sharing != self.sharing() => {
                 return Err(Failure::NoGroups(format!(
                     "{} answers for shares from another folder; use the folder of this round's first run",
                     self.round.name(from)
                 )));
             }
-            Message::Chosen { attempt, share, .. }
+            PeerMessage::Chosen { attempt, share, .. }
                 if is_secure && self.shares.len() < MAX_OUTCOMES =>
             {
                 let share = share.into_iter().map(u32::from_le_bytes).collect();
@@ -198,19 +198,13 @@ impl MockRequest {
 
 /// Whether `trip` can be driven at all, given where other groups are known to start or stand.
 fn ensure_possible(round: &Round, me: usize, trip: Member) -> Result<(), SetupError> {
-    let (views, graph) = (round.views(), round.views().graph());
+    let graph = round.views().graph();
     if !graph.vertices().contains(&trip.start.max(trip.goal))
         || !graph.reaches(trip.start, trip.goal)
     {
         return Err(SetupError::new("the trip's goal cannot be reached from its start"));
     }
-    for other in round.vehicles().filter(|&other| other != me) {
-        let meets = |end| round.starts(other).iter().any(|&v| views.conflict(me, end, other, v));
-        let end = match round.standing().contains(&other) && meets(trip.goal) {
-            true => "goal",
-            false if meets(trip.start) => "start",
-            false => continue,
-        };
+    if let Some((end, other)) = round.obstacle(me, trip) {
         let name = round.vehicle_name(other);
         return Err(SetupError::new(format!(
             "the trip's {end} conflicts with a place that {name} holds"

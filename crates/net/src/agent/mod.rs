@@ -9,16 +9,13 @@ mod journal;
 mod mocks;
 mod vehicles;
 
-use std::fmt;
 use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::Rng;
-use veilpath_core::{Plan, Problem};
 use veilpath_privacy::{SecretRng, Trip};
 
-use self::agreement::confirmation::refined_id;
 #[cfg(test)]
 pub(crate) use self::agreement::offers::{plan_id, propose};
 use self::agreement::{Agreement, Signed};
@@ -27,31 +24,9 @@ use self::journal::{Group, RoundEntry};
 use self::mocks::MockRequest;
 pub use self::vehicles::Assurances;
 use crate::keys::{Digest, digest};
-use crate::message::{Message, Pair, pair};
+use crate::message::{Pair, PeerMessage, pair};
 use crate::role::{Event, Outbox, Phase, Request, Role};
-use crate::{Failure, Round, RoundRecord, SecretKey, SetupError};
-
-/// The plan that all agents have signed. `Debug` does not show the real member.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Accepted {
-    /// The published groups.
-    pub problem: Problem,
-    /// The plan, checked and not yet refined.
-    pub plan: Plan,
-    /// The agent that made it.
-    pub planner: usize,
-    /// This agent's real member, as an index into its group. It is secret.
-    pub real_member: usize,
-    plan_id: Digest,
-}
-
-impl Accepted {
-    /// The hash by which agents confirm the `refined` plan.
-    pub fn hash(&self, refined: &Plan) -> String {
-        hex::encode(refined_id(&self.plan_id, refined))
-    }
-}
+use crate::{Accepted, Failure, Round, RoundRecord, SecretKey, SetupError};
 
 /// What an agent brings to a round. Start from `AgentInput::default()` and set fields.
 #[derive(Clone, Default)]
@@ -71,19 +46,12 @@ impl AgentInput {
     }
 }
 
-impl fmt::Debug for Accepted {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_struct("Accepted").field("planner", &self.planner).finish_non_exhaustive()
-    }
-}
-
 pub(crate) struct Agent {
     round: Arc<Round>,
     journal: Journal,
     seed: Digest,
     request: MockRequest,
     agreement: Agreement,
-    warnings: Vec<String>,
     has_started: bool,
 }
 
@@ -98,12 +66,11 @@ impl Agent {
     ) -> Result<Self, SetupError> {
         let me = round.agent(&key.public())?;
         let mut journal = Journal::resume(saved, &round, me, input.pair())?;
+        if !journal.has_signed(&round) {
+            journal.vehicles.admit(&round, &input.assurances)?;
+        }
         let RoundEntry { seed, commitments } = (journal.rounds.remove(&round.hash()))
             .unwrap_or_else(|| RoundEntry { seed: rng.random(), commitments: Default::default() });
-        let warnings = match commitments.has_signed() {
-            true => Vec::new(),
-            false => journal.vehicles.admit(&round, &input.assurances)?,
-        };
         let lot = digest("lot", &seed);
         let mut agreement = Agreement::new(round.clone(), key, me, lot, commitments, timeout)?;
         input.fetched.iter().try_for_each(|record| agreement.fetch(record))?;
@@ -114,13 +81,15 @@ impl Agent {
             journal,
             seed,
             agreement,
-            warnings,
         })
     }
 
     fn publish(&mut self, group: Group, out: &mut Outbox) {
         out.must_save = true;
-        out.post_all(self.round.dispatchers(), Message::Saved);
+        out.post_all(self.round.dispatchers(), PeerMessage::Saved);
+        if self.journal.is_unbound() {
+            out.post_all(self.round.agents(), PeerMessage::Unbound);
+        }
         self.agreement.publish(group.members.clone(), out);
         self.journal.group = Some(group);
     }
@@ -129,17 +98,16 @@ impl Agent {
 impl Role for Agent {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
         if !std::mem::replace(&mut self.has_started, true) {
-            self.warnings.drain(..).for_each(|warning| out.warn(warning));
             // The folder is to know its vehicle's place and the site's vehicles, whatever follows.
             out.must_save = true;
             let group = self.journal.group.clone().or_else(|| self.request.start(out));
             group.into_iter().for_each(|group| self.publish(group, out));
         }
         match event {
-            Event::Message(from, message) if self.round.agents().contains(&from) => {
+            Event::Received(from, message) if self.round.agents().contains(&from) => {
                 self.agreement.receive(from, message)?;
             }
-            Event::Message(from, message) if self.journal.group.is_none() => {
+            Event::Received(from, message) if self.journal.group.is_none() => {
                 let group = self.request.receive(from, message)?;
                 group.into_iter().for_each(|group| self.publish(group, out));
             }
@@ -147,7 +115,7 @@ impl Role for Agent {
             Event::Written(refined) => {
                 self.agreement.confirm(&refined.ok_or(Failure::Unwritten)?, out)?
             }
-            Event::Message(..) | Event::Wake => {}
+            Event::Received(..) | Event::Wake => {}
         }
         if let (Some(Signed { problem, plan, plan_id, planner }), Some(group)) =
             (self.agreement.advance(now, out)?, &self.journal.group)

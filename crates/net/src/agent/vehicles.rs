@@ -1,12 +1,17 @@
 //! What an agent knows of the site's vehicles, and the rule for leaving one out of a round.
 //!
-//! A vehicle starts only with every agent's confirmation of one plan. So as long as this agent has
-//! confirmed no plan for a vehicle, that vehicle cannot start under any round that both are in.
-//! Nor can it under a round without this agent, if every round takes in more than half of the
-//! vehicles: two such rounds share an agent, which applies this rule to the later one. Where
-//! neither argument holds, only a person can know that the vehicle stands.
+//! A vehicle starts only with every agent's confirmation of one plan. An agent knows that a vehicle
+//! V stands, and will go on standing, if all of this holds in the folder of its present trip:
+//!
+//! 1. In some round Q, V published a group and said that it had signed no other round's plan.
+//! 2. The new round has more than half of the agents of every round that was run here, Q included.
+//! 3. This agent has confirmed no plan for V.
+//!
+//! By 1, V can start only under Q or a round that it enters later, and it applies 2 to that round.
+//! So that round and the new one share an agent, which applies 3 to whichever it enters second.
+//! In every other case only a person can know that V stands.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 use veilpath_core::Vertex;
@@ -16,165 +21,142 @@ use crate::message::{Pair, ends};
 use crate::roster::Places;
 use crate::{Round, SetupError};
 
-#[derive(Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-enum Motion {
-    /// It has no plan that this agent has confirmed.
-    #[default]
-    Standing,
-    /// It may be driving the round before, since it has published no group for this one.
-    Arriving,
-    /// This agent has confirmed a plan for it.
-    MayStart,
-}
-
 #[derive(Clone, Default, Serialize, Deserialize)]
 struct Vehicle {
     /// The starts of its group in ascending order, or none if they are not known.
     starts: Vec<Vertex>,
     /// The goals of its group in the plan that this agent signed last.
     goals: Vec<Vertex>,
-    motion: Motion,
+    /// It has published a group here, and said that it had signed no other round's plan.
+    was_unbound: bool,
+    /// This agent has confirmed a plan for it here.
+    has_plan: bool,
 }
 
 /// What the agent's user has made sure of about vehicles that a roster leaves out, by their names.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Assurances {
-    /// These stand where the roster says, and take part in no other round.
+    /// These stand where the roster says, and wait to be invited to a later round of its agents.
     pub stopped: Vec<String>,
-    /// These have left the map.
+    /// These are not on the map.
     pub removed: Vec<String>,
 }
 
-/// Every vehicle by name, this agent's own included.
 #[derive(Clone, Default, Serialize, Deserialize)]
-pub(super) struct Vehicles(BTreeMap<String, Vehicle>);
+pub(super) struct Vehicles {
+    /// Every vehicle that a roster has named, this agent's own included.
+    known: BTreeMap<String, Vehicle>,
+    /// The agents of each round that was run into this folder, also to be told to stand.
+    rounds: BTreeSet<BTreeSet<String>>,
+}
+
+fn agents_of(round: &Round) -> BTreeSet<String> {
+    round.names(round.agents()).into_iter().collect()
+}
+
+/// The starts that the roster gives each of its vehicles, which are none for a new one.
+fn places_of(round: &Round) -> BTreeMap<&str, &[Vertex]> {
+    round.vehicles().map(|group| (round.vehicle_name(group), round.starts(group))).collect()
+}
+
+fn refuse(name: &str, fault: &str, remedy: Remedy) -> Result<(), SetupError> {
+    Err(SetupError::new(format!("{name} {fault}")).remedy(remedy))
+}
 
 impl Vehicles {
-    /// Refuses a roster under which a vehicle might be run into. Returns warnings.
+    /// Refuses a roster under which a vehicle might be run into.
     pub(super) fn admit(
         &mut self,
         round: &Round,
         assurances: &Assurances,
-    ) -> Result<Vec<String>, SetupError> {
-        let group_of =
-            |name: &str| round.vehicles().find(|&group| round.vehicle_name(group) == name);
-        let takes_part = |name: &str| group_of(name).is_some_and(|it| round.agents().contains(&it));
-        let is_placed = |name: &str| group_of(name).is_some_and(|it| !round.starts(it).is_empty());
-        if let Some(name) =
-            assurances.stopped.iter().find(|name| takes_part(name) || !is_placed(name))
-        {
+    ) -> Result<(), SetupError> {
+        let (listed, agents) = (places_of(round), agents_of(round));
+        let is_placed = |name: &str| listed.get(name).is_some_and(|starts| !starts.is_empty());
+        let stands = |name: &String| is_placed(name) && !agents.contains(name);
+        if let Some(name) = assurances.stopped.iter().find(|name| !stands(name)) {
             return Err(SetupError::new(format!("the roster lists no {name:?} as standing")));
         }
-        if let Some(name) = assurances.removed.iter().find(|name| is_placed(name)) {
-            return Err(SetupError::new(format!("the roster still has places for {name:?}")));
-        }
-        for group in round.standing() {
-            self.0.entry(round.vehicle_name(group).into()).or_default();
-        }
-        let is_majority = 2 * self.0.keys().filter(|name| takes_part(name)).count() > self.0.len();
-        let has_history = self.0.keys().any(|name| takes_part(name));
-        let has_enough =
-            if has_history { is_majority } else { round.agents().len() > self.0.len() };
-        self.0.retain(|name, _| !assurances.removed.contains(name));
-
-        let mut warnings = Vec::new();
-        for (name, vehicle) in &self.0 {
-            let listed = group_of(name).map(|group| round.starts(group));
-            let refuse =
-                |what: &str, remedy| Err(SetupError::new(format!("{name} {what}")).remedy(remedy));
-            match listed {
-                None if !vehicle.starts.is_empty() => {
-                    let what = "is on the map, and this roster does not keep its places clear";
-                    return refuse(what, Remedy::ListStanding(name.clone()));
-                }
-                Some(listed @ [_, ..])
-                    if !vehicle.starts.is_empty() && listed != vehicle.starts =>
-                {
-                    let what = "is not where this roster says, so the roster follows another round";
-                    return refuse(what, Remedy::FollowLastRound);
-                }
-                _ if takes_part(name) || assurances.stopped.contains(name) => continue,
-                _ => {}
+        self.ensure_all_listed(round, &assurances.removed)?;
+        self.note_roster(round);
+        let has_majority =
+            self.rounds.iter().all(|it| 2 * it.intersection(&agents).count() > it.len());
+        for (name, starts) in listed {
+            let vehicle = &self.known[name];
+            if !starts.is_empty() && starts != vehicle.starts {
+                let fault = "is not where this roster says, so the roster follows another round";
+                return refuse(name, fault, Remedy::FollowLastRound);
             }
-            let doubt = match vehicle.motion {
-                Motion::MayStart => Some("this agent has confirmed a plan for it"),
-                Motion::Arriving => Some("it has not been heard since the round before"),
-                Motion::Standing if !has_enough => Some(
-                    "half of the vehicles or more are left out, and may hold a round of their own",
-                ),
-                Motion::Standing => None,
-            };
-            if let Some(doubt) = doubt {
-                let remedy =
-                    if listed.is_some() { Remedy::AssureStopped } else { Remedy::AssureRemoved };
-                return refuse(
-                    &format!("is left out but may be moving: {doubt}"),
-                    remedy(name.clone()),
-                );
-            }
-            if listed.is_none() {
-                warnings.push(format!(
-                    "{name} is left out and has published no group, so no place is kept clear for \
-                     it; its vehicle must be off the map"
-                ));
+            let is_accounted_for =
+                agents.contains(name) || assurances.stopped.iter().any(|it| it == name);
+            if let Some(doubt) = vehicle.doubt(has_majority).filter(|_| !is_accounted_for) {
+                return refuse(name, doubt, Remedy::AssureStopped(name.into()));
             }
         }
-        Ok(warnings)
+        Ok(())
     }
 
-    /// Notes the vehicles of a roster that was admitted.
+    /// Forgets the vehicles that are `removed`, and refuses a roster that omits any other.
+    pub(super) fn ensure_all_listed(
+        &mut self,
+        round: &Round,
+        removed: &[String],
+    ) -> Result<(), SetupError> {
+        let listed = places_of(round);
+        let is_placed = |name: &&String| listed.get(&name[..]).is_some_and(|it| !it.is_empty());
+        if let Some(name) = removed.iter().find(is_placed) {
+            return Err(SetupError::new(format!("the roster still has places for {name:?}")));
+        }
+        self.known.retain(|name, _| !removed.contains(name));
+        match self.known.iter().find(|(name, _)| !listed.contains_key(&name[..])) {
+            None => Ok(()),
+            Some((name, vehicle)) if vehicle.starts.is_empty() => {
+                let fault = "is left out, and nobody knows where it stands";
+                refuse(name, fault, Remedy::AssureRemoved(name.clone()))
+            }
+            Some((name, _)) => {
+                let fault = "is on the map, and this roster does not keep its places clear";
+                refuse(name, fault, Remedy::ListStanding(name.clone()))
+            }
+        }
+    }
+
     pub(super) fn note_roster(&mut self, round: &Round) {
+        self.rounds.insert(agents_of(round));
         for group in round.vehicles() {
-            let vehicle = self.0.entry(round.vehicle_name(group).into()).or_default();
+            let vehicle = self.known.entry(round.vehicle_name(group).into()).or_default();
             if vehicle.starts.is_empty() {
                 vehicle.starts = round.starts(group).to_vec();
             }
         }
     }
 
-    /// An agent that publishes a group says that its vehicle has arrived on one of its starts.
-    pub(super) fn note_group(&mut self, name: &str, group: &[Pair]) {
-        let vehicle = self.0.entry(name.into()).or_default();
+    pub(super) fn note_name(&mut self, name: &str) {
+        self.known.entry(name.into()).or_default();
+    }
+
+    /// An agent that publishes a group says that its vehicle is on one of its starts.
+    pub(super) fn note_group(&mut self, name: &str, group: &[Pair], is_unbound: bool) {
+        let vehicle = self.known.entry(name.into()).or_default();
         vehicle.starts = ends(group, 0);
-        if vehicle.motion == Motion::Arriving {
-            vehicle.motion = Motion::Standing;
-        }
+        vehicle.was_unbound |= is_unbound;
     }
 
-    /// Notes the named groups of a plan that was signed, of which the first `agents` move.
-    pub(super) fn note_plan<'a>(
-        &mut self,
-        groups: impl Iterator<Item = (&'a str, &'a [Pair])>,
-        agents: usize,
-        is_confirmed: bool,
-    ) {
-        let vehicle = |(index, (name, group)): (usize, (&str, &[Pair]))| {
-            let motion = match self.0.get(name).map(|known| known.motion) {
-                _ if index >= agents => Motion::Standing,
-                known if is_confirmed || known == Some(Motion::MayStart) => Motion::MayStart,
-                _ => Motion::Standing,
-            };
-            (name.to_owned(), Vehicle { starts: ends(group, 0), goals: ends(group, 1), motion })
+    /// Notes a vehicle's group in a plan that this agent has signed.
+    pub(super) fn note_plan(&mut self, name: &str, group: &[Pair], may_start: bool) {
+        let vehicle = self.known.entry(name.into()).or_default();
+        (vehicle.starts, vehicle.goals) = (ends(group, 0), ends(group, 1));
+        vehicle.has_plan |= may_start;
+    }
+
+    /// What is known at the start of a later trip. Places are known only if `follows_plan`, that is
+    /// if this agent's last plan was the last to be driven.
+    pub(super) fn carried_on(&self, follows_plan: bool) -> Self {
+        let carried = |(name, vehicle): (&String, &Vehicle)| {
+            let starts = if follows_plan { vehicle.goals.clone() } else { Vec::new() };
+            (name.clone(), Vehicle { starts, ..Vehicle::default() })
         };
-        self.0 = groups.enumerate().map(vehicle).collect();
-    }
-
-    /// What is known at the start of a later round. Places are known only if `follows_plan`, that
-    /// is if this agent's last plan was the last to be driven.
-    pub(super) fn carried_into(mut self, round: &Round, follows_plan: bool) -> Self {
-        let is_listed =
-            |name: &str| round.vehicles().any(|group| round.vehicle_name(group) == name);
-        self.0.retain(|name, _| follows_plan || is_listed(name));
-        for vehicle in self.0.values_mut() {
-            let goals = std::mem::take(&mut vehicle.goals);
-            vehicle.starts = if follows_plan { goals } else { Vec::new() };
-            if vehicle.motion == Motion::MayStart {
-                vehicle.motion = Motion::Arriving;
-            }
-        }
-        self
+        Self { known: self.known.iter().map(carried).collect(), rounds: BTreeSet::new() }
     }
 
     pub(super) fn starts(&self) -> Places {
@@ -186,7 +168,24 @@ impl Vehicles {
     }
 
     fn places(&self, of: fn(&Vehicle) -> &Vec<Vertex>) -> Places {
-        let known = self.0.iter().filter(|(_, vehicle)| !of(vehicle).is_empty());
+        let known = self.known.iter().filter(|(_, vehicle)| !of(vehicle).is_empty());
         known.map(|(name, vehicle)| (name.clone(), of(vehicle).clone())).collect()
+    }
+}
+
+impl Vehicle {
+    /// Which of the three conditions fails, if any.
+    fn doubt(&self, has_majority: bool) -> Option<&'static str> {
+        if self.has_plan {
+            Some("is left out but may be moving, since this agent has confirmed a plan for it")
+        } else if !self.was_unbound {
+            Some("is left out but may be moving, since it has not told this agent that it stands")
+        } else if !has_majority {
+            Some(
+                "is left out with half of the vehicles or more, which may hold a round of their own",
+            )
+        } else {
+            None
+        }
     }
 }

@@ -14,24 +14,14 @@ use veilpath_privacy::SecretRng;
 pub(crate) use self::journal::Journal;
 use self::secure::Secure;
 use self::trusted::Trusted;
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::role::{Event, Outbox, Phase, Request, Role};
-use crate::{Failure, Mocks, Round, SecretKey, SetupError};
-
-/// What a dispatcher did.
-#[derive(Clone, Copy, Debug, Default)]
-#[non_exhaustive]
-pub struct Dispatched {
-    /// The tries of a secure selection.
-    pub tries: Option<u32>,
-    /// The rounds of a secure selection that this run computed, each one message long.
-    pub rounds: u32,
-}
+use crate::{Dispatched, Failure, Mocks, Round, SecretKey, SetupError};
 
 /// A way of choosing mocks.
 trait Chooser {
-    /// Takes a message other than [`Message::Saved`].
-    fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure>;
+    /// Takes a message other than [`PeerMessage::Saved`].
+    fn receive(&mut self, from: usize, message: PeerMessage) -> Result<(), Failure>;
 
     /// Takes every step that is due, and returns a report when the agents have been sent their part.
     fn advance(
@@ -97,16 +87,16 @@ impl Dispatcher {
 
 impl Role for Dispatcher {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
-        if matches!(event, Event::Message(from, _) if self.round.agents().contains(&from))
+        if matches!(event, Event::Received(from, _) if self.round.agents().contains(&from))
             && !std::mem::replace(&mut self.was_reached, true)
         {
             out.requests.push(Request::CloseOtherRounds);
         }
         match event {
-            Event::Message(from, Message::Saved) if self.round.agents().contains(&from) => {
+            Event::Received(from, PeerMessage::Saved) if self.round.agents().contains(&from) => {
                 self.has_saved[from] = true;
             }
-            Event::Message(from, message) => self.chooser.receive(from, message)?,
+            Event::Received(from, message) => self.chooser.receive(from, message)?,
             Event::Wake | Event::Solved(..) | Event::Written(_) => {}
         }
         let is_unneeded = self.has_saved.iter().all(|&has_saved| has_saved);

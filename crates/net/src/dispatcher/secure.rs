@@ -14,11 +14,11 @@ use veilpath_privacy::SecretRng;
 use zeroize::Zeroizing;
 
 use super::journal::Outcome;
-use super::{Chooser, Dispatched, Journal};
+use super::{Chooser, Journal};
 use crate::keys::{Digest, digest};
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::role::{Outbox, Phase, vacancies};
-use crate::{Failure, Round, SetupError};
+use crate::{Dispatched, Failure, Round, SetupError};
 
 /// Attempts in one run. A peer that restarts without end must not keep this one busy for ever.
 const MAX_ATTEMPTS: u32 = 20;
@@ -120,7 +120,7 @@ impl Secure {
             let sharings = digest("sharings", &(labels, self.selection.fingerprint()));
             let process = self.rng.random();
             self.begun[self.index] = Some((process, sharings));
-            out.post_all(self.round.dispatchers(), Message::Begin { process, sharings });
+            out.post_all(self.round.dispatchers(), PeerMessage::Begin { process, sharings });
         }
         let [Some(first), Some(second), Some(third)] = self.begun else { return Ok(()) };
         let label = digest("attempt", &self.begun);
@@ -177,10 +177,10 @@ impl Secure {
         let (count, due) = self.heartbeats;
         if !outgoing.is_empty() && now >= due && self.index == 0 {
             self.heartbeats = (count.wrapping_add(1), now + HEARTBEAT);
-            out.post_all(self.round.agents(), Message::Working(self.heartbeats.0));
+            out.post_all(self.round.agents(), PeerMessage::Working(self.heartbeats.0));
         }
         for (to, bytes) in outgoing {
-            let step = Message::Step { attempt, index: sent[to], bytes };
+            let step = PeerMessage::Step { attempt, index: sent[to], bytes };
             out.post(self.round.dispatchers().start + to, step);
             sent[to] += 1;
         }
@@ -197,15 +197,15 @@ impl Secure {
 }
 
 impl Chooser for Secure {
-    fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure> {
+    fn receive(&mut self, from: usize, message: PeerMessage) -> Result<(), Failure> {
         match (from.checked_sub(self.round.dispatchers().start), message) {
-            (None, Message::Shares { sharing, shares }) => {
+            (None, PeerMessage::Shares { sharing, shares }) => {
                 self.inputs[from].get_or_insert(Input { sharing, shares: shares.into() });
             }
-            (Some(peer), Message::Begin { process, sharings }) => {
+            (Some(peer), PeerMessage::Begin { process, sharings }) => {
                 self.begun[peer] = Some((process, sharings));
             }
-            (Some(peer), Message::Step { attempt, index, bytes }) => {
+            (Some(peer), PeerMessage::Step { attempt, index, bytes }) => {
                 if self.unread[peer].attempt != attempt {
                     self.unread[peer] = Unread { attempt, steps: Vec::new() };
                 }
@@ -234,7 +234,10 @@ impl Chooser for Secure {
         for Outcome { attempt, shares } in &kept.outcomes[self.answered..] {
             for (agent, (sharing, share)) in shares.iter().enumerate() {
                 let share = share.iter().map(|word| word.to_le_bytes()).collect();
-                out.post(agent, Message::Chosen { attempt: *attempt, sharing: *sharing, share });
+                out.post(
+                    agent,
+                    PeerMessage::Chosen { attempt: *attempt, sharing: *sharing, share },
+                );
             }
         }
         (self.answered, out.must_save) = (kept.outcomes.len(), true);

@@ -6,11 +6,11 @@ use std::time::Duration;
 use veilpath_core::Member;
 use veilpath_privacy::{SecretRng, Trip};
 
-use super::{Chooser, Dispatched, Journal};
+use super::{Chooser, Journal};
 use crate::drawing::{deal, surround};
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::role::{Outbox, vacancies};
-use crate::{Failure, Round, SetupError};
+use crate::{Dispatched, Failure, Round, SetupError};
 
 pub(super) struct Trusted {
     round: Arc<Round>,
@@ -37,8 +37,8 @@ impl Trusted {
 }
 
 impl Chooser for Trusted {
-    fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure> {
-        let Message::Trip { start, goal } = message else {
+    fn receive(&mut self, from: usize, message: PeerMessage) -> Result<(), Failure> {
+        let PeerMessage::Trip { start, goal } = message else {
             return Err(self
                 .round
                 .blame(from, "sent a message that is not for a trusted dispatcher"));
@@ -65,7 +65,7 @@ impl Chooser for Trusted {
         }
         (self.has_dealt, out.must_save) = (true, true);
         for (agent, group) in kept.groups.iter().enumerate() {
-            out.post(agent, Message::Dealt(group.clone()));
+            out.post(agent, PeerMessage::Dealt(group.clone()));
         }
         Ok(Some(Dispatched::default()))
     }

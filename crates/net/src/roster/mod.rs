@@ -88,14 +88,14 @@ struct DispatcherEntry {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Refinement {
+struct RefinementEntry {
     zones: String,
     policy: String,
     seed: u64,
     effort: u32,
 }
 
-impl From<&RefineOptions> for Refinement {
+impl From<&RefineOptions> for RefinementEntry {
     fn from(options: &RefineOptions) -> Self {
         let (zones, policy) = (options.zones.name().into(), options.policy.name().into());
         Self { zones, policy, seed: options.seed, effort: options.effort }
@@ -135,7 +135,7 @@ pub struct Roster {
     k: u32,
     mocks: Mocks,
     planning: Planning,
-    refinement: Refinement,
+    refinement: RefinementEntry,
     agents: Vec<AgentEntry>,
     #[serde(default)]
     dispatchers: Vec<DispatcherEntry>,

@@ -43,6 +43,11 @@ impl RoundRecord {
         self.goals.is_some()
     }
 
+    /// Whether every agent is known to have signed the plan.
+    pub fn is_signed(&self) -> bool {
+        !self.signatures.is_empty()
+    }
+
     /// The agents whose confirmation is missing.
     pub fn unconfirmed(&self) -> Vec<&str> {
         let is_missing = |agent| self.confirmations.iter().all(|it| it.agent != agent);
@@ -115,9 +120,20 @@ impl Roster {
                     renamed.name, vehicle.name
                 ));
             }
-            let Some(places) = places.get(&vehicle.name) else { continue };
+            let is_left_out = self.agents.iter().all(|agent| agent.name != vehicle.name);
+            let Some(places) = places.get(&vehicle.name) else {
+                if is_left_out {
+                    let message = format!(
+                        "{} is left out, and this record does not say where it stands",
+                        vehicle.name
+                    );
+                    return Err(SetupError::new(message)
+                        .remedy(Remedy::AssureRemoved(vehicle.name.clone())));
+                }
+                continue;
+            };
             self.starts.insert(vehicle.name.clone(), places.clone());
-            if self.agents.iter().all(|agent| agent.name != vehicle.name) {
+            if is_left_out {
                 let mut standing = vehicle.clone();
                 if let Some(table) = earlier.table_of(vehicle) {
                     standing.sensor = format!("table:{}", self.add_table(table));

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use veilpath_core::limits::{MAX_MEMBERS, within};
 use veilpath_core::{
-    AgentProfile, Classes, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
+    AgentProfile, Classes, End, Graph, Member, Problem, ProblemError, Sensor, Vertex, Views,
 };
 use veilpath_formats::parse_sensor;
 use veilpath_mpc::{Candidates, GroupStarts, Selection};
@@ -154,6 +154,26 @@ impl Round {
         self.sorted(&members.collect::<Vec<_>>()).into_iter()
     }
 
+    /// An end of a `member` of `group` that conflicts with a place where another group must start or
+    /// stand, and that group.
+    pub(crate) fn obstacle(&self, group: usize, member: Member) -> Option<(End, usize)> {
+        self.vehicles().filter(|&other| other != group).find_map(|other| {
+            let meets = |&end: &End| {
+                (end == End::Start || self.standing().contains(&other))
+                    && self
+                        .starts(other)
+                        .iter()
+                        .any(|&v| self.views.conflict(group, member.end(end), other, v))
+            };
+            Some(([End::Start, End::Goal].into_iter().find(meets)?, other))
+        })
+    }
+
+    /// The group of the vehicle with this key, if it is one that stands.
+    pub fn standing_group(&self, key: &PublicKey) -> Option<usize> {
+        self.standing().find(|&group| self.vehicle(group).key == *key)
+    }
+
     /// The members of the vehicles that stand, group after group.
     pub(crate) fn standing_members(&self) -> impl Iterator<Item = Member> {
         self.standing().flat_map(|group| self.staying(group)).map(|it| member(&it))
@@ -232,12 +252,7 @@ impl Round {
     /// The number of the party that has `key`.
     pub fn party(&self, key: &PublicKey) -> Result<usize, SetupError> {
         self.parties.iter().position(|(_, known)| known == key).ok_or_else(|| {
-            SetupError::new(match self.roster.standing.iter().find(|it| it.key == *key) {
-                Some(own) => {
-                    format!("the roster leaves {} out, so its vehicle must stand still", own.name)
-                }
-                None => format!("the roster lists no party with this key, {key}"),
-            })
+            SetupError::new(format!("the roster lists no party with this key, {key}"))
         })
     }
 

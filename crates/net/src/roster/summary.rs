@@ -2,7 +2,7 @@
 
 use serde::Serialize;
 
-use super::{Planning, Refinement, Roster};
+use super::{Planning, RefinementEntry, Roster};
 use crate::error::printable;
 use crate::keys::digest;
 
@@ -33,7 +33,7 @@ impl Roster {
     }
 
     pub(super) fn summary(&self) -> Summary {
-        let Refinement { zones, policy, seed, effort } = &self.refinement;
+        let RefinementEntry { zones, policy, seed, effort } = &self.refinement;
         let Planning { seconds, solver, first, seed: solver_seed } = &self.planning;
         let names: Vec<&str> = self.parties().map(|(name, _)| name).collect();
         let trips = &self.typical_trips;

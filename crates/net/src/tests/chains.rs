@@ -1,38 +1,43 @@
 //! Seeded schedules over chains of rounds, run by people who do not keep to the manual.
 //!
-//! Each step writes a roster from some agent's folder, however stale, for some of the vehicles, and
-//! runs it under faults. Those left out may hold a round of their own at the same time, and old
-//! rosters are run again. The people only never lie about where a vehicle is. The world itself
-//! asserts, whenever a vehicle may start, that it can meet no other.
+//! Each step writes a roster from some agent's folder, however stale, for some of the vehicles,
+//! new ones among them, and runs it under faults. Those left out may hold a round of their own at
+//! the same time, and old rosters are run again. The people only never lie about where a vehicle
+//! is, and keep their word when they say that they have stopped one. The world itself asserts,
+//! whenever a vehicle may start, that it can meet no other.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
 use std::sync::Arc;
 
 use rand::Rng;
-use rand::seq::{IndexedRandom, SliceRandom};
+use rand::seq::{IndexedRandom, IteratorRandom, SliceRandom};
 
-use super::exchange::IS_CHEAP;
-use super::fixtures::{number, roster, round_of};
+use super::fixtures::{number, roster, roster_of, round_of};
 use super::site::Site;
+use super::stand_ins::IS_CHEAP;
 use super::world::{Fault, World};
 use crate::{Mocks, Round};
 
-/// Twenty schedules in turn. The ways that cost most to simulate come least often.
-const KINDS: [(Mocks, usize, u64); 6] = [
-    (Mocks::Classes, 3, 11),
-    (Mocks::Classes, 4, 3),
-    (Mocks::Independent, 3, 2),
-    (Mocks::Dispatcher, 3, 2),
-    (Mocks::Pool, 3, 1),
-    (Mocks::Secure, 3, 1),
+/// How mocks are chosen, the agents of the first round, all vehicles, and the share of every twenty
+/// schedules. What costs most to simulate comes least often.
+const KINDS: [(Mocks, usize, usize, u64); 8] = [
+    (Mocks::Classes, 3, 3, 7),
+    (Mocks::Classes, 2, 4, 2),
+    (Mocks::Classes, 3, 5, 5),
+    (Mocks::Classes, 4, 4, 1),
+    (Mocks::Independent, 3, 4, 2),
+    (Mocks::Dispatcher, 3, 4, 1),
+    (Mocks::Pool, 3, 3, 1),
+    (Mocks::Secure, 2, 3, 1),
 ];
 
-const FAULTS: [Fault; 9] = [
+const FAULTS: [Fault; 10] = [
     Fault::Crash,
     Fault::Death,
     Fault::Disconnection,
     Fault::RelayCrash,
+    Fault::PowerCut,
     Fault::SolverHangs,
     Fault::UplinkFails,
     Fault::DownlinkFails,
@@ -40,13 +45,53 @@ const FAULTS: [Fault; 9] = [
     Fault::DiskFills,
 ];
 
+/// The chances with which things happen in one schedule.
+struct Chances {
+    /// A run is cut short midway, besides its other faults.
+    cut_short: f64,
+    /// A party does not start at all.
+    stays_away: f64,
+    /// Somebody sees to the vehicles that are left out, and gives the assurances.
+    assures: f64,
+    repairs: f64,
+    drives: f64,
+    most_rounds: usize,
+    /// How many vehicles a roster leaves out: one of these.
+    left_out: &'static [usize],
+}
+
+/// Most rounds are driven, so chains grow long.
+const CALM_DAY: Chances = Chances {
+    cut_short: 0.0,
+    stays_away: 0.0,
+    assures: 0.5,
+    repairs: 0.4,
+    drives: 0.85,
+    most_rounds: 5,
+    left_out: &[0, 0, 0, 0, 1, 1, 1, 2, 2, 3],
+};
+
+/// Round after round is held for one trip, and the agents must judge by themselves who stands.
+const BAD_DAY: Chances = Chances {
+    cut_short: 0.7,
+    stays_away: 0.08,
+    assures: 0.1,
+    repairs: 0.1,
+    drives: 0.5,
+    most_rounds: 7,
+    left_out: &[0, 0, 1, 1, 1, 2, 2],
+};
+
 struct Schedule<'a> {
     site: Site,
-    /// The steps of a round without faults.
+    chances: &'static Chances,
+    /// The steps of the first round without faults.
     steps: usize,
-    /// The vehicles that somebody has stopped, and keeps out of all but the new rounds that invite
-    /// them, until one of those is complete.
-    is_stopped: Vec<bool>,
+    /// The vehicles below this number have been in some roster.
+    introduced: usize,
+    /// For each vehicle that somebody has stopped, the agents that were assured of it. It waits to be
+    /// invited to a later round of theirs, until one such round is complete.
+    assured: Vec<Vec<usize>>,
     story: Vec<String>,
     counts: &'a mut BTreeMap<String, u64>,
 }
@@ -62,7 +107,8 @@ impl Schedule<'_> {
 
     /// Hands `round` to those of its parties that may run it, and returns them.
     fn assign(&mut self, round: &Arc<Round>, is_new: bool) -> Vec<usize> {
-        let mut parties = self.site.parties_of(round);
+        let listed = self.site.parties_of(round);
+        let mut parties = listed.clone();
         parties.retain(|&party| {
             let is_vehicle = party < self.site.vehicles;
             let last =
@@ -73,7 +119,9 @@ impl Schedule<'_> {
                 && last.is_some_and(|last| {
                     last.rounds_before() == round.rounds_before() && last.digest != round.digest
                 });
-            !(would_lie || is_vehicle && self.is_stopped[party] && !is_new)
+            let assured = self.assured.get(party).map_or(&[][..], Vec::as_slice);
+            let is_invited = is_new && assured.iter().any(|agent| listed.contains(agent));
+            !would_lie && !self.site.removed.contains(&party) && (assured.is_empty() || is_invited)
         });
         for &party in &parties {
             self.site.assign(party, round);
@@ -81,17 +129,28 @@ impl Schedule<'_> {
         parties
     }
 
-    fn run(&mut self, parties: &[usize], most_faults: usize) {
+    fn run_under_faults(&mut self, mut parties: Vec<usize>) {
+        let steps =
+            self.steps * parties.len().pow(2) / self.site.rounds[0].everyone().len().pow(2) + 2;
         let world = &mut self.site.world;
-        let steps = self.steps * parties.len().pow(2) / world.parties.len().pow(2) + 2;
-        for _ in 0..world.rng.random_range(0..=most_faults) {
+        for _ in 0..world.rng.random_range(0..=2) {
             // Most of what can go wrong does so around the signatures and confirmations.
             let from = if world.rng.random() { 1 } else { steps / 2 };
             let step = world.steps + world.rng.random_range(from..=steps);
             world.faults.insert(step, *FAULTS.choose(&mut world.rng).unwrap());
         }
+        if world.rng.random_bool(self.chances.cut_short) {
+            let step = world.steps + world.rng.random_range(steps / 3..=steps * 3 / 4);
+            let faults = [Fault::Death, Fault::UplinkFails, Fault::OneWayFails];
+            world.faults.insert(step, *faults.choose(&mut world.rng).unwrap());
+        }
+        parties.retain(|_| !world.rng.random_bool(self.chances.stays_away));
+        self.run(&parties);
+    }
+
+    fn run(&mut self, parties: &[usize]) {
         for &number in parties {
-            let party = &world.parties[number];
+            let party = &self.site.world.parties[number];
             let names = |groups: Range<usize>| {
                 Vec::from_iter(groups.map(|it| party.round.vehicle_name(it)))
             };
@@ -114,20 +173,38 @@ impl Schedule<'_> {
     }
 
     fn write_roster(&mut self, agents: &[usize]) -> Option<Arc<Round>> {
-        let author = *agents.choose(&mut self.site.world.rng)?;
-        // Agents that have saved nothing cannot know that they are not the whole site.
-        self.site.world.parties[author].disk.as_ref()?;
+        agents.first()?;
         let forgets_the_flag = self.chance(0.05);
-        let record = self.site.world.parties[author].record.clone().filter(|_| !forgets_the_flag);
+        let World { parties, rng, .. } = &mut self.site.world;
+        let records = agents.iter().filter_map(|&author| parties[author].record.as_ref());
+        let record = records.choose(rng).filter(|_| !forgets_the_flag).cloned();
+        // New vehicles by themselves join from anybody's record, since they know of no other.
+        let is_on_map = |agent: &usize| parties[*agent].is_on_map && parties[*agent].disk.is_some();
+        let record = match record {
+            None if !agents.iter().any(is_on_map) => {
+                Some(parties.iter().filter_map(|party| party.record.clone()).choose(rng)?)
+            }
+            record => record,
+        };
         self.site.roster(record.as_ref(), agents).ok()
     }
 
     /// A new round, and perhaps a rival one.
     fn hold_new_round(&mut self) -> Option<Arc<Round>> {
-        let mut vehicles = Vec::from_iter(0..self.site.vehicles);
+        if self.chance(0.5) {
+            self.introduced =
+                self.site.world.rng.random_range(self.introduced..=self.site.vehicles);
+        }
+        let mut vehicles = Vec::from_iter(0..self.introduced);
+        vehicles.retain(|vehicle| !self.site.removed.contains(vehicle));
         vehicles.shuffle(&mut self.site.world.rng);
-        let left_out = *[0, 0, 0, 1, 1, 1, 1, 2].choose(&mut self.site.world.rng).unwrap();
-        let (absent, present) = vehicles.split_at(left_out);
+        let left_out = *self.chances.left_out.choose(&mut self.site.world.rng).unwrap();
+        let (mut absent, present) = vehicles.split_at(left_out.min(vehicles.len() - 1));
+        if !absent.is_empty() && self.chance(0.3 * self.chances.assures) {
+            self.site.remove(absent[0]);
+            self.story.push(format!("p{} is removed", absent[0]));
+            absent = &absent[1..];
+        }
         let round = self.write_roster(present)?;
         let mut parties = self.assign(&round, true);
         if self.site.mocks == Mocks::Classes && self.chance(0.2) {
@@ -139,11 +216,14 @@ impl Schedule<'_> {
         });
         let standing: Vec<usize> =
             standing.map(|group| number(round.vehicle_name(group))).collect();
-        if self.chance(0.5) {
-            standing.iter().for_each(|&vehicle| self.is_stopped[vehicle] = true);
-            self.site.assure(&parties, &standing);
+        if self.chance(self.chances.assures) && present.iter().all(|agent| parties.contains(agent))
+        {
+            for vehicle in self.site.assure(&round, &standing) {
+                self.assured[vehicle] = present.to_vec();
+            }
         }
-        let free: Vec<usize> = absent.iter().copied().filter(|&it| !self.is_stopped[it]).collect();
+        let free: Vec<usize> =
+            absent.iter().copied().filter(|&it| self.assured[it].is_empty()).collect();
         if self.chance(0.5)
             && let Some(rival) = self.write_roster(&free)
             && rival.dispatchers().is_empty()
@@ -151,10 +231,15 @@ impl Schedule<'_> {
             parties.extend(self.assign(&rival, false));
             self.count("rival rounds");
         }
-        self.run(&parties, 2);
-        for &vehicle in present {
-            self.is_stopped[vehicle] &= !self.site.world.parties[vehicle].may_start;
+        self.run_under_faults(parties);
+        let ready =
+            Vec::from_iter(present.iter().filter(|&&it| self.site.may_start_in(it, &round)));
+        if let Some(&&first) = ready.first().filter(|_| !round.standing().is_empty()) {
+            let is_assured = !self.site.world.parties[first].assurances.stopped.is_empty();
+            let how = if is_assured { "assured" } else { "known" };
+            self.count(&format!("rounds completed past a vehicle {how} to stand"));
         }
+        ready.into_iter().for_each(|&vehicle| self.assured[vehicle].clear());
         Some(round)
     }
 
@@ -170,16 +255,16 @@ impl Schedule<'_> {
             parties.iter().for_each(|&late| self.site.world.parties[late].fetched = record.clone());
             self.count("fetches");
         }
-        self.run(&parties, 0);
+        self.run(&parties);
     }
 
     fn play(&mut self) {
-        for step in 0..self.site.world.rng.random_range(2..=4) {
+        for step in 0..self.site.world.rng.random_range(2..=self.chances.most_rounds) {
             let is_stale = step > 1 && self.chance(0.25);
             let round = if step == 0 || is_stale {
                 let round = self.site.rounds.choose(&mut self.site.world.rng).unwrap().clone();
                 let parties = self.assign(&round, false);
-                self.run(&parties, 2);
+                self.run_under_faults(parties);
                 round
             } else {
                 let Some(round) = self.hold_new_round() else { continue };
@@ -188,24 +273,31 @@ impl Schedule<'_> {
             if is_stale {
                 self.count("old rosters run again");
             }
-            if self.chance(0.4) {
+            if self.chance(self.chances.repairs) {
                 self.repair(&round);
             }
             self.count("rounds");
-            if self.chance(0.85) && self.site.drive(&round) {
+            if self.chance(self.chances.drives) && self.site.drive(&round) {
                 self.story.push(format!("round {} is driven", round.title()));
                 self.count("rounds driven");
                 if round.rounds_before() > 0 {
                     self.count(&format!("continued rounds driven, {}", round.mocks().name()));
                 }
-                if !round.standing().is_empty() {
-                    self.count("rounds driven past a standing vehicle");
+                if round
+                    .agents()
+                    .any(|it| number(round.name(it)) >= self.site.rounds[0].agents().len())
+                {
+                    self.count("rounds driven with a new vehicle");
+                }
+                if !self.site.removed.is_empty() {
+                    self.count("rounds driven after a removal");
                 }
             }
         }
         for (fault, _) in std::mem::take(&mut self.site.world.suffered) {
             self.count(&format!("{fault:?}"));
         }
+        *self.counts.entry("starts".into()).or_default() += self.site.world.starts;
     }
 }
 
@@ -227,23 +319,26 @@ fn no_two_vehicles_that_may_start_can_meet() {
         (setting("VEILPATH_FIRST_SCHEDULE", 0), setting("VEILPATH_SCHEDULES", SAMPLE));
     IS_CHEAP.set(true);
     let mut kinds = Vec::new();
-    for (mocks, vehicles, share) in KINDS {
-        let mut world = World::new(&round_of(roster("0", mocks, vehicles)), 0);
+    for (mocks, agents, vehicles, share) in KINDS {
+        let mut world = World::new(&round_of(roster("0", mocks, agents)), 0);
         world.run();
-        kinds.extend((0..share).map(|_| (world.parties[0].round.clone(), world.steps)));
+        let round = round_of(roster_of("0", mocks, &Vec::from_iter(0..agents), vehicles));
+        kinds.extend((0..share).map(|_| (round.clone(), vehicles, world.steps)));
     }
     let mut counts = BTreeMap::new();
     for seed in first..first + schedules {
-        let (round, steps) = &kinds[seed as usize % kinds.len()];
+        let (round, vehicles, steps) = &kinds[seed as usize % kinds.len()];
         let story = vec![format!("VEILPATH_FIRST_SCHEDULE={seed} VEILPATH_SCHEDULES=1")];
-        let mut site = Site::beginning_with(round, seed);
-        site.world.replays = 0.03;
-        let is_stopped = vec![false; site.vehicles];
-        Schedule { site, steps: *steps, is_stopped, story, counts: &mut counts }.play();
+        let mut site = Site::beginning_with(round, *vehicles, seed);
+        (site.world.replays, site.repeats_trips) = (0.03, true);
+        let (steps, introduced) = (*steps, round.agents().len());
+        let assured = vec![Vec::new(); site.vehicles];
+        let chances = if site.world.rng.random() { &CALM_DAY } else { &BAD_DAY };
+        Schedule { site, chances, steps, introduced, assured, story, counts: &mut counts }.play();
     }
     println!("{schedules} schedules from {first}: {counts:?}");
-    // Every fault, each way of choosing mocks, and seven other kinds of event.
-    let kinds_of_event = FAULTS.len() + Mocks::ALL.len() + 7;
+    // Every fault, each way of choosing mocks, and eleven other kinds of event.
+    let kinds_of_event = FAULTS.len() + Mocks::ALL.len() + 11;
     assert!(schedules < SAMPLE || counts.len() == kinds_of_event, "{counts:?}");
     assert!(schedules < SAMPLE || 5 * counts["rounds driven"] > counts["rounds"]);
 }

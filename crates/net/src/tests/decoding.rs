@@ -10,7 +10,7 @@ use veilpath_privacy::SecretRng;
 use super::fixtures::{key, roster, round_of};
 use super::world::World;
 use crate::limits::MAX_MESSAGE_BYTES;
-use crate::message::{DecodeError, Message, decode, encode};
+use crate::message::{DecodeError, PeerMessage, decode, encode};
 use crate::node::Input;
 use crate::session::Session;
 use crate::transport::frame::Frame;
@@ -70,10 +70,10 @@ fn mutated_messages_from_a_roster_party_neither_panic_nor_hang_nor_split_the_oth
 
 #[test]
 fn another_version_is_told_apart_from_damage() {
-    let mut bytes = encode(&Message::Done);
+    let mut bytes = encode(&PeerMessage::Done);
     bytes[0] += 1;
-    assert_eq!(decode::<Message>(&bytes).err(), Some(DecodeError::Version(3)));
-    assert_eq!(decode::<Message>(&[2, 200]).err(), Some(DecodeError::Malformed));
+    assert_eq!(decode::<PeerMessage>(&bytes).err(), Some(DecodeError::Version(3)));
+    assert_eq!(decode::<PeerMessage>(&[2, 200]).err(), Some(DecodeError::Malformed));
 }
 
 #[test]

@@ -8,7 +8,7 @@ use super::fixtures::{roster, round_of};
 use super::site::Site;
 use super::world::World;
 use crate::Mocks;
-use crate::message::Message;
+use crate::message::PeerMessage;
 
 fn world() -> World {
     World::new(&round_of(roster("r", Mocks::Secure, 2)), 3)
@@ -16,7 +16,7 @@ fn world() -> World {
 
 fn withhold_mocks(world: &mut World, from_whom: usize) {
     world.tamper = Rc::new(move |_, to, message| {
-        Some(message).filter(|it| to != from_whom || !matches!(it, Message::Chosen { .. }))
+        Some(message).filter(|it| to != from_whom || !matches!(it, PeerMessage::Chosen { .. }))
     });
 }
 
@@ -24,7 +24,7 @@ fn withhold_mocks(world: &mut World, from_whom: usize) {
 fn steps_of(world: &World, sender: usize) -> Vec<Vec<u8>> {
     let heard = world.heard.take().into_iter().filter(|(from, ..)| *from == sender);
     let steps = heard.filter_map(|(.., message)| match message {
-        Message::Step { bytes, .. } => Some(bytes[..8].to_vec()),
+        PeerMessage::Step { bytes, .. } => Some(bytes[..8].to_vec()),
         _ => None,
     });
     steps.collect()
@@ -55,15 +55,15 @@ fn a_dispatcher_that_makes_the_others_begin_again_never_gets_a_mask_twice() {
     // In place of each step it claims to be a new process, by turns one of two.
     let (sharings, count) = (Cell::new([0; 32]), Cell::new([0u8; 5]));
     world.tamper = Rc::new(move |from, to, message| match message {
-        Message::Begin { sharings: held, .. } if from == 3 => {
+        PeerMessage::Begin { sharings: held, .. } if from == 3 => {
             sharings.set(held);
-            Some(Message::Begin { process: [0; 32], sharings: held })
+            Some(PeerMessage::Begin { process: [0; 32], sharings: held })
         }
-        Message::Step { .. } if from == 3 => {
+        PeerMessage::Step { .. } if from == 3 => {
             let mut counts = count.get();
             counts[to] += 1;
             count.set(counts);
-            Some(Message::Begin { process: [counts[to] % 2; 32], sharings: sharings.get() })
+            Some(PeerMessage::Begin { process: [counts[to] % 2; 32], sharings: sharings.get() })
         }
         message => Some(message),
     });
@@ -79,7 +79,7 @@ fn a_dispatcher_that_makes_the_others_begin_again_never_gets_a_mask_twice() {
 fn shares_of_a_region_fail_the_selection() {
     let mut world = world();
     world.tamper = Rc::new(|from, to, mut message| {
-        if let (0, 2, Message::Shares { shares, .. }) = (from, to, &mut message) {
+        if let (0, 2, PeerMessage::Shares { shares, .. }) = (from, to, &mut message) {
             shares[0] ^= 0b11;
         }
         Some(message)
@@ -99,7 +99,8 @@ fn a_journal_holds_no_seed_or_share_of_a_trip_and_is_emptied_when_nobody_needs_i
         journal["outcomes"].as_array().unwrap().is_empty()
     };
     withhold_mocks(&mut site.world, 1);
-    site.run(&site.rounds[0].clone(), &[]);
+    site.world.run();
+    site.world.heard.take();
     assert!(site.world.parties[2..].iter().all(|party| !is_empty(party.disk.as_ref().unwrap())));
 
     // The round is given up for another, which is completed.

@@ -7,14 +7,14 @@ use veilpath_core::{Stage, check};
 
 use super::fixtures::{roster, round_of};
 use super::world::{Fault, World};
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::{Failure, Mocks};
 
 /// What must hold whatever happens.
 fn assert_safe(world: &World, seed: u64) {
     let mut published = HashMap::new();
     for (from, _, message) in world.heard.borrow().iter() {
-        if let Message::Group { members, .. } = message {
+        if let PeerMessage::Group { members, .. } = message {
             let first = published.entry(*from).or_insert(members.clone());
             assert_eq!(first, members, "seed {seed}: agent {from} published two groups");
         }

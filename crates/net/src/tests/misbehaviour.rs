@@ -11,7 +11,7 @@ use super::world::World;
 use crate::Mocks;
 use crate::agent::{plan_id, propose};
 use crate::keys::digest;
-use crate::message::{Message, Pair};
+use crate::message::{Pair, PeerMessage, Proposal};
 
 const AGENTS: usize = 4;
 
@@ -32,20 +32,20 @@ fn with_forged_plans(change: Change) -> (World, usize) {
     let (round, heard) = (world.parties[0].round.clone(), world.heard.clone());
     let group = move |agent| {
         heard.borrow().iter().find_map(|(sender, _, message)| match message {
-            Message::Group { members, .. } if *sender == agent => Some(members.clone()),
+            PeerMessage::Group { members, .. } if *sender == agent => Some(members.clone()),
             _ => None,
         })
     };
     let forger = Rc::new(OnceCell::new());
     let noted = forger.clone();
     world.tamper = Rc::new(move |from, to, message| match message {
-        Message::Proposal(mut proposal) if *noted.get_or_init(|| from) == from => {
+        PeerMessage::Proposal(mut proposal) if *noted.get_or_init(|| from) == from => {
             let members: Vec<Pair> = (0..AGENTS).flat_map(&group).flatten().collect();
             change(to, &mut proposal.paths);
             let plan_id = plan_id(&round, &members, &proposal.paths);
-            Some(Message::Proposal(propose(&key(from), 0, &plan_id, proposal.paths)))
+            Some(PeerMessage::Proposal(propose(&key(from), 0, &plan_id, proposal.paths)))
         }
-        Message::Endorsement(_) if noted.get() == Some(&from) => None,
+        PeerMessage::Endorsement(_) if noted.get() == Some(&from) => None,
         message => Some(message),
     });
     world.run();
@@ -85,41 +85,41 @@ fn a_planner_that_sends_different_valid_plans_is_caught() {
 
 #[test]
 fn other_lies_stop_the_round_and_name_their_source() {
-    type Lie = fn(usize, &mut Message);
+    type Lie = fn(usize, &mut PeerMessage);
     let lies: [(&str, Lie); _] = [
         ("p0 sent a plan that the planning agent has not signed", |_, message| {
-            if let Message::Endorsement(endorsement) = message {
+            if let PeerMessage::Endorsement(endorsement) = message {
                 endorsement.by_planner = endorsement.by_sender;
             }
         }),
         ("has seen other groups", |to, message| {
-            if let (1, Message::Group { members, .. }) = (to, message) {
+            if let (1, PeerMessage::Group { members, .. }) = (to, message) {
                 members[0][1] ^= 1;
             }
         }),
         ("p0 published a malformed group", |_, message| {
-            if let Message::Group { members, .. } = message {
+            if let PeerMessage::Group { members, .. } = message {
                 members.reverse();
             }
         }),
         ("p0 revealed a lot that it had not committed to", |_, message| {
-            if let Message::Reveal { lot, .. } = message {
+            if let PeerMessage::Reveal { lot, .. } = message {
                 lot[0] ^= 1;
             }
         }),
         ("p0 sent a forged signature", |_, message| {
-            if let Message::Endorsement(endorsement) = message {
+            if let PeerMessage::Endorsement(endorsement) = message {
                 endorsement.by_sender = key(1).sign(&endorsement.plan_id);
             }
         }),
         ("p0 passed on a forged signature", |_, message| {
-            if let Message::Endorsement(endorsement) = message {
-                *message = Message::Certificate(vec![endorsement.by_sender; AGENTS]);
+            if let PeerMessage::Endorsement(endorsement) = message {
+                *message = PeerMessage::Certificate(vec![endorsement.by_sender; AGENTS]);
             }
         }),
         ("p0 stopped the round: \\u{1b}[2J", |_, message| {
-            if let Message::Reveal { .. } = message {
-                *message = Message::Stop { reason: "\x1b[2J".into(), is_bad_input: false };
+            if let PeerMessage::Reveal { .. } = message {
+                *message = PeerMessage::Stop { reason: "\x1b[2J".into(), is_bad_input: false };
             }
         }),
     ];
@@ -145,7 +145,7 @@ fn nobody_starts_on_a_forged_confirmation_or_one_of_another_refinement() {
         let mut world = world();
         let roster = world.parties[0].round.digest;
         world.tamper = Rc::new(move |from, _, mut message| {
-            if let (0, Message::Confirmations(all)) = (from, &mut message) {
+            if let (0, PeerMessage::Confirmations(all)) = (from, &mut message) {
                 all[0].refined_id[0] ^= 1;
                 all[0].signature =
                     key(signer).sign(&digest("confirmation", &(roster, all[0].refined_id)));
@@ -164,7 +164,7 @@ fn nobody_starts_on_a_forged_confirmation_or_one_of_another_refinement() {
 fn an_agent_that_has_seen_the_lots_cannot_commit_to_another_after_a_restart() {
     let mut world = World::new(&round_of(roster("r", Mocks::Classes, AGENTS)), 7);
     world.tamper = Rc::new(|from, _, message| {
-        Some(message).filter(|it| from != 0 || !matches!(it, Message::Reveal { .. }))
+        Some(message).filter(|it| from != 0 || !matches!(it, PeerMessage::Reveal { .. }))
     });
     // The others are killed before they can time out, so they keep only what they saved at once.
     world.kill_all_after = Some(Duration::from_secs(10));
@@ -178,10 +178,31 @@ fn an_agent_that_has_seen_the_lots_cannot_commit_to_another_after_a_restart() {
 }
 
 #[test]
+fn a_plan_that_is_known_is_still_refused_under_a_false_signature() {
+    let mut world = world();
+    let heard = world.heard.clone();
+    world.tamper = Rc::new(move |from, _, message| {
+        let offer = heard.borrow().iter().find_map(|(.., message)| match message {
+            PeerMessage::Proposal(proposal) => Some(proposal.clone()),
+            _ => None,
+        });
+        match (from, message, offer) {
+            (0, PeerMessage::Endorsement(own), Some(offer)) => {
+                Some(PeerMessage::Proposal(Proposal { by_planner: own.by_sender, ..offer }))
+            }
+            (_, message, _) => Some(message),
+        }
+    });
+    world.run();
+    let expected = "p0 sent a plan that the planning agent has not signed";
+    assert!(besides(0).all(|agent| world.failure(agent).contains(expected)));
+}
+
+#[test]
 fn with_classes_a_group_that_is_no_rotation_is_refused() {
     let mut world = World::new(&round_of(roster("r", Mocks::Classes, AGENTS)), 7);
     world.tamper = Rc::new(|from, _, mut message| {
-        if let (0, Message::Group { members, .. }) = (from, &mut message) {
+        if let (0, PeerMessage::Group { members, .. }) = (from, &mut message) {
             members[0][1] = 0;
         }
         Some(message)
@@ -194,7 +215,7 @@ fn with_classes_a_group_that_is_no_rotation_is_refused() {
 fn an_agent_that_missed_a_signature_gets_it_from_the_others() {
     let mut world = world();
     world.tamper = Rc::new(|from, to, message| match message {
-        Message::Endorsement(_) | Message::Certificate(_) if (from, to) == (0, 1) => None,
+        PeerMessage::Endorsement(_) | PeerMessage::Certificate(_) if (from, to) == (0, 1) => None,
         message => Some(message),
     });
     world.run();
@@ -218,7 +239,7 @@ fn conflicting_trips_give_the_agents_one_bit() {
         for (_, _, message) in world.heard.take() {
             assert!(!matches!(
                 message,
-                Message::Group { .. } | Message::Chosen { .. } | Message::Dealt(_)
+                PeerMessage::Group { .. } | PeerMessage::Chosen { .. } | PeerMessage::Dealt(_)
             ));
         }
     }

@@ -3,7 +3,6 @@
 mod chains;
 mod decoding;
 mod dispatchers;
-pub(crate) mod exchange;
 mod faults;
 pub(crate) mod fixtures;
 mod journals;
@@ -12,6 +11,7 @@ mod party;
 mod rosters;
 mod rounds;
 mod site;
+pub(crate) mod stand_ins;
 mod transcripts;
 mod watched;
 mod world;

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
 
+use rand::Rng;
 use veilpath_core::{Member, Plan, Vertex};
 use veilpath_privacy::SecretRng;
 
@@ -41,6 +42,8 @@ pub(super) struct Party {
     /// Its next start goes on from `disk` into a new folder.
     pub(super) continues: bool,
     pub(super) can_write: bool,
+    /// Its vehicle is in others' way. A new one enters the map when it first may start.
+    pub(super) is_on_map: bool,
     pub(super) disk: Option<Vec<u8>>,
     /// An agent's earlier folders by their numbers, or a dispatcher's journals by their rosters' hashes.
     pub(super) shelf: BTreeMap<String, Vec<u8>>,
@@ -72,6 +75,7 @@ impl Party {
             fetched: None,
             continues: false,
             can_write: true,
+            is_on_map: number < round.agents().len(),
             disk: None,
             shelf: BTreeMap::new(),
             record: None,
@@ -102,7 +106,7 @@ impl Party {
     }
 
     /// Reads its disk as the runtime does.
-    pub(super) fn role(&mut self, rng: SecretRng) -> Result<Box<dyn Role>, SetupError> {
+    pub(super) fn role(&mut self, mut rng: SecretRng) -> Result<Box<dyn Role>, SetupError> {
         let (round, is_pool) = (self.round.clone(), self.round.mocks() == Mocks::Pool);
         let Some(agent) = self.agent() else {
             let (pool, saved) = (is_pool.then(tasks), self.disk.as_deref());
@@ -113,19 +117,43 @@ impl Party {
             assurances: self.assurances.clone(),
             fetched: self.fetched.clone(),
         };
-        let mut saved = self.disk.as_deref().map(Journal::decode).transpose()?;
-        let (mut closed, folder) = (None, self.shelf.len().to_string());
-        if let Some(earlier) = saved.as_mut().filter(|_| self.continues) {
-            let next = earlier.hand_on(&round, agent, input.pair(), &folder)?;
-            closed = Some((earlier.encode(), next.encode()));
-            saved = Some(next);
+        let begin = |saved, rng| {
+            let agent = Agent::new(round.clone(), self.key.clone(), &input, saved, TIMEOUT, rng)?;
+            Ok::<Box<dyn Role>, SetupError>(Box::new(agent))
+        };
+        let decode = |disk: &Option<Vec<u8>>| disk.as_deref().map(Journal::decode).transpose();
+        let Some(mut earlier) = self.disk.clone().filter(|_| self.continues) else {
+            return begin(decode(&self.disk)?, rng);
+        };
+        let (folder, mut new) = (self.shelf.len().to_string(), None);
+        let take_over = |new: &Option<Vec<u8>>, earlier: &[u8]| {
+            Journal::take_over(decode(new)?, earlier, &folder, &round, agent, input.pair())
+        };
+        let (mut next, hand_over) = take_over(&new, &earlier)?;
+        let closed = hand_over.for_earlier_folder;
+        // Now and then it crashes after one of the two saves, and is started again.
+        if let saves @ 1..=2 = rng.random_range(0..8) {
+            new = Some(hand_over.for_new_folder);
+            earlier = if saves == 2 { closed.clone() } else { earlier };
+            next = take_over(&new, &earlier).unwrap().0;
         }
-        let role = Agent::new(round, self.key.clone(), &input, saved, TIMEOUT, rng)?;
-        if let Some((closed, next)) = closed {
-            self.shelf.insert(folder, closed);
-            (self.disk, self.continues, self.may_start) = (Some(next), false, false);
+        let role = begin(Some(next), rng)?;
+        self.shelf.insert(folder, closed);
+        (self.continues, self.may_start) = (false, false);
+        self.disk = Some(role.journal());
+        Ok(role)
+    }
+
+    /// What the program does when it is run with a roster in which its vehicle stands. Returns
+    /// whether it has taken that in.
+    pub(super) fn stand_down(&mut self, round: &Round, removed: &[String]) -> bool {
+        let Some(disk) = &self.disk else { return false };
+        let mut journal = Journal::decode(disk).unwrap();
+        let has_stood_down = journal.stand_down(round, &self.key.public(), removed).is_ok();
+        if has_stood_down {
+            (self.may_start, self.disk) = (false, Some(journal.encode()));
         }
-        Ok(Box::new(role))
+        has_stood_down
     }
 
     /// What the program does when the agent may start, or gives up.

@@ -2,18 +2,21 @@
 
 use std::rc::Rc;
 
-use veilpath_core::{Sensor, Stage, check};
+use serde_json::{Value, json};
+use veilpath_core::{Member, Sensor, Stage, check};
+use veilpath_privacy::SecretRng;
 use veilpath_zones::{RefineOptions, refine};
 
-use super::fixtures::{graph, key, plan, roster, round_of};
+use super::fixtures::{graph, key, plan, roster, roster_of, round_of, trip};
 use super::site::Site;
 use super::world::World;
-use crate::message::Message;
+use crate::drawing::surround;
+use crate::message::PeerMessage;
 use crate::standing::fenced;
 use crate::{Mocks, Remedy, Roster};
 
 /// Nothing that p2 says gets through, from the first message that `first_lost` matches.
-fn cut_uplink(world: &mut World, first_lost: fn(&Message) -> bool) {
+fn cut_uplink(world: &mut World, first_lost: fn(&PeerMessage) -> bool) {
     let is_cut = std::cell::Cell::new(false);
     world.tamper = Rc::new(move |from, _, message| {
         is_cut.set(is_cut.get() || from == 2 && first_lost(&message));
@@ -38,7 +41,7 @@ fn refusal(site: &Site, agent: usize) -> String {
 }
 
 /// A site whose first round ended with p2's uplink cut from that message on.
-fn after_a_cut(first_lost: fn(&Message) -> bool) -> Site {
+fn after_a_cut(first_lost: fn(&PeerMessage) -> bool) -> Site {
     let mut site = Site::new(Mocks::Classes, 3, 1);
     cut_uplink(&mut site.world, first_lost);
     site.run(&site.rounds[0].clone(), &[]);
@@ -46,12 +49,12 @@ fn after_a_cut(first_lost: fn(&Message) -> bool) -> Site {
     site
 }
 
-fn is_signature(message: &Message) -> bool {
-    matches!(message, Message::Endorsement(_))
+fn is_signature(message: &PeerMessage) -> bool {
+    matches!(message, PeerMessage::Endorsement(_))
 }
 
-fn is_confirmation(message: &Message) -> bool {
-    matches!(message, Message::Confirmations(_))
+fn is_confirmation(message: &PeerMessage) -> bool {
+    matches!(message, PeerMessage::Confirmations(_))
 }
 
 #[test]
@@ -132,7 +135,61 @@ fn an_agent_whose_confirmation_is_lost_is_named_and_cannot_simply_be_left_out() 
     site.run(&replacement, &[]);
     assert_eq!(advice(&site, 1), Some(Remedy::AssureStopped("p2".into())));
     site.run(&replacement, &[2]);
+    site.run_only(&[2]);
+    assert!(refusal(&site, 2).contains("is superseded"));
     assert_eq!(may_start(&site), [true, true, false]);
+}
+
+#[test]
+fn an_agent_stands_down_only_where_its_vehicle_can_be() {
+    let mut site = after_a_cut(is_confirmation);
+    // Only p2 has completed the round, so p0 has had no path on which to reach its goal.
+    let mut next = roster_of("1", Mocks::Classes, &[1, 2], 3);
+    next.continue_from(site.world.parties[2].record.as_ref().unwrap(), &[]).unwrap();
+    assert!(!site.world.parties[0].stand_down(&round_of(next), &[]));
+
+    let without = site.roster_by(0, &[0, 1]);
+    assert!(site.world.parties[2].stand_down(&without, &[]));
+    let back = site.roster_by(0, &[0, 1, 2]);
+    site.run(&back, &[]);
+    assert!(
+        !site.world.parties[2].stand_down(&without, &[]),
+        "an old roster takes a new path away"
+    );
+    assert!(site.drive(&back));
+}
+
+#[test]
+fn a_roster_that_follows_a_replaced_round_is_refused() {
+    let mut site = Site::new(Mocks::Classes, 3, 1);
+    site.run(&site.rounds[0].clone(), &[]);
+    let without = site.roster_by(0, &[0, 1]);
+    site.run(&without, &[2]);
+    assert!(site.drive(&without));
+    // The stopped vehicle's record has it on a goal that it never reached.
+    let mut next = roster("2", Mocks::Classes, 2);
+    next.continue_from(site.world.parties[2].record.as_ref().unwrap(), &[]).unwrap();
+    site.run(&round_of(next), &[]);
+    assert!(refusal(&site, 0).contains("p2 is not where this roster says"));
+}
+
+#[test]
+fn a_stopped_vehicle_of_a_pool_is_not_taken_to_have_changed_places_with_its_mock() {
+    let mut site = Site::new(Mocks::Pool, 2, 1);
+    let swap = |number| {
+        let Member { start, goal } = trip(number);
+        [[start, goal], [goal, start]]
+    };
+    let mut groups = [swap(0), swap(1)];
+    groups.iter_mut().for_each(|group| group.sort_by_key(|it| graph().cell(it[0])));
+    site.world.parties[2].disk = Some(json!({ "version": 1, "groups": groups }).to_string().into());
+    site.world.run();
+    let start = site.world.parties[1].written.as_ref().unwrap().path()[0];
+    let without = site.roster_by(0, &[0]);
+    site.run(&without, &[1]);
+    assert!(site.drive(&without), "{}", site.world.troubles());
+    site.go_on();
+    assert_eq!(site.world.parties[1].written.as_ref().unwrap().path()[0], start);
 }
 
 #[test]
@@ -183,12 +240,183 @@ fn with_classes_a_replacing_round_takes_another_goal_until_a_round_is_complete()
 }
 
 #[test]
+fn an_earlier_round_is_completed_only_with_the_goal_that_it_had() {
+    let mut site = after_a_cut(is_confirmation);
+    let (first, second) = (site.rounds[0].clone(), site.roster_by(0, &[0, 1, 2]));
+    site.assign(0, &second);
+    site.change_goal(0);
+    site.run_only(&[0]);
+    for is_the_old_goal in [false, true] {
+        site.assign(0, &first);
+        site.world.parties[0].fetched = site.world.parties[2].record.clone();
+        site.run_only(&[0]);
+        assert_eq!(site.world.parties[0].may_start, is_the_old_goal);
+        site.change_goal(0);
+    }
+}
+
+/// Five vehicles, of which p3 and p4 are in no round yet.
+fn with_newcomers() -> Site {
+    Site::beginning_with(&round_of(roster("0", Mocks::Classes, 3)), 5, 1)
+}
+
+#[test]
+fn new_vehicles_make_no_majority() {
+    let mut site = with_newcomers();
+    site.world.tamper = Rc::new(|_, _, message| Some(message).filter(|it| !is_signature(it)));
+    site.run(&site.rounds[0].clone(), &[]);
+    let all = site.roster_by(0, &[0, 1, 2, 3, 4]);
+    site.run(&all, &[]);
+    mend(&mut site.world);
+    let with_new = site.roster_by(0, &[0, 3, 4]);
+    site.run(&with_new, &[]);
+    assert!(refusal(&site, 0).contains("half of the vehicles or more"));
+    assert_eq!(may_start(&site), [false; 5]);
+}
+
+#[test]
+fn new_vehicles_know_of_no_other_that_it_stands() {
+    let mut site = with_newcomers();
+    let first = site.rounds[0].clone();
+    site.run(&first, &[]);
+    assert!(site.drive(&first));
+    let without_one = site.roster_by(0, &[0, 1, 3, 4]);
+    site.run(&without_one, &[]);
+    assert!(
+        [3, 4].iter().all(|&new| advice(&site, new) == Some(Remedy::AssureStopped("p2".into())))
+    );
+}
+
+#[test]
+fn an_agent_does_not_stand_down_for_a_roster_that_omits_a_vehicle_that_has_joined() {
+    let mut site = with_newcomers();
+    site.run(&site.rounds[0].clone(), &[]);
+    let joined = site.roster_by(0, &[0, 1, 3]);
+    site.run(&joined, &[2]);
+    assert_eq!(may_start(&site), [true, true, false, true, false]);
+    // The record of p2 is older than the new vehicle.
+    let stale = site.roster_by(2, &[2]);
+    assert!(!site.world.parties[0].stand_down(&stale, &[]));
+    assert!(site.world.parties[0].stand_down(&stale, &["p3".into()]));
+}
+
+#[test]
+fn a_vehicle_that_has_signed_another_round_is_not_known_to_stand() {
+    let mut site = with_newcomers();
+    site.run(&site.rounds[0].clone(), &[]);
+    site.world.tamper = Rc::new(|_, _, message| Some(message).filter(|it| !is_signature(it)));
+    let all = site.roster_by(0, &[0, 1, 2, 3, 4]);
+    site.run(&all, &[]);
+    let without_one = site.roster_by(3, &[0, 1, 3, 4]);
+    site.run(&without_one, &[]);
+    assert!(refusal(&site, 3).contains("has not told this agent that it stands"));
+}
+
+#[test]
+fn a_vehicle_that_was_never_heard_must_be_off_the_map() {
+    let mut site = after_a_cut(|_| true);
+    let record = site.world.parties[0].record.clone();
+    let expected = Remedy::AssureRemoved("p2".into());
+    assert_eq!(site.roster(record.as_ref(), &[0, 1]).err().unwrap().advice(), Some(&expected));
+    let plain = site.roster(None, &[0, 1]).unwrap();
+    site.run(&plain, &[]);
+    assert_eq!(advice(&site, 0), Some(expected));
+    site.remove(2);
+    site.run(&plain, &[]);
+    assert!(site.drive(&plain));
+}
+
+#[test]
+fn a_trip_that_was_not_driven_never_gets_a_second_group() {
+    let mut site = Site::new(Mocks::Dispatcher, 3, 3);
+    cut_uplink(&mut site.world, is_signature);
+    site.run(&site.rounds[0].clone(), &[]);
+    mend(&mut site.world);
+    let (undriven, group) =
+        (site.world.parties[2].trip, site.world.parties[2].journal()["group"].clone());
+    let without = site.roster_by(0, &[0, 1]);
+    site.run(&without, &[]);
+    assert!(site.drive(&without), "{}", site.world.troubles());
+
+    // It begins the next round with another goal, and goes back to the old one.
+    let next = site.roster_by(0, &[0, 1, 2]);
+    site.assign(2, &next);
+    site.run_only(&[2]);
+    site.world.parties[2].trip = undriven;
+    site.run_only(&[2]);
+    assert!(refusal(&site, 2).contains("a group was published for this very trip"));
+
+    site.mocks = Mocks::Independent;
+    let alone = site.roster_by(0, &[0, 1, 2]);
+    site.assign(2, &alone);
+    site.run_only(&[2]);
+    assert_eq!(site.world.parties[2].journal()["group"], group);
+}
+
+#[test]
+fn a_drawn_group_is_not_followed_by_the_rotations_of_its_trip() {
+    let mut site = Site::new(Mocks::Independent, 1, 3);
+    site.run(&site.rounds[0].clone(), &[]);
+    // Others have driven a round in which it stood on stations of one class.
+    let (party, starts) = (&mut site.world.parties[0], [0, 10].map(|it| trip(it).start));
+    let mut journal = party.journal();
+    journal["group"] =
+        json!({ "members": [[starts[0], party.trip.goal], [starts[1], 0]], "real": 0 });
+    party.disk = Some(journal.to_string().into());
+    let mut later: Value = serde_json::from_str(&roster("1", Mocks::Classes, 1).to_json()).unwrap();
+    (later["rounds_before"], later["starts"]) = (1.into(), json!({ "p0": starts }));
+    party.assign(&round_of(Roster::parse(&later.to_string()).unwrap()));
+    party.continues = true;
+    site.world.run();
+    assert!(refusal(&site, 0).contains("a group was published for this very trip"));
+}
+
+#[test]
+fn the_mocks_of_a_new_vehicle_start_clear_of_the_groups_that_go_on() {
+    let mut roster: Value =
+        serde_json::from_str(&roster("r", Mocks::Independent, 9).to_json()).unwrap();
+    for agent in 1..9 {
+        roster["starts"][format!("p{agent}")] = json!([agent, agent + 10].map(|it| trip(it).start));
+    }
+    let (round, rng) = (
+        round_of(Roster::parse(&roster.to_string()).unwrap()),
+        &mut SecretRng::insecure_from_seed(1),
+    );
+    for _ in 0..40 {
+        let group = surround(&round, &[(0, trip(0).into())], rng).unwrap().groups.remove(0);
+        let mut fixed =
+            (1..9).flat_map(|agent| round.starts(agent).iter().map(move |&v| (agent, v)));
+        assert!(
+            !fixed.any(|(agent, v)| group
+                .iter()
+                .any(|it| round.views().conflict(0, it[0], agent, v)))
+        );
+    }
+}
+
+#[test]
+fn an_agent_that_draws_alone_is_warned_under_its_own_number() {
+    let mut roster = roster("r", Mocks::Independent, 3);
+    let typical = (5..20).flat_map(|from| (5..20).map(move |to| (trip(from), trip(to))));
+    let typical = typical.map(|(from, to)| Member { start: from.start, goal: to.goal });
+    roster.set_typical_trips(&Vec::from_iter(typical));
+    let rng = &mut SecretRng::insecure_from_seed(1);
+    let unlike = Member { start: 0, goal: 1 };
+    let warnings = surround(&round_of(roster), &[(2, unlike.into())], rng).unwrap().warnings;
+    assert!(warnings.iter().any(|warning| warning.contains("agents [2]")), "{warnings:?}");
+}
+
+#[test]
 fn a_minority_cannot_go_on_by_itself() {
-    let mut site = after_a_cut(|message| matches!(message, Message::Reveal { .. }));
+    let mut site = after_a_cut(|message| matches!(message, PeerMessage::Reveal { .. }));
     let alone = site.roster_by(2, &[2]);
     site.run(&alone, &[]);
     assert!(refusal(&site, 2).contains("half of the vehicles or more"));
     site.run(&alone, &[0, 1]);
+    // Having been stopped, the other two no longer count as a majority.
+    let rival = site.roster_by(0, &[0, 1]);
+    site.run(&rival, &[]);
+    assert!(refusal(&site, 0).contains("half of the vehicles or more"));
     assert!(site.drive(&alone));
 }
 
@@ -221,6 +449,10 @@ fn a_folder_is_continued_once_and_its_round_is_then_refused() {
         site.run_only(&[0]);
         assert!(refusal(&site, 0).contains(expected), "{}", refusal(&site, 0));
     }
+    // The second folder is deleted, and the same command is run again.
+    site.world.parties[0].shelf.clear();
+    site.run_only(&[0]);
+    assert!(refusal(&site, 0).contains("whose journal is gone"));
 }
 
 #[test]
@@ -230,6 +462,7 @@ fn a_removed_vehicle_frees_its_places_once_each_agent_is_told() {
     roster.replace(site.world.parties[0].record.as_ref().unwrap(), &["p2".into()]).unwrap();
     site.run(&round_of(roster), &[]);
     assert_eq!(advice(&site, 0), Some(Remedy::ListStanding("p2".into())));
+    site.remove(2);
     site.world.parties.iter_mut().for_each(|party| party.assurances.removed = vec!["p2".into()]);
     site.run_only(&[0, 1]);
     assert_eq!(site.world.parties[0].written.as_ref().unwrap().plan.paths().len(), 4);

@@ -3,7 +3,7 @@
 use super::fixtures::{roster, round_of, trip};
 use super::world::World;
 use crate::Mocks;
-use crate::message::{Message, Pair, encode, pair};
+use crate::message::{Pair, PeerMessage, encode, pair};
 use crate::node::Input;
 
 fn packets(world: &World) -> impl Iterator<Item = &Vec<u8>> {
@@ -52,9 +52,9 @@ fn dispatchers_hear_of_no_group_or_plan_and_agents_of_no_trip() {
         assert!(world.parties[0].may_start, "{}", world.troubles());
         for (from, to, message) in world.heard.take() {
             assert!(match message {
-                Message::Trip { .. } => to >= 2 && mocks == Mocks::Dispatcher,
-                Message::Shares { .. } | Message::Saved => to >= 2,
-                Message::Begin { .. } | Message::Step { .. } => from >= 2 && to >= 2,
+                PeerMessage::Trip { .. } => to >= 2 && mocks == Mocks::Dispatcher,
+                PeerMessage::Shares { .. } | PeerMessage::Saved => to >= 2,
+                PeerMessage::Begin { .. } | PeerMessage::Step { .. } => from >= 2 && to >= 2,
                 _ => to < 2,
             });
         }

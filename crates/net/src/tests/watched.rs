@@ -6,13 +6,13 @@ use std::rc::Rc;
 use std::time::Duration;
 
 use crate::Failure;
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::role::{Event, Outbox, Phase, Role};
 
 /// Changes or withholds what a party says. It is given the sender and the recipient.
-pub(super) type Tamper = Rc<dyn Fn(usize, usize, Message) -> Option<Message>>;
+pub(super) type Tamper = Rc<dyn Fn(usize, usize, PeerMessage) -> Option<PeerMessage>>;
 /// Every message that reached a role, with its sender and recipient.
-pub(super) type Heard = Rc<RefCell<Vec<(usize, usize, Message)>>>;
+pub(super) type Heard = Rc<RefCell<Vec<(usize, usize, PeerMessage)>>>;
 
 pub(super) struct Watched {
     pub(super) role: Box<dyn Role>,
@@ -25,7 +25,7 @@ pub(super) struct Watched {
 
 impl Role for Watched {
     fn handle(&mut self, event: Event, now: Duration, out: &mut Outbox) -> Result<(), Failure> {
-        if let Event::Message(from, message) = &event {
+        if let Event::Received(from, message) = &event {
             self.heard.borrow_mut().push((self.numbers[*from], self.me, message.clone()));
         }
         let handled = self.role.handle(event, now, out);

@@ -42,6 +42,8 @@ pub(super) enum Fault {
     Death,
     Disconnection,
     RelayCrash,
+    /// Every process dies at once.
+    PowerCut,
     SolverHangs,
     /// For the rest of the run nothing gets through from the party, to it, or from it to one other.
     UplinkFails,
@@ -64,6 +66,8 @@ pub(super) struct World {
     pub(super) faults: BTreeMap<usize, Fault>,
     pub(super) suffered: Vec<(Fault, usize)>,
     pub(super) steps: usize,
+    /// How often a vehicle was told that it may start.
+    pub(super) starts: u64,
     /// What the relay has delivered, and may deliver again with the chance `replays`.
     pub(super) recorded: Vec<(usize, Input)>,
     pub(super) replays: f64,
@@ -80,7 +84,11 @@ pub(super) struct World {
 
 impl World {
     pub(super) fn new(round: &Arc<Round>, seed: u64) -> Self {
-        let parties: Vec<Party> = round.everyone().map(|party| Party::new(round, party)).collect();
+        Self::with_parties(round, round.everyone().len(), seed)
+    }
+
+    pub(super) fn with_parties(round: &Arc<Round>, parties: usize, seed: u64) -> Self {
+        let parties: Vec<Party> = (0..parties).map(|party| Party::new(round, party)).collect();
         let place = |party: &Party| (round.mocks() != Mocks::Pool).then_some(party.trip.start);
         Self {
             places: parties.iter().map(place).collect(),
@@ -91,6 +99,7 @@ impl World {
             faults: BTreeMap::new(),
             suffered: Vec::new(),
             steps: 0,
+            starts: 0,
             recorded: Vec::new(),
             replays: 0.0,
             hangs: 0,
@@ -223,18 +232,22 @@ impl World {
         Input::Written(Some(plan))
     }
 
-    /// What must hold at the moment when the vehicle of `me` may start. It is worked out from the
-    /// paths and the real places alone.
+    /// What must hold at the moment when the vehicle of `me` may start, towards every vehicle on the
+    /// map, whether the roster lists it or not.
     fn assert_way_is_clear(&self, me: usize) {
         let own = self.parties[me].written.as_ref().unwrap();
         let (round, graph) = (&own.round, own.round.views().graph());
+        let accepted = self.parties[me].accepted.iter().map(|it| it.hash(&it.plan));
+        let mut since = accepted.skip_while(|hash| *hash != own.hash);
+        assert!(since.all(|hash| hash == own.hash), "p{me} is back on a superseded plan");
         let is_near = |a: Vertex, b: Vertex| {
             let (a, b) = (graph.cell(a), graph.cell(b));
             a.x.abs_diff(b.x) <= 1 && a.y.abs_diff(b.y) <= 1
         };
+        let goal = (round.mocks() != Mocks::Pool).then_some(self.parties[me].trip.goal);
+        assert!(goal.is_none_or(|goal| own.path().ends_with(&[goal])), "p{me} heads elsewhere");
+        let agents: Vec<usize> = round.agents().map(|agent| number(round.name(agent))).collect();
         for (other, party) in self.parties.iter().enumerate().filter(|&(other, _)| other != me) {
-            let group = round.vehicles().find(|&group| number(round.vehicle_name(group)) == other);
-            let takes_part = group.is_some_and(|group| round.agents().contains(&group));
             if let Some(theirs) = party.written.as_ref().filter(|_| party.may_start) {
                 assert_eq!(
                     own.hash, theirs.hash,
@@ -243,10 +256,10 @@ impl World {
                 let mut steps = 0..=own.plan.makespan();
                 let at = |it: &Written, step| it.plan.position(it.member, step);
                 assert!(!steps.any(|step| is_near(at(own, step), at(theirs, step))));
-            } else if takes_part {
+            } else if agents.contains(&other) {
                 let has_written = party.accepted.iter().any(|it| it.hash(&it.plan) == own.hash);
                 assert!(has_written && party.written.is_some(), "p{other} lacks the plan of p{me}");
-            } else if let Some(place) = self.places[other].filter(|_| group.is_some()) {
+            } else if let Some(place) = self.places[other].filter(|_| party.is_on_map) {
                 assert!(!own.path().iter().any(|&v| is_near(v, place)), "p{me} runs into p{other}");
             }
         }
@@ -329,6 +342,7 @@ impl World {
             Some(Fault::Crash) => self.after(1..8_000, Step::Start(me)),
             Some(Fault::Disconnection) => self.drop_connection(me),
             Some(Fault::RelayCrash) => everyone.for_each(|party| self.drop_connection(party)),
+            Some(Fault::PowerCut) => self.after(0..1, Step::KillAll),
             Some(Fault::SolverHangs) => self.hangs += 1,
             Some(Fault::UplinkFails) => self.cuts.extend(everyone.map(|other| (me, other))),
             Some(Fault::DownlinkFails) => self.cuts.extend(everyone.map(|other| (other, me))),
@@ -378,9 +392,10 @@ impl World {
                 self.after(1..40, Step::Local { to: me, started, input: Input::Written(None) });
             }
             Effect::Request(Request::MayStart) => {
-                self.parties[me].may_start = true;
+                (self.parties[me].may_start, self.parties[me].is_on_map) = (true, true);
                 self.parties[me].write_record();
                 self.assert_way_is_clear(me);
+                self.starts += 1;
             }
             Effect::Request(Request::CloseOtherRounds) => self.parties[me].close_other_rounds(),
             Effect::Request(Request::Notice(text)) => self.parties[me].notices.push(text),

@@ -9,4 +9,6 @@ mod runtime;
 mod tests;
 
 pub use relay::{Relay, RelayOptions};
-pub use runtime::{ByteCounts, PartyOptions, Running, Solver, run_agent, run_dispatcher};
+pub use runtime::{
+    ByteCounts, PartyOptions, Running, SolveFn, run_agent, run_dispatcher, stand_down,
+};

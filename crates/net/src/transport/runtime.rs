@@ -19,7 +19,9 @@ use crate::dispatcher::Dispatcher;
 use crate::limits::MAX_WAIT;
 use crate::node::{Effect, Input, Node};
 use crate::role::{Phase, Request, Role};
-use crate::{Accepted, AgentInput, Dispatched, Failure, Round, RoundRecord, SecretKey, SetupError};
+use crate::{
+    Accepted, AgentInput, Dispatched, Failure, PublicKey, Round, RoundRecord, SecretKey, SetupError,
+};
 
 const AGENT_JOURNAL: &str = "journal.json";
 /// How long the last frames may take to reach the relay.
@@ -28,7 +30,7 @@ const CLOSING_TIME: Duration = Duration::from_secs(2);
 const FRAME_OVERHEAD_BYTES: usize = 4 + 2 + 32 + 1;
 
 /// Plans for the published groups, or says why it cannot. It should stop when the flag is set.
-pub type Solver = Arc<dyn Fn(&Problem, Arc<AtomicBool>) -> Result<Plan, String> + Send + Sync>;
+pub type SolveFn = Arc<dyn Fn(&Problem, Arc<AtomicBool>) -> Result<Plan, String> + Send + Sync>;
 
 /// What every party needs. Start from [`PartyOptions::new`] and set fields.
 #[non_exhaustive]
@@ -76,7 +78,7 @@ pub struct Running<T> {
     options: PartyOptions,
     node: Node,
     journal: JournalFile,
-    solver: Option<Solver>,
+    solver: Option<SolveFn>,
     cancel: Arc<AtomicBool>,
     news: (SyncSender<News>, Receiver<News>),
     /// The way to the relay, or why there is none.
@@ -94,21 +96,30 @@ pub fn run_agent(
     options: PartyOptions,
     input: &AgentInput,
     earlier: Option<&Path>,
-    solver: Solver,
+    solver: SolveFn,
 ) -> Result<Running<Accepted>, SetupError> {
-    let journal = JournalFile::create(&options.folder.join(AGENT_JOURNAL))?;
+    let mut journal = JournalFile::create(&options.folder.join(AGENT_JOURNAL))?;
     let (round, key, timeout) = (options.round.clone(), options.key.clone(), options.timeout);
     let saved = journal.saved.as_deref().map(Journal::decode).transpose();
     let mut saved = saved.map_err(|error| journal.locate(error))?;
-    let mut closing = None;
-    if let Some(earlier) = earlier.filter(|_| saved.as_ref().is_none_or(Journal::is_blank)) {
-        let (file, closed, next) = hand_on(&earlier.join(AGENT_JOURNAL), &options, input)?;
-        (closing, saved) = (Some((file, closed)), Some(next));
+    let mut due = None;
+    if let Some(path) = earlier.map(|earlier| earlier.join(AGENT_JOURNAL)) {
+        // The earlier folder is not needed, and may be gone, once this one has taken over.
+        if saved.as_ref().is_none_or(Journal::is_blank) {
+            let (file, bytes) = open_existing(&path)?;
+            let folder = options.folder.canonicalize().map_err(SetupError::new)?;
+            let folder = folder.parent().unwrap_or(&folder).display().to_string();
+            let agent = round.agent(&key.public())?;
+            let taken = Journal::take_over(saved, &bytes, &folder, &round, agent, input.pair());
+            let (next, hand_over) = taken.map_err(|error| error.within(&path))?;
+            (saved, due) = (Some(next), Some((file, hand_over)));
+        }
     }
     let agent = Agent::new(round, key, input, saved, timeout.min(MAX_WAIT), secret_rng()?);
     let agent = Box::new(agent.map_err(|error| journal.locate(error))?);
-    if let Some((mut file, closed)) = closing {
-        file.save(closed.encode()).map_err(SetupError::new)?;
+    if let Some((mut earlier, hand_over)) = due {
+        journal.save(hand_over.for_new_folder).map_err(SetupError::new)?;
+        earlier.save(hand_over.for_earlier_folder).map_err(SetupError::new)?;
     }
     Running::start(options, agent, journal, Some(solver), |request| match request {
         Request::Accepted(accepted) => Some(*accepted),
@@ -116,27 +127,27 @@ pub fn run_agent(
     })
 }
 
-/// Opens the journal at `path`. Returns it, what it is to hold once the next trip has begun, and
-/// the journal of that trip.
-fn hand_on(
-    path: &Path,
-    options: &PartyOptions,
-    input: &AgentInput,
-) -> Result<(JournalFile, Journal, Journal), SetupError> {
-    if !path.is_file() {
-        return Err(
-            SetupError::new("there is no such journal; give this agent's own folder").within(path)
-        );
-    }
-    let file = JournalFile::open(path).map_err(SetupError::new)?;
-    let folder = options.folder.canonicalize().map_err(SetupError::new)?;
-    let (folder, round) =
-        (folder.parent().unwrap_or(&folder).display().to_string(), &options.round);
-    let agent = round.agent(&options.key.public())?;
-    let within = |error: SetupError| error.within(path);
-    let mut earlier = Journal::decode(file.saved.as_deref().unwrap_or_default()).map_err(within)?;
-    let next = earlier.hand_on(round, agent, input.pair(), &folder).map_err(within)?;
-    Ok((file, earlier, next))
+fn open_existing(path: &Path) -> Result<(JournalFile, Vec<u8>), SetupError> {
+    let file = path.is_file().then(|| JournalFile::open(path)).transpose();
+    let opened =
+        file.map_err(SetupError::new)?.and_then(|it| it.saved.clone().map(|saved| (it, saved)));
+    opened.ok_or_else(|| {
+        SetupError::new("there is no such journal; give this agent's own folder").within(path)
+    })
+}
+
+/// Tells the agent of the private `folder` that `round` goes on with its vehicle standing, so that it
+/// refuses the rounds that it has run there. The vehicles that are `removed` are off the map.
+pub fn stand_down(
+    folder: &Path,
+    round: &Round,
+    key: &PublicKey,
+    removed: &[String],
+) -> Result<(), SetupError> {
+    let (mut file, bytes) = open_existing(&folder.join(AGENT_JOURNAL))?;
+    let mut journal = Journal::decode(&bytes).map_err(|error| file.locate(error))?;
+    journal.stand_down(round, key, removed).map_err(|error| file.locate(error))?;
+    file.save(journal.encode()).map_err(SetupError::new)
 }
 
 /// Starts a dispatcher. `pool` is present exactly if the round deals from one.
@@ -192,7 +203,7 @@ impl<T> Running<T> {
         options: PartyOptions,
         role: Box<dyn Role>,
         journal: JournalFile,
-        solver: Option<Solver>,
+        solver: Option<SolveFn>,
         extract: fn(Request) -> Option<T>,
     ) -> Result<Self, SetupError> {
         let (round, key) = (options.round.clone(), options.key.clone());

@@ -10,7 +10,9 @@ use anyhow::{Context, Result, bail, ensure};
 use serde_json::json;
 use veilpath::folder::{Method, OwnMember, PrivatePath, RunFolder};
 use veilpath::{Plan, Problem, Setup, Site, Solver, SolverOptions};
-use veilpath_net::{Accepted, AgentInput, Failure, Mocks, Round, Running, run_agent};
+use veilpath_net::{
+    Accepted, AgentInput, Failure, Mocks, PublicKey, Round, Running, run_agent, stand_down,
+};
 use veilpath_privacy::Trip;
 
 use super::history::History;
@@ -34,7 +36,8 @@ pub struct Args {
     /// Take the confirmations that this agent missed from another agent's folder, or its public part
     #[arg(long, value_name = "DIR")]
     fetch_from: Option<PathBuf>,
-    /// You have made sure that these vehicles stand where the roster has them, and run no other round
+    /// You have made sure that these vehicles stand where the roster has them, and run no round
+    /// until they are invited to a later one of its agents
     #[arg(long, value_name = "NAME", num_args = 1..)]
     stopped: Vec<String>,
     /// You have made sure that these vehicles are off the map
@@ -48,8 +51,12 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let (site, options, me) = args.party.open(args.output.join("private"))?;
+    let (site, options) = args.party.open(args.output.join("private"))?;
     let round = options.round.clone();
+    if round.standing_group(&options.key.public()).is_some() {
+        return stand(args, &round, &options.key.public());
+    }
+    let me = args.party.enter(&site, &options)?;
     round.agent(&options.key.public())?;
     let mut history = History::open(&args.party.key, &round)?;
     let mut input = AgentInput::default();
@@ -65,10 +72,11 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     }
     ensure_no_other_groups(&args.output)?;
 
+    let is_new = !has_journal(&args.output);
     let earlier = args.continue_from.as_ref().map(|earlier| earlier.join("private"));
     let mut running = run_agent(options, &input, earlier.as_deref(), solver).map_err(advise)?;
     if round.starts(me).is_empty() && !running.has_group() {
-        history.warn_of_fresh_start(&args.output);
+        history.warn_of_fresh_start(&args.output, is_new);
     }
     history.note(&round, &args.output, false);
     let accepted = match running.result() {
@@ -112,6 +120,21 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     args.party.conclude(fields, running.finish())
 }
 
+/// Withdraws the folder's path for good, since the roster has this vehicle stand.
+fn stand(args: &Args, round: &Round, key: &PublicKey) -> Result<ExitCode> {
+    // The command may be the one that would have begun the vehicle's next trip.
+    let earlier = args.continue_from.as_ref().filter(|_| !has_journal(&args.output));
+    let newest = earlier.unwrap_or(&args.output);
+    stand_down(&newest.join("private"), round, key, &args.removed).map_err(advise)?;
+    RunFolder::open(newest, Duration::ZERO)?.withdraw_paths()?;
+    let summary =
+        format!("The vehicle must stand still in round {:?}, and has no path", round.title());
+    args.party.summarise(&summary)?;
+    args.party
+        .conclude(json!({ "status": "standing", "round": round.title() }), Default::default())?;
+    Ok(ExitCode::FAILURE)
+}
+
 /// Refines the plan and writes it, in place of any earlier path. The new path is held back.
 fn write_down(
     args: &Args,
@@ -146,17 +169,23 @@ fn give_up(
     running: &Running<Accepted>,
     failure: &Failure,
 ) -> Result<ExitCode> {
-    let Some(record) = running.record().filter(|record| !record.is_complete()) else {
-        return args.party.fail(failure, json!({}));
-    };
-    let unconfirmed = record.unconfirmed();
+    let record = running.record();
+    let unconfirmed = record.as_ref().filter(|it| it.is_signed()).map(|it| it.unconfirmed());
     let status = args.party.fail(failure, json!({ "unconfirmed": unconfirmed }))?;
-    report::say(format_args!(
-        "The vehicle must not start. No confirmation from: {}",
-        unconfirmed.join(", ")
-    ));
+    let Some(record) = record.as_ref().filter(|record| !record.is_complete()) else {
+        if let Ok(held) = read_record(&args.output) {
+            let state = if held.is_complete() { "complete" } else { "not complete" };
+            report::say(format_args!(
+                "The folder keeps round {:?}, which is {state}",
+                held.round()
+            ));
+        }
+        return Ok(status);
+    };
+    let missing = unconfirmed.map(|names| format!(": no confirmation from {}", names.join(", ")));
+    report::say(format_args!("The vehicle must not start{}", missing.unwrap_or_default()));
     folder.withdraw_paths()?;
-    write_record(&args.output, &record).map(|()| status)
+    write_record(&args.output, record).map(|()| status)
 }
 
 fn own_trip(args: &Args, site: &Site, round: &Round, me: usize) -> Result<Option<Trip>> {
@@ -185,11 +214,15 @@ fn own_trip(args: &Args, site: &Site, round: &Round, me: usize) -> Result<Option
     Ok(Some(trip.into()))
 }
 
+fn has_journal(folder: &Path) -> bool {
+    folder.join("private/journal.json").exists()
+}
+
 /// The groups of `solve` or `dispatch`, or of a journal that is lost, are not in the journal.
 fn ensure_no_other_groups(folder: &Path) -> Result<()> {
     let has = |file| folder.join(file).exists();
     ensure!(
-        !has("private/groups.json") && (has("private/journal.json") || !has("public/groups.scen")),
+        !has("private/groups.json") && (has_journal(folder) || !has("public/groups.scen")),
         "{} holds groups that this agent has no record of, and is left as it is; use a new \
          folder, but never publish a second group for the same trip",
         folder.display()
@@ -201,7 +234,7 @@ fn solver(
     round: &Round,
     threads: usize,
     took: Arc<OnceLock<Duration>>,
-) -> Result<veilpath_net::Solver> {
+) -> Result<veilpath_net::SolveFn> {
     let (mut options, planning) = (SolverOptions::default(), round.planning());
     let solver =
         Solver::ALL.iter().find(|solver| solver.name().eq_ignore_ascii_case(&planning.solver));

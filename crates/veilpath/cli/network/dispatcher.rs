@@ -24,7 +24,8 @@ pub struct Args {
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
-    let (site, options, _) = args.party.open(args.output.clone())?;
+    let (site, options) = args.party.open(args.output.clone())?;
+    args.party.enter(&site, &options)?;
     let pool = args.party.map.read_trips(&site, args.input.as_deref())?;
     let mut running = run_dispatcher(options, pool.map(|tasks| tasks.members()))?;
     let dispatched = match running.result() {

@@ -60,9 +60,12 @@ impl History {
     }
 
     /// Warns that a group is about to be published that goes on from none of this key's others.
-    pub fn warn_of_fresh_start(&self, folder: &Path) {
+    /// A folder that `is_new` has lost any round that was run into it before.
+    pub fn warn_of_fresh_start(&self, folder: &Path, is_new: bool) {
         let folder = name_of(folder);
-        if let Some(last) = self.runs.iter().rfind(|run| run.has_plan || run.folder != folder) {
+        if let Some(last) =
+            self.runs.iter().rfind(|run| is_new || run.has_plan || run.folder != folder)
+        {
             report::warn(format_args!(
                 "THIS GROUP CONTINUES FROM NOTHING, though this key has run round {:?} in {}. If the \
                  vehicle starts where it ended and its mocks do not, or if it repeats a trip among \

@@ -50,8 +50,8 @@ fn host_and_port(text: &str) -> Result<String, &'static str> {
 }
 
 impl PartyArgs {
-    /// Reads the public files and the key, and reviews the terms. Also returns this party's number.
-    pub fn open(&self, folder: PathBuf) -> Result<(Site, PartyOptions, usize)> {
+    /// Reads the public files and the key.
+    pub fn open(&self, folder: PathBuf) -> Result<(Site, PartyOptions)> {
         let (site, roster) = (self.map.open()?, read_roster(&self.roster)?);
         let round = Round::new(roster, site.graph().clone());
         let round = Arc::new(round.with_context(|| self.roster.display().to_string())?);
@@ -59,10 +59,15 @@ impl PartyArgs {
             PartyOptions::new(round, read_secret_key(&self.key)?, self.relay.clone(), folder);
         (options.timeout, options.notify) =
             (self.timeout, Box::new(|text: &str| report::say(text)));
+        Ok((site, options))
+    }
+
+    /// Reviews the terms, and returns this party's number.
+    pub fn enter(&self, site: &Site, options: &PartyOptions) -> Result<usize> {
         let me = options.round.party(&options.key.public());
         let me = me.with_context(|| self.key.display().to_string())?;
-        self.terms.review(&options.round, me, &self.map, &site)?;
-        Ok((site, options, me))
+        self.terms.review(&options.round, me, &self.map, site)?;
+        Ok(me)
     }
 
     /// Prints the summary at once, or keeps quiet until [`Self::conclude`] prints JSON.

@@ -28,8 +28,12 @@ pub fn advise(error: SetupError) -> Error {
              that vehicle has been taken off the map"
         ),
         Some(Remedy::AssureStopped(name)) => format!(
-            "bring its agent back, or make sure that the vehicle stands where the roster has it \
-             and that its agent runs no other round, and then give --stopped {name}"
+            "bring its agent back, or make sure that the vehicle stands where the roster has it, run \
+             its agent with this roster so that it gives up its path, and then give --stopped {name}"
+        ),
+        Some(Remedy::JoinAnew(name)) => format!(
+            "failing that, give --removed {name} to `roster` and the other agents, and join as a new \
+             vehicle on another trip"
         ),
         Some(Remedy::AssureRemoved(name)) => format!(
             "bring its agent back, or make sure that the vehicle is off the map, and then give \

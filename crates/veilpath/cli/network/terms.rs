@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use anyhow::{Result, bail, ensure};
 use veilpath::{Policy, Site};
 use veilpath_net::{Mocks, PublicKey, Round};
+use veilpath_privacy::MockWarning;
 
 use super::keygen::read_key;
 use crate::args::{MapArgs, count, named};
@@ -38,6 +39,7 @@ impl TermsArgs {
         self.enforce(round, me, map, site)?;
         report::say(describe(round));
         self.weaknesses(round, me).into_iter().for_each(report::warn);
+        leaks(round, me).iter().for_each(|leak| report::warning(&leak.into()));
         Ok(())
     }
 
@@ -120,6 +122,19 @@ impl TermsArgs {
             }),
         ];
         weaknesses.into_iter().flatten().collect()
+    }
+}
+
+/// What the round's mocks give away about party `me`, as `solve` would say it.
+fn leaks(round: &Round, me: usize) -> Vec<MockWarning> {
+    match round.mocks() {
+        _ if !round.agents().contains(&me) || round.k() == 1 => Vec::new(),
+        Mocks::Classes => Vec::new(),
+        Mocks::Pool => vec![MockWarning::PoolTasks],
+        _ => {
+            let is_continued = round.rounds_before() > 0 && !round.starts(me).is_empty();
+            MockWarning::for_given_trips(round.k(), round.distribution(), is_continued)
+        }
     }
 }
 

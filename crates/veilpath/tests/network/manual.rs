@@ -25,18 +25,16 @@ fn every_procedure_of_the_manual_runs_and_passes_an_audit_across_its_rounds() {
     site.start_relay("");
     let (mut failed, errors) = site.shell(&rounds.concat());
     failed.sort();
-    assert_eq!(failed, ["1 alder-3", "1 birch-3", "1 cedar-3"], "{errors}");
+    assert_eq!(failed, ["1 alder-3", "1 birch-3", "1 birch-3", "1 cedar-3"], "{errors}");
     assert!(errors.contains("the groups of birch and cedar have goals that conflict"), "{errors}");
     assert!(!errors.contains("CONTINUES FROM NOTHING"), "{errors}");
 
     site.run("audit alder-1 alder-2 alder-3 alder-4 alder-5").succeeds();
     assert_eq!(site.read("cedar-4/public/round.json"), site.read("dogwood-4/public/round.json"));
     assert!(site.path("alder-1/public/classes.csv").is_file());
-    let path = site.json("birch-3/private/agent-1.json");
+    let (path, record) =
+        (site.json("alder-3/private/agent-0.json"), site.json("alder-3/public/round.json"));
     assert_eq!(path["round"], "3b");
-    assert_eq!(
-        path["plan_hash"],
-        site.json("birch-3/public/round.json")["confirmations"][0]["refined_id"]
-    );
+    assert_eq!(path["plan_hash"], record["confirmations"][0]["refined_id"]);
     assert!(!site.path("cedar-3/private/agent-2.json").exists());
 }

@@ -54,11 +54,15 @@ fn a_second_round_with_dispatchers_passes_an_audit_across_both() {
         next_trip(&site, 0, "-o b0 --continue-from a1").fails(2, "this is the folder of a1");
         agent(&site, 0, "-o b0 --continue-from a0").fails(2, "does not start where the vehicle is");
         let dispatchers: Vec<_> = (0..count).map(|index| dispatcher(&site, index)).collect();
-        all_succeed(
-            [0, 1, 2].map(|i| next_trip(&site, i, &format!("-o b{i} --continue-from a{i}"))),
-        );
+        for party in
+            [0, 1, 2].map(|i| next_trip(&site, i, &format!("-o b{i} --continue-from a{i}")))
+        {
+            party.fails(0, "a vehicle that returns to its own dock");
+        }
         dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
         site.run("audit a0 b0").succeeds();
+        std::fs::remove_dir_all(site.path("b1")).unwrap();
+        next_trip(&site, 1, "-o b1 --continue-from a1").fails(2, "whose journal is gone");
         assert!(
             site.journals("d0")
                 .iter()
@@ -120,11 +124,16 @@ fn an_agent_that_cannot_write_stops_all_and_is_left_out_only_on_an_assurance() {
     site.roster("-k 2 -r 1 --first --classes classes.csv");
     site.start_relay("");
     std::fs::create_dir_all(site.path("a2/public/plan.txt")).unwrap();
-    let [first, second, third] = [0, 1, 2].map(|index| agent(&site, index, ""));
-    third.fails(2, "plan.txt");
-    for party in [first, second] {
-        party.fails(1, "a2 stopped the round: it cannot write the plan");
-    }
+    // The news that it cannot write may overtake the last signature, and then nobody has confirmed.
+    let has_confirmed = (0..20).any(|_| {
+        let [first, second, third] = [0, 1, 2].map(|index| agent(&site, index, ""));
+        third.fails(2, "plan.txt");
+        for party in [first, second] {
+            party.fails(1, "a2 stopped the round: it cannot write the plan");
+        }
+        site.json("a0/public/round.json")["confirmations"][0]["agent"] == 0
+    });
+    assert!(has_confirmed);
     assert!(!site.path("a0/private/agent-0.json").exists());
 
     let two = "--classes classes.csv --agent a0.pub a1.pub";
@@ -132,10 +141,44 @@ fn an_agent_that_cannot_write_stops_all_and_is_left_out_only_on_an_assurance() {
     agent(&site, 0, "").fails(2, "write the roster with --replace");
     roster(&site, &format!("--round without --replace a0 {two}")).succeeds();
     agent(&site, 0, "").fails(2, "--stopped a2");
-    agent(&site, 2, "").fails(2, "its vehicle must stand still");
     all_succeed([0, 1].map(|index| agent(&site, index, "--stopped a2")));
     assert_eq!(site.json("a0/public/settings.json")["agents"], 3);
     site.run("audit a0").succeeds();
+}
+
+#[test]
+fn an_agent_gives_up_its_path_when_it_is_run_with_a_roster_in_which_it_stands() {
+    let site = after_one_round();
+    site.write("old.json", &site.read("roster.json"));
+    roster(&site, "--round without --replace a0 --mocks independent --agent a0.pub a1.pub")
+        .succeeds();
+    let (status, output, _) = agent(&site, 2, "").end();
+    assert!(status == 1 && output.contains("must stand still"), "{output}");
+    agent(&site, 2, "--roster old.json").fails(2, "is superseded");
+    assert!(!site.path("a2/private/agent-2.json").exists());
+
+    roster(&site, "--round next --continue-from a0 --mocks independent --agent a0.pub a2.pub")
+        .succeeds();
+    agent(&site, 1, "-o a0").fails(2, "this is the folder of a0");
+    assert_eq!(next_trip(&site, 1, "--continue-from a1 -o b1").end().0, 1);
+    assert!(!site.path("a1/private/agent-1.json").exists() && !site.path("b1").exists());
+}
+
+#[test]
+fn drawn_mocks_and_a_folder_that_was_deleted_draw_warnings() {
+    let site = hall();
+    site.roster("-k 2 -r 1 --mocks independent");
+    let errors = || agent(&site, 0, "--timeout 0.01").end().2;
+    site.write("trips.csv", &csv(&TRIPS));
+    let of_solve = site.run("solve -m site.map -i trips.csv -k 2 -r 1 --first -o run").end().2;
+    let (leaks, first) = (of_solve.lines().filter(|line| line.contains("--classes")), errors());
+    assert_eq!(leaks.inspect(|leak| assert!(first.contains(leak), "{first}")).count(), 3);
+    assert!(!errors().contains("CONTINUES FROM NOTHING"));
+    std::fs::remove_dir_all(site.path("a0")).unwrap();
+    assert!(errors().contains("CONTINUES FROM NOTHING"));
+
+    site.roster("-k 2 -r 1 --mocks pool --dispatcher d0.pub");
+    site.party("agent", "a1", "--timeout 0.01", "").fails(1, "deal no task twice");
 }
 
 #[test]

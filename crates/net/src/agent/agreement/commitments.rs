@@ -1,6 +1,6 @@
 //! What an agent has heard and told others in one round, and must stand by after a restart.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use serde::{Deserialize, Serialize};
 
@@ -12,6 +12,9 @@ use crate::message::{Confirmation, Pair, Proposal};
 pub(in crate::agent) struct Commitments {
     #[serde(default)]
     pub(super) entries: Entries,
+    /// The agents that have said that they have signed no other round's plan.
+    #[serde(default)]
+    pub(super) unbound: BTreeSet<usize>,
     pub(super) drawn: Option<Drawn>,
     pub(super) turn: u32,
     pub(super) proposed: Option<Proposal>,
@@ -33,6 +36,10 @@ impl Commitments {
     pub(in crate::agent) fn groups(&self) -> impl Iterator<Item = (usize, &[Pair])> {
         let entries = self.entries.iter().enumerate();
         entries.filter_map(|(agent, entry)| Some((agent, &entry.as_ref()?.0[..])))
+    }
+
+    pub(in crate::agent) fn is_unbound(&self, agent: usize) -> bool {
+        self.unbound.contains(&agent)
     }
 
     /// All members, once the draw is over.

@@ -9,14 +9,10 @@ use veilpath_core::Plan;
 
 use super::{Agreement, HELP_AFTER};
 use crate::keys::{Digest, digest};
-use crate::message::{Confirmation, Message};
+use crate::message::{Confirmation, PeerMessage};
+use crate::results::refined_id;
 use crate::role::{Outbox, Request};
 use crate::{Failure, RoundRecord, SetupError};
-
-/// The hash that agents confirm.
-pub(crate) fn refined_id(plan_id: &Digest, refined: &Plan) -> Digest {
-    digest("refined plan", &(plan_id, refined.paths()))
-}
 
 impl Agreement {
     fn confirming(&self, refined_id: &Digest) -> Digest {
@@ -44,7 +40,7 @@ impl Agreement {
             ));
         }
         (self.has_written, self.kept.has_confirmed, out.must_save) = (true, true, true);
-        out.post_all(self.round.agents(), Message::Confirmations(vec![own]));
+        out.post_all(self.round.agents(), PeerMessage::Confirmations(vec![own]));
         Ok(())
     }
 
@@ -100,7 +96,7 @@ impl Agreement {
             if self.kept.is_finished || self.unconfirmed().is_empty() {
                 (self.may_start, self.kept.may_start, out.must_save) = (true, true, true);
                 (self.colleagues[self.me].is_done, self.alarm) = (true, Some(now + HELP_AFTER));
-                out.post_all(self.round.agents(), Message::Done);
+                out.post_all(self.round.agents(), PeerMessage::Done);
                 out.requests.push(Request::MayStart);
             }
         }
@@ -110,8 +106,8 @@ impl Agreement {
         }
         if self.alarm.take_if(|at| *at <= now).is_some() {
             for agent in lagging {
-                out.post(agent, Message::Certificate(self.kept.certificate().to_vec()));
-                out.post(agent, Message::Confirmations(self.kept.confirmations()));
+                out.post(agent, PeerMessage::Certificate(self.kept.certificate().to_vec()));
+                out.post(agent, PeerMessage::Confirmations(self.kept.confirmations()));
             }
         }
         Ok(())

@@ -10,7 +10,7 @@
 //!   a late or crashed planner from splitting the signatures.
 
 mod commitments;
-pub(super) mod confirmation;
+mod confirmation;
 pub(super) mod offers;
 mod turns;
 
@@ -24,7 +24,7 @@ pub(super) use self::commitments::Commitments;
 use super::draw::{Draw, Drawn};
 use crate::error::printable;
 use crate::keys::{Digest, Signature};
-use crate::message::{Message, Pair, Proposal, member};
+use crate::message::{Pair, PeerMessage, Proposal, member};
 use crate::role::{Outbox, Phase, vacancies};
 use crate::standing::fenced;
 use crate::{Failure, Round, SecretKey, SetupError};
@@ -62,7 +62,7 @@ pub(super) struct Agreement {
     fenced: Option<Problem>,
     colleagues: Vec<Colleague>,
     /// Messages that wait to be judged until the draw is over: the last of a kind from each.
-    early: BTreeMap<(usize, u8), Message>,
+    early: BTreeMap<(usize, u8), PeerMessage>,
     /// The plan that each turn's planner has vouched for, and its signature.
     vouched: BTreeMap<u32, (Digest, Signature)>,
     /// Each turn's plan, or what is wrong with it.
@@ -137,33 +137,37 @@ impl Agreement {
         }
         if self.kept.turn > 0 {
             let reason = "it had passed before it restarted".into();
-            out.post_all(self.round.agents(), Message::Pass { turn: self.kept.turn, reason });
+            out.post_all(self.round.agents(), PeerMessage::Pass { turn: self.kept.turn, reason });
         }
     }
 
-    pub(super) fn receive(&mut self, from: usize, message: Message) -> Result<(), Failure> {
+    pub(super) fn receive(&mut self, from: usize, message: PeerMessage) -> Result<(), Failure> {
         let colleague = &mut self.colleagues[from];
         let kind = match message {
-            Message::Done => {
+            PeerMessage::Done => {
                 colleague.is_done = true;
                 return Ok(());
             }
-            Message::Pass { turn, reason } => {
+            PeerMessage::Unbound => {
+                self.kept.unbound.insert(from);
+                return Ok(());
+            }
+            PeerMessage::Pass { turn, reason } => {
                 if turn > colleague.turn {
                     (colleague.turn, colleague.reason) = (turn, printable(&reason));
                 }
                 return Ok(());
             }
-            Message::Confirmations(confirmations) => {
+            PeerMessage::Confirmations(confirmations) => {
                 return match self.note_confirmations(&confirmations) {
                     true => Ok(()),
                     false => Err(self.round.blame(from, "sent a forged confirmation")),
                 };
             }
             _ if self.has_accepted => return Ok(()),
-            Message::Proposal(_) => 0,
-            Message::Endorsement(_) => 1,
-            Message::Certificate(_) => 2,
+            PeerMessage::Proposal(_) => 0,
+            PeerMessage::Endorsement(_) => 1,
+            PeerMessage::Certificate(_) => 2,
             _ => return self.draw.receive(&self.round, from, message),
         };
         self.early.insert((from, kind), message);
@@ -193,7 +197,7 @@ impl Agreement {
             if colleague.turn > signed.turn
                 && !std::mem::replace(&mut colleague.was_sent_plan, true)
             {
-                out.post(agent, Message::Proposal(signed.clone()));
+                out.post(agent, PeerMessage::Proposal(signed.clone()));
             }
         }
         let Some(certificate) = self.signatures.iter().copied().collect() else { return Ok(None) };
@@ -221,8 +225,8 @@ impl Agreement {
         self.fenced = Some(fenced(&problem, self.round.agents().len()).map_err(conflict)?);
         self.problem = Some(problem);
         if let Some(proposed) = self.kept.proposed.clone() {
-            out.post_all(self.round.agents(), Message::Proposal(proposed.clone()));
-            self.judge(self.me, Message::Proposal(proposed))?;
+            out.post_all(self.round.agents(), PeerMessage::Proposal(proposed.clone()));
+            self.judge(self.me, PeerMessage::Proposal(proposed))?;
         }
         if let Some(signed) = self.kept.signed.clone() {
             let invalid =
@@ -231,7 +235,7 @@ impl Agreement {
             self.sign(signed, out)?;
         }
         if let Some(certificate) = self.kept.certificate.clone() {
-            self.judge(self.me, Message::Certificate(certificate))?;
+            self.judge(self.me, PeerMessage::Certificate(certificate))?;
         }
         Ok(true)
     }

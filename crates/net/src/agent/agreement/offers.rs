@@ -5,7 +5,7 @@ use veilpath_core::{Plan, Stage, Vertex, check};
 
 use super::Agreement;
 use crate::keys::{Digest, Signature, digest};
-use crate::message::{Endorsement, Message, Pair, Proposal};
+use crate::message::{Endorsement, Pair, PeerMessage, Proposal};
 use crate::role::{Outbox, Request, settle};
 use crate::{Failure, Round, SecretKey};
 
@@ -51,18 +51,18 @@ impl Agreement {
         }
     }
 
-    pub(super) fn judge(&mut self, from: usize, message: Message) -> Result<(), Failure> {
+    pub(super) fn judge(&mut self, from: usize, message: PeerMessage) -> Result<(), Failure> {
         match message {
             // No honest agent is more than one turn from another.
-            Message::Proposal(proposal) if proposal.turn.abs_diff(self.kept.turn) <= 1 => {
+            PeerMessage::Proposal(proposal) if proposal.turn.abs_diff(self.kept.turn) <= 1 => {
                 let Proposal { turn, by_planner, .. } = proposal;
                 self.note_vouched(from, turn, self.plan_id(&proposal.paths), by_planner)?;
                 if !self.offers.contains_key(&turn) {
                     self.offers.insert(turn, self.check(&proposal.paths).map(|()| proposal));
                 }
             }
-            Message::Endorsement(endorsement) => self.note_endorsed(from, &endorsement)?,
-            Message::Certificate(signatures) => {
+            PeerMessage::Endorsement(endorsement) => self.note_endorsed(from, &endorsement)?,
+            PeerMessage::Certificate(signatures) => {
                 // Its sender's own endorsement came first.
                 let is_genuine = |(agent, signature): (usize, &Signature)| {
                     let address = &self.round.key(agent).address;
@@ -135,7 +135,7 @@ impl Agreement {
         };
         self.note_endorsed(self.me, &endorsement)?;
         (self.kept.signed, self.alarm, out.must_save) = (Some(proposal), None, true);
-        out.post_all(self.round.agents(), Message::Endorsement(endorsement));
+        out.post_all(self.round.agents(), PeerMessage::Endorsement(endorsement));
         out.requests.push(Request::StopSolving);
         Ok(())
     }

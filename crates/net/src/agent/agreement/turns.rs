@@ -7,7 +7,7 @@ use veilpath_core::Plan;
 use super::Agreement;
 use super::offers::propose;
 use crate::Failure;
-use crate::message::Message;
+use crate::message::PeerMessage;
 use crate::role::{Outbox, Request};
 
 /// Planners tried in one run. Running again tries further ones.
@@ -37,7 +37,7 @@ impl Agreement {
         });
         if let Ok(proposal) = &offer {
             (self.kept.proposed, out.must_save) = (Some(proposal.clone()), true);
-            out.post_all(self.round.agents(), Message::Proposal(proposal.clone()));
+            out.post_all(self.round.agents(), PeerMessage::Proposal(proposal.clone()));
         }
         self.offers.insert(turn, offer);
     }
@@ -67,7 +67,7 @@ impl Agreement {
         let next = self.round.name(self.planner(turn + 1));
         out.notice(format!("{next} replaces {name} as planner: {fault}"));
         out.requests.push(Request::StopSolving);
-        out.post_all(self.round.agents(), Message::Pass { turn: turn + 1, reason: fault });
+        out.post_all(self.round.agents(), PeerMessage::Pass { turn: turn + 1, reason: fault });
         (self.kept.turn, self.colleagues[self.me].turn) = (turn + 1, turn + 1);
         (self.alarm, self.solving, out.must_save) = (None, None, true);
         Ok(true)

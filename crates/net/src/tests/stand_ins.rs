@@ -1,7 +1,8 @@
-//! A stand-in for X25519, which would take most of the time of the fault schedules.
+//! Stand-ins for X25519 and Ed25519, which would take most of the time of the chained schedules.
 //!
-//! Its "secret" is a hash of the two public keys. That hides nothing, but handshakes succeed and
-//! fail exactly as they do with the real one, and all the rest of Noise stays real.
+//! A shared "secret" is a hash of the two public keys, and a "signature" a hash of the public key
+//! and the message. They resist nobody, but among parties that forge nothing, handshakes and
+//! signatures succeed and fail exactly as the real ones do. All the rest of Noise stays real.
 
 use std::cell::{Cell, RefCell};
 use std::collections::HashMap;
@@ -13,9 +14,14 @@ use snow::resolvers::{CryptoResolver, DefaultResolver};
 use snow::types::{Cipher, Dh, Hash, Random};
 
 thread_local! {
-    /// Whether this thread's sessions use the stand-in.
+    /// Whether this thread's sessions and signatures use the stand-ins.
     pub(super) static IS_CHEAP: Cell<bool> = const { Cell::new(false) };
     static PUBLIC_KEYS: RefCell<HashMap<[u8; 32], [u8; 32]>> = RefCell::default();
+}
+
+/// What `signer` signs `message` with, if this thread uses the stand-ins.
+pub(crate) fn signature(signer: &[u8; 32], message: &[u8; 32]) -> Option<[[u8; 32]; 2]> {
+    IS_CHEAP.get().then(|| [Sha256::digest([*signer, *message].as_flattened()).into(), [0; 32]])
 }
 
 #[derive(Default)]
