@@ -3,8 +3,10 @@
 //! Each step writes a roster from some agent's folder, however stale, for some of the vehicles,
 //! new ones among them, and runs it under faults. Those left out may hold a round of their own at
 //! the same time, and old rosters are run again. The people only never lie about where a vehicle
-//! is, and keep their word when they say that they have stopped one. The world itself asserts,
-//! whenever a vehicle may start, that it can meet no other.
+//! is, keep their word when they say that they have stopped one, and look whether a roster lists all
+//! vehicles where the manual says that no agent can: before a vehicle's first round, and before they
+//! say that one is removed. The world itself asserts, whenever a vehicle may start, that it can meet
+//! no other.
 
 use std::collections::BTreeMap;
 use std::ops::Range;
@@ -108,7 +110,7 @@ impl Schedule<'_> {
     /// Hands `round` to those of its parties that may run it, and returns them.
     fn assign(&mut self, round: &Arc<Round>, is_new: bool) -> Vec<usize> {
         let listed = self.site.parties_of(round);
-        let mut parties = listed.clone();
+        let (mut parties, lists_all) = (listed.clone(), self.site.lists_all(round));
         parties.retain(|&party| {
             let is_vehicle = party < self.site.vehicles;
             let last =
@@ -119,9 +121,14 @@ impl Schedule<'_> {
                 && last.is_some_and(|last| {
                     last.rounds_before() == round.rounds_before() && last.digest != round.digest
                 });
+            let own = &self.site.world.parties[party];
+            let is_first = is_vehicle && (own.disk.is_none() || !own.is_on_map);
             let assured = self.assured.get(party).map_or(&[][..], Vec::as_slice);
             let is_invited = is_new && assured.iter().any(|agent| listed.contains(agent));
-            !would_lie && !self.site.removed.contains(&party) && (assured.is_empty() || is_invited)
+            !would_lie
+                && (lists_all || !is_first)
+                && !self.site.removed.contains(&party)
+                && (assured.is_empty() || is_invited)
         });
         for &party in &parties {
             self.site.assign(party, round);
@@ -178,14 +185,6 @@ impl Schedule<'_> {
         let World { parties, rng, .. } = &mut self.site.world;
         let records = agents.iter().filter_map(|&author| parties[author].record.as_ref());
         let record = records.choose(rng).filter(|_| !forgets_the_flag).cloned();
-        // New vehicles by themselves join from anybody's record, since they know of no other.
-        let is_on_map = |agent: &usize| parties[*agent].is_on_map && parties[*agent].disk.is_some();
-        let record = match record {
-            None if !agents.iter().any(is_on_map) => {
-                Some(parties.iter().filter_map(|party| party.record.clone()).choose(rng)?)
-            }
-            record => record,
-        };
         self.site.roster(record.as_ref(), agents).ok()
     }
 
@@ -224,7 +223,9 @@ impl Schedule<'_> {
         }
         let free: Vec<usize> =
             absent.iter().copied().filter(|&it| self.assured[it].is_empty()).collect();
+        // Two rounds of new vehicles on an empty map would be two sites.
         if self.chance(0.5)
+            && self.site.world.parties.iter().any(|party| party.is_on_map)
             && let Some(rival) = self.write_roster(&free)
             && rival.dispatchers().is_empty()
         {

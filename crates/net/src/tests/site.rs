@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rand::Rng;
 use veilpath_core::{Member, Vertex};
 
-use super::fixtures::{graph, roster_of, round_of, trip};
+use super::fixtures::{graph, number, roster_of, round_of, trip};
 use super::world::World;
 use crate::message::{Pair, PeerMessage};
 use crate::{Mocks, Round, RoundRecord, SetupError};
@@ -89,10 +89,18 @@ impl Site {
         self.removed.iter().map(|vehicle| format!("p{vehicle}")).collect()
     }
 
-    /// The removed vehicles that `round` omits.
+    /// Whether `round` has every vehicle that is on the map.
+    pub(super) fn lists_all(&self, round: &Round) -> bool {
+        let listed =
+            Vec::from_iter(round.vehicles().map(|group| number(round.vehicle_name(group))));
+        (0..self.vehicles).all(|it| !self.world.parties[it].is_on_map || listed.contains(&it))
+    }
+
+    /// The vehicles that the parties of `round` are told are removed: none if it omits another.
     fn removed_from(&self, round: &Round) -> Vec<String> {
+        let is_omitted = |name: &String| round.vehicles().all(|it| round.vehicle_name(it) != name);
         let mut removed = self.names_of_removed();
-        removed.retain(|name| round.vehicles().all(|group| round.vehicle_name(group) != name));
+        removed.retain(|name| is_omitted(name) && self.lists_all(round));
         removed
     }
 
@@ -169,7 +177,7 @@ impl Site {
     }
 
     pub(super) fn parties_of(&self, round: &Round) -> Vec<usize> {
-        round.everyone().map(|party| super::fixtures::number(round.name(party))).collect()
+        round.everyone().map(|party| number(round.name(party))).collect()
     }
 
     /// Runs all parties of `round`, with assurances that the vehicles `stopped` have.
