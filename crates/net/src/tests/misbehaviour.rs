@@ -178,6 +178,30 @@ fn an_agent_that_has_seen_the_lots_cannot_commit_to_another_after_a_restart() {
 }
 
 #[test]
+fn one_agent_cannot_make_the_others_skip_the_planner_that_was_drawn() {
+    for agents in [2, 3] {
+        let round = round_of(roster("r", Mocks::Classes, agents));
+        let mut compared = 0;
+        for seed in 0..8 {
+            let [mut fair, mut cheated] = [(); 2].map(|()| World::new(&round, seed));
+            cheated.tamper = Rc::new(|from, _, message| match (from, message) {
+                (0, PeerMessage::Unbound) => Some(PeerMessage::Pass { turn: 1, reason: "".into() }),
+                (_, message) => Some(message),
+            });
+            fair.run();
+            let drawn = fair.parties[1].accepted[0].planner;
+            if drawn != 0 {
+                cheated.run();
+                assert!(cheated.parties[1].notices.is_empty(), "{agents} agents, seed {seed}");
+                assert_eq!(cheated.parties[1].accepted[0].planner, drawn);
+                compared += 1;
+            }
+        }
+        assert!(compared > 0);
+    }
+}
+
+#[test]
 fn a_plan_that_is_known_is_still_refused_under_a_false_signature() {
     let mut world = world();
     let heard = world.heard.clone();

@@ -83,7 +83,7 @@ impl Agreement {
             Some(Err(why)) => Some(format!("its plan is invalid: {why}")),
             _ if passed.contains(&planner) => Some(self.colleagues[planner].reason.clone()),
             // No single agent can skip planners until it likes the draw.
-            _ if 2 * passed.len() >= self.colleagues.len() => {
+            _ if passed.len() > 1 && 2 * passed.len() >= self.colleagues.len() => {
                 Some("most agents have passed".into())
             }
             _ => is_late.then(|| format!("no plan came in {:.1} s", self.plan_wait.as_secs_f64())),
