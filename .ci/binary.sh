@@ -3,4 +3,6 @@ if [ -z "${VEILPATH:-}" ]; then
   cargo build --quiet --locked --bin veilpath
   VEILPATH="$(realpath "${CARGO_TARGET_DIR:-target}")/debug/veilpath"
 fi
+# Steps change their folder, so a relative path is made absolute.
+[[ $VEILPATH != */* ]] || VEILPATH=$(realpath "$VEILPATH")
 export VEILPATH
