@@ -6,9 +6,10 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 
+use crate::FormatError;
 use crate::limits::MAX_TABLE_BYTES;
 use crate::text::{self, Text};
-use crate::{FormatError, workbook};
+use crate::workbook::{self, SheetChoice};
 
 /// A file, standard input or bytes in memory. Nothing is read until a reader asks.
 #[derive(Clone)]
@@ -69,9 +70,10 @@ impl<'a> Input<'a> {
         Text::decode(self.name.clone(), bytes)
     }
 
-    /// The text of a CSV file, or of a workbook's first sheet that `is_wanted`.
+    /// The text of a CSV file, or of a workbook's sheet that `is_wanted`.
     pub(crate) fn table_text(
         &self,
+        choice: SheetChoice,
         is_wanted: impl Fn(&Text) -> bool,
     ) -> Result<Text<'_>, FormatError> {
         let bytes = self.read(MAX_TABLE_BYTES, |opening| match workbook::is_archive(opening) {
@@ -79,7 +81,7 @@ impl<'a> Input<'a> {
             false => text::check_opening(opening),
         })?;
         match workbook::is_archive(&bytes) {
-            true => workbook::read(&self.name, &bytes, is_wanted),
+            true => workbook::read(&self.name, &bytes, choice, is_wanted),
             false => Text::decode(self.name.clone(), bytes),
         }
     }

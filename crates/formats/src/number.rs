@@ -16,3 +16,15 @@ pub(crate) fn whole(text: &str) -> Option<i64> {
         (!text.ends_with(".000") && !text.ends_with(",000")).then_some(value as i64)
     })
 }
+
+/// Whether the `mark` in a number such as `1,500` could separate thousands.
+pub(crate) fn may_be_grouped(text: &str, mark: char) -> bool {
+    let is_digits = |part: &str| part.bytes().all(|byte| byte.is_ascii_digit());
+    text.trim().trim_start_matches(['-', '+']).split_once(mark).is_some_and(|(head, tail)| {
+        (1..=3).contains(&head.len())
+            && !head.starts_with('0')
+            && tail.len() == 3
+            && is_digits(head)
+            && is_digits(tail)
+    })
+}

@@ -4,14 +4,15 @@ use std::io::{self, Write};
 use std::path::Path;
 
 use veilpath_core::limits::MAX_RADIUS;
-use veilpath_core::{Graph, Sensor, Vertex, Warning};
+use veilpath_core::{Graph, Sensor, Vertex, Warning, WarningKind};
 
 use crate::error::quoted;
 use crate::place::Finder;
 use crate::table::Table;
 use crate::text::Text;
 use crate::units::quantity;
-use crate::{FormatError, Input, TripOptions, foreign, number};
+use crate::workbook::SheetChoice;
+use crate::{FormatError, Input, TripOptions, Units, foreign, number};
 
 const TABLE_MARK: &str = "# veilpath view table version";
 
@@ -27,7 +28,8 @@ pub fn parse_sensor(
     read_sensor(spec, graph, folder, &TripOptions::default()).map(|(sensor, _)| sensor)
 }
 
-/// As [`parse_sensor`], for a user's own table: it is read with `options`, and may have warnings.
+/// As [`parse_sensor`], for a user's own sensor: a table is read with `options`, and there may be
+/// warnings.
 pub fn read_sensor(
     spec: &str,
     graph: &Graph,
@@ -57,11 +59,41 @@ pub fn read_sensor(
         }
         _ => Err(error("give square:R, disc:R, sight:R, hops:N or table:FILE, such as disc:2.5")),
     };
-    Ok((sensor?, Vec::new()))
+    let sensor = sensor?;
+    let warnings = uncertain_walls(&sensor, graph, options);
+    Ok((sensor, warnings.into_iter().collect()))
+}
+
+/// A grid in metres comes from a ROS map. Its walls are part of the public map, whose digest a run
+/// folder keeps, so they block sight even where the image shows nothing solid.
+fn uncertain_walls(sensor: &Sensor, graph: &Graph, options: &TripOptions) -> Option<Warning> {
+    let (width, height) = graph.grid_size().filter(|_| graph.frame().is_some())?;
+    let has_walls = graph.vertex_count() + graph.closed_cells().len() < (width * height) as usize;
+    let is_sight = matches!(sensor, Sensor::Sight(radius) if *radius > 0.0);
+    (is_sight && has_walls && !options.notes.are_walls_solid).then(|| {
+        Warning::new(
+            WarningKind::UncertainWalls,
+            "sight stops at unknown space and at cells that a wall fills only in part, but a real \
+             sensor may see across them; use disc with the same radius to be safe",
+        )
+    })
+}
+
+/// `spec` with `units` after its radius, unless that has its own.
+pub(crate) fn in_units(spec: &str, units: Units) -> String {
+    let kind = spec.to_ascii_lowercase();
+    let has_radius = !kind.starts_with("hops") && !kind.starts_with("table");
+    match has_radius && spec.ends_with(|last: char| last.is_ascii_digit() || last == '.') {
+        true => format!("{spec}{}", units.name()),
+        false => spec.to_owned(),
+    }
 }
 
 fn radius_of(value: &str, graph: &Graph) -> Result<f64, String> {
     let (number, units) = quantity(value).unzip();
+    if let Some((number, units)) = number.zip(units.flatten()) {
+        units.ensure_ungrouped(number).map_err(|why| format!("the radius {why}"))?;
+    }
     let radius = number.and_then(number::decimal);
     let metres = radius.zip(units.flatten()).and_then(|(radius, units)| units.to_metres(radius));
     let radius = match (metres, graph.frame()) {
@@ -105,20 +137,22 @@ fn read_table(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<(Sensor, Vec<Warning>), FormatError> {
-    let text = input.table_text(|text| find_table(text).is_some())?;
+    let text = input.table_text(SheetChoice::Only, |text| find_table(text).is_some())?;
     let version = text.lines().next().and_then(|line| line.text.strip_prefix(TABLE_MARK));
     if version.is_some_and(|version| version.trim_matches([' ', '\t', ',', ';']) != "1") {
         return Err(text.error("the table is not of version 1; it needs a newer veilpath"));
     }
-    let table = find_table(&text).ok_or_else(|| {
+    let mut table = find_table(&text).ok_or_else(|| {
         let wanted =
             "a view table, which needs the header from,sees or from_x,from_y,sees_x,sees_y";
         foreign::refusal(&text, wanted)
     })?;
-    let (columns, finder) = (table.place_columns(graph, options.units)?, Finder::new(graph));
+    let columns = table.place_columns(graph, options.units)?;
+    let finder = Finder::with_notes(graph, &options.notes);
     // A lost pair would let an agent be seen, so what would be a warning for trips is an error.
+    table.must_lose_no_row = true;
     let mut above = text.lines().take_while(|line| line.number < table.header_line);
-    if let Some(line) = above.find(|line| table.could_be_row(line.text)) {
+    if let Some(line) = above.find(|line| table.could_be_row(line.text, &finder)) {
         return Err(text.error_at(
             line.number,
             "a row stands above the header; move it below, or put # and a space before a title",
@@ -130,7 +164,7 @@ fn read_table(
         }
     }
     let mut pairs = Vec::new();
-    table.for_each_row(|line, cells| {
+    table.for_each_row(&finder, |line, cells| {
         if table.has_stray_place(cells, &finder) {
             return Err(text
                 .error_at(line, "the row holds more than two places; give one row for each pair"));

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 use std::cell::RefCell;
+use std::collections::HashSet;
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use unicode_normalization::UnicodeNormalization;
@@ -19,6 +20,8 @@ pub(crate) struct Text<'a> {
     name: String,
     content: Cow<'a, str>,
     warnings: RefCell<(Vec<Warning>, usize)>,
+    /// Values such as `1.234` that a workbook holds as numbers, so that they are no thousands.
+    pub fractions: HashSet<String>,
 }
 
 /// A line that is not blank, without the white space around it.
@@ -30,7 +33,8 @@ pub(crate) struct Line<'a> {
 
 impl<'a> Text<'a> {
     pub fn decode(name: String, bytes: Cow<'a, [u8]>) -> Result<Self, FormatError> {
-        let mut text = Self { name, content: Cow::Borrowed(""), warnings: RefCell::default() };
+        let (content, warnings, fractions) = Default::default();
+        let mut text = Self { name, content, warnings, fractions };
         text.content = match wide_encoding(&bytes) {
             Some(encoding) => match encoding.decode_with_bom_removal(&bytes) {
                 (content, false) => Cow::Owned(content.into_owned()),
@@ -103,6 +107,16 @@ impl<'a> Text<'a> {
 
     pub fn warn_at(&self, line: usize, message: impl Into<Message>) {
         self.record(Some(line), message.into());
+    }
+
+    /// Repeats a warning about something that `line` names. One about privacy keeps its kind, and is
+    /// listed once however many others there are.
+    pub fn pass_on(&self, line: usize, warning: Warning) {
+        if !warning.is_privacy() {
+            self.warn_at(line, warning.message().clone());
+        } else if !self.warnings.borrow().0.contains(&warning) {
+            self.warnings.borrow_mut().0.push(warning);
+        }
     }
 
     /// Reports a line that holds no data. It is not quoted, since it may hold a secret.

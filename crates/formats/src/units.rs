@@ -1,5 +1,9 @@
 //! The units in which places are written.
 
+use std::sync::Arc;
+
+use crate::error::quoted;
+use crate::notes::MapNotes;
 use crate::number;
 
 /// What a pair of numbers in a CSV file means.
@@ -27,6 +31,12 @@ pub struct TripOptions {
     /// The units of places for which their file states none. In a CSV file they are by default
     /// metres on a map that has a frame or is a roadmap, and cells on any other.
     pub units: Option<Units>,
+    pub(crate) notes: Arc<MapNotes>,
+}
+
+/// `options` for the files of places on one map, whose `notes` then decide and explain too.
+pub fn with_notes(options: &TripOptions, notes: &Arc<MapNotes>) -> TripOptions {
+    TripOptions { units: options.units, notes: notes.clone() }
 }
 
 /// The spellings of each unit. The first is its name.
@@ -44,6 +54,25 @@ impl Units {
     /// The word that parses as these units.
     pub fn name(self) -> &'static str {
         SPELLINGS.iter().find(|(units, _)| *units == self).map_or("", |(_, words)| words[0])
+    }
+
+    /// Refuses a number such as `1,500` in units so small that it may mean fifteen hundred. An error
+    /// is the end of a sentence.
+    pub(crate) fn ensure_ungrouped(self, number: &str) -> Result<(), String> {
+        let marks: &[char] = match self {
+            Self::Cells | Self::Metres => &[],
+            Self::Feet => &[','],
+            Self::Centimetres | Self::Millimetres | Self::Inches => &[',', '.'],
+        };
+        match marks.iter().any(|&mark| number::may_be_grouped(number, mark)) {
+            false => Ok(()),
+            true => Err(format!(
+                "has {} in {}, which may be thousands or a fraction; leave out the separator of \
+                 thousands, or give a fraction more or fewer than three decimals",
+                quoted(number),
+                self.name()
+            )),
+        }
     }
 
     /// A length in metres, unless it is in cells.

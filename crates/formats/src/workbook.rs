@@ -1,17 +1,17 @@
 //! Excel workbooks. A sheet becomes the text of a CSV file whose lines are the sheet's rows, so
 //! every reader of tables takes it.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::error::Error;
 use std::io::{self, Cursor, Read};
 
 use calamine::{DataRef, Reader, SheetType, SheetVisible, Xlsx};
 use zip::ZipArchive;
 
-use crate::FormatError;
 use crate::error::{listed, quoted};
 use crate::limits::{MAX_SHEET_CELLS, MAX_TABLE_BYTES, MAX_UNPACKED_BYTES};
 use crate::text::{Text, one_line};
+use crate::{FormatError, number};
 
 const ADVICE: &str = "save the one sheet that is needed, as .xlsx or CSV";
 
@@ -22,33 +22,49 @@ pub(crate) fn is_archive(bytes: &[u8]) -> bool {
     bytes.starts_with(b"PK\x03\x04")
 }
 
+/// Which sheet is read when several have what a reader wants.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum SheetChoice {
+    First,
+    /// None, since no row may be lost.
+    Only,
+}
+
 /// The first visible sheet that `is_wanted`, or else the first that holds anything.
 pub(crate) fn read(
     name: &str,
     bytes: &[u8],
+    choice: SheetChoice,
     is_wanted: impl Fn(&Text) -> bool,
 ) -> Result<Text<'static>, FormatError> {
     let refused = |cause| FormatError::new(name, None, cause);
     let mut book = open(bytes).map_err(refused)?;
     let mut sheets = book.sheets_metadata().to_vec();
     sheets.retain(|sheet| sheet.typ == SheetType::WorkSheet);
-    let (mut chosen, mut filled) = (None, Vec::new());
+    let (mut chosen, mut filled, mut wanted) = (None, Vec::new(), Vec::new());
     let mut room = Room { cells: MAX_SHEET_CELLS, bytes: MAX_TABLE_BYTES as usize };
     for sheet in &sheets {
         let title = format!("{name}, sheet {}", quoted(&sheet.name));
-        let (cells, uncomputed) = read_cells(&mut book, &sheet.name, &mut room)
+        let Cells { cells, uncomputed, fractions } = read_cells(&mut book, &sheet.name, &mut room)
             .map_err(|cause| FormatError::new(&title, None, cause))?;
         filled.extend((!cells.is_empty()).then_some(&sheet.name));
         let is_settled = chosen.as_ref().is_some_and(|&(is_settled, _, _, _)| is_settled);
-        if is_settled || cells.is_empty() || sheet.visible != SheetVisible::Visible {
+        let may_be_chosen = !is_settled && sheet.visible == SheetVisible::Visible;
+        if cells.is_empty() || (!may_be_chosen && choice == SheetChoice::First) {
             continue;
         }
         let csv = as_csv(&cells).map_err(|cause| FormatError::new(&title, None, cause))?;
-        let text = Text::decode(title, csv.into_bytes().into())?;
+        let mut text = Text::decode(title, csv.into_bytes().into())?;
+        text.fractions = fractions;
         let is_wanted = is_wanted(&text);
-        if is_wanted || chosen.is_none() {
+        wanted.extend(is_wanted.then_some(&sheet.name));
+        if may_be_chosen && (is_wanted || chosen.is_none()) {
             chosen = Some((is_wanted, &sheet.name, text, uncomputed));
         }
+    }
+    if choice == SheetChoice::Only && wanted.len() > 1 {
+        let fault = format!("the sheets {} each have the header", listed(wanted));
+        return Err(refused(format!("{fault}, and only one is read; put all rows on one").into()));
     }
     let (_, sheet, text, uncomputed) =
         chosen.ok_or_else(|| refused("the workbook has no visible sheet with values".into()))?;
@@ -143,34 +159,45 @@ impl Room {
 /// A row and a column, counted from 0.
 type Position = (u32, u32);
 
-/// The cells that are not empty, and the first formula that has no saved value.
-fn read_cells(
-    book: &mut Workbook,
-    sheet: &str,
-    room: &mut Room,
-) -> Result<(BTreeMap<Position, String>, Option<Position>), Refusal> {
-    let (mut cells, mut uncomputed) = (BTreeMap::new(), None);
+/// What a sheet holds.
+struct Cells {
+    /// Those that are not empty.
+    cells: BTreeMap<Position, String>,
+    /// The first formula that has no saved value.
+    uncomputed: Option<Position>,
+    /// See [`Text::fractions`].
+    fractions: HashSet<String>,
+}
+
+fn read_cells(book: &mut Workbook, sheet: &str, room: &mut Room) -> Result<Cells, Refusal> {
+    let (mut cells, mut uncomputed, mut fractions) = (BTreeMap::new(), None, HashSet::new());
     let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     while let Some(cell) = reader.next_cell_with_formula_metadata().map_err(damaged)? {
         if cell.formula.is_some() && cell.value == DataRef::Empty {
             uncomputed.get_or_insert(cell.pos);
         }
+        let is_number = matches!(cell.value, DataRef::Float(_));
         let value = shown(cell.value);
+        if is_number && number::may_be_grouped(&value, '.') {
+            fractions.insert(value.clone());
+        }
         if !value.is_empty() {
             room.take(&value)?;
             cells.insert(cell.pos, value);
         }
     }
     drop(reader);
-    // A cell that is merged over several rows shows its value in each.
+    // A cell that is merged over several rows shows its value in each. A row that has no value of
+    // its own only makes the one above it taller.
+    let rows: BTreeSet<u32> = cells.keys().map(|&(row, _)| row).collect();
     for merged in book.merge_cells_by_sheet_name(sheet).map_err(damaged)? {
         let Some(value) = cells.get(&merged.start).cloned() else { continue };
-        for row in merged.start.0 + 1..=merged.end.0 {
+        for &row in rows.range(merged.start.0..).skip(1).take_while(|&&row| row <= merged.end.0) {
             room.take(&value)?;
             cells.insert((row, merged.start.1), value.clone());
         }
     }
-    Ok((cells, uncomputed))
+    Ok(Cells { cells, uncomputed, fractions })
 }
 
 /// A value as text. A date stays a date, so that it cannot be taken for the number that stores it.

@@ -56,6 +56,7 @@ pub fn open_site(
     (options.vehicle_type, options.keep_out) = (vehicle_type, keep_out);
     options.vehicle_radius = vehicle_radius;
     trip_options.units = units.map(str::parse).transpose().map_err(bad_value)?;
+    options.units = trip_options.units;
     let site = worker::run(py, move |_| veilpath::Site::open_with(path, &options).map_err(raise))?;
     warn(py, site.typed_warnings())?;
     Ok(Site { site, trip_options })

@@ -45,9 +45,27 @@ pub struct MapArgs {
 }
 
 impl MapArgs {
-    /// Reads the map and prints its warnings.
+    /// Reads the map and prints its warnings, for a command that does not use the map's own agents.
     pub fn open(&self) -> Result<Site> {
+        self.open_in(None)
+    }
+
+    /// Reads the map, and the trips of `input`, which take the place of the map's own agents.
+    pub fn open_with_trips(&self, input: Option<&Path>) -> Result<(Site, Option<Trips>)> {
+        // Units that are meant for the trips need not fit agents that are not used.
+        let site = self.open_in(self.units.filter(|_| input.is_none()))?;
+        if site.trips().is_some() && input.is_some_and(|path| path != self.map) {
+            let map = self.map.display();
+            report::warn(format!("{map}: the agents in this file are left out, since -i is given"));
+        }
+        let trips = self.read_trips(&site, input)?;
+        Ok((site, trips))
+    }
+
+    /// `units` are those of the agents in the map's file.
+    fn open_in(&self, units: Option<Units>) -> Result<Site> {
         let mut options = MapOptions::default();
+        options.units = units;
         (options.cell_size, options.subdivide) = (self.cell_size, self.subdivide);
         options.level.clone_from(&self.level);
         options.vehicle_type.clone_from(&self.vehicle_type);
@@ -108,8 +126,14 @@ impl SetupArgs {
     pub fn setup(&self, site: &Site) -> Result<Setup> {
         let mut setup = Setup::new(self.k.unwrap_or(1), 0);
         setup.agents = self.agents;
-        let sensors = self.radius.iter().chain(&self.sensor).map(|text| sensor(site, text));
-        setup.sensors = sensors.collect::<Result<_>>()?;
+        let mut told = Vec::new();
+        for text in self.radius.iter().chain(&self.sensor) {
+            let (sensor, mut warnings) = site.sensor_with_warnings(text)?;
+            warnings.retain(|warning| !told.contains(warning));
+            warnings.iter().for_each(report::warning);
+            told.extend(warnings);
+            setup.sensors.push(sensor);
+        }
         setup.sensor = if setup.sensors.len() == 1 { setup.sensors.pop() } else { None };
         let fleets = self.fleets.iter().map(|name| Some(name.trim().to_owned()));
         setup.set_fleets(fleets.collect()).iter().for_each(report::warning);

@@ -6,7 +6,7 @@ use veilpath_privacy::{RealTrips, Trip, TripError};
 use veilpath_core::{Argument, Message, Views, WarningKind, message};
 
 use crate::warnings::Reporter;
-use crate::{Error, ErrorKind, Request, Trips};
+use crate::{Error, ErrorKind, Request, Site, Trips};
 
 /// The real trips of `request`, and the row that each was taken from.
 pub(crate) fn select(
@@ -20,7 +20,7 @@ pub(crate) fn select(
         true => RealTrips::first_that_fit(&views, &offered, request.setup.agents),
         false => RealTrips::new(views, offered).map(|real| (real, (0..count).collect())),
     };
-    let (real, taken) = selected.map_err(|fault| explain(fault, trips))?;
+    let (real, taken) = selected.map_err(|fault| explain(fault, &request.site, trips))?;
     report_skipped(request, trips, count, &taken, warnings);
     Ok((real, taken))
 }
@@ -69,14 +69,17 @@ fn passed_over(trips: &Trips, looked_at: usize, taken: &[usize]) -> String {
 }
 
 /// Names the rows and never a place, since the trips are secret.
-fn explain(fault: TripError, trips: &Trips) -> Error {
+fn explain(fault: TripError, site: &Site, trips: &Trips) -> Error {
     let remedy = remedy();
     let unsolvable = |rows: &[usize], cause: &str| {
         Error::new(ErrorKind::Unsolvable, format!("{cause}, so no plan exists"))
             .within(trips.locate(rows))
     };
     let error = match fault {
-        TripError::Unreachable(row) => unsolvable(&[row], "the goal is unreachable from the start"),
+        TripError::Unreachable(row) => {
+            let why = site.why_unreachable(trips.rows()[row].member);
+            unsolvable(&[row], &format!("the goal is unreachable from the start{why}"))
+        }
         TripError::Shared(a, b, _) if trips.rows()[a].member == trips.rows()[b].member => {
             unsolvable(&[a, b], "both have the same start and the same goal").advise(remedy)
         }

@@ -8,7 +8,7 @@ use veilpath_privacy::{
 use crate::previous::Previous;
 use crate::real_trips::{offer, remedy, report_skipped};
 use crate::warnings::Reporter;
-use crate::{Error, ErrorKind, Groups, Mocks, Request, Trips};
+use crate::{Error, ErrorKind, Groups, Mocks, Request, Site, Trips};
 
 /// The classes of `request`, or else those of the round before it, if they suit the request.
 pub(crate) fn classes_of(
@@ -54,12 +54,12 @@ pub(crate) fn of_rows(
         true => first_that_rotate(&views, &offered, request.setup.agents, classes),
         false => Ok((0..offered.len()).collect()),
     };
-    let taken = taken.map_err(|fault| explain(fault, trips))?;
+    let taken = taken.map_err(|fault| explain(fault, &request.site, trips))?;
     let profiles = taken.iter().map(|&row| views.profiles()[row].clone()).collect();
     let real: Vec<_> = taken.iter().map(|&row| offered[row]).collect();
     // Rows that were picked to fit cannot fail here, so a fault's numbers are those of the rows.
     let groups = groups_of(&Views::new(views.graph().clone(), profiles)?, &real, classes)
-        .map_err(|fault| explain(fault, trips))?;
+        .map_err(|fault| explain(fault, &request.site, trips))?;
     report_skipped(request, trips, offered.len(), &taken, warnings);
     Ok((groups, taken))
 }
@@ -93,7 +93,7 @@ fn groups_of(views: &Views, real: &[Trip], classes: &Classes) -> Result<Groups, 
 }
 
 /// Names the rows, and never a place or a class, since the trips are secret until they are hidden.
-fn explain(fault: RotationError, trips: &Trips) -> Error {
+fn explain(fault: RotationError, site: &Site, trips: &Trips) -> Error {
     let at = |kind, rows: &[usize], cause: &str| Error::new(kind, cause).within(trips.locate(rows));
     let conflict = |rows: [usize; 2], cause: String| {
         let advice = message!["plan them in separate rounds, ", remedy()];
@@ -105,7 +105,9 @@ fn explain(fault: RotationError, trips: &Trips) -> Error {
             at(ErrorKind::Input, &[row], &format!("the {end} is in no class")).advise(advice)
         }
         RotationError::Unreachable(row) => {
-            at(ErrorKind::Unsolvable, &[row], "the trip or one of its rotations has no route")
+            let why = site.why_unreachable(trips.rows()[row].member);
+            let cause = format!("the trip or one of its rotations has no route{why}");
+            at(ErrorKind::Unsolvable, &[row], &cause)
                 .advise("change the trip, or give each class stations that are connected alike")
         }
         RotationError::SameClass(a, b, end) => conflict(

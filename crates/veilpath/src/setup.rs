@@ -88,7 +88,11 @@ impl Setup {
                 ProblemError::Unreachable(row) => {
                     let ends = [rows[row].member.start, rows[row].member.goal];
                     let [start, goal] = ends.map(|v| site.graph().label(v));
-                    (vec![row], format!("the goal {goal} is unreachable from the start {start}"))
+                    let why = site.why_unreachable(rows[row].member);
+                    (
+                        vec![row],
+                        format!("the goal {goal} is unreachable from the start {start}{why}"),
+                    )
                 }
                 ProblemError::Shared(a, b, end) => {
                     (vec![a, b], format!("both have the same {end}, {}", place(a, end)))

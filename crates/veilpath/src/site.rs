@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use veilpath_core::{Classes, Graph, Sensor, Warning};
+use veilpath_core::{Cell, Classes, End, Graph, Member, Sensor, Warning};
 use veilpath_formats::{
-    ClassesFile, Input, MapOptions, StationsFile, TripOptions, map_extension, read_map,
-    read_sensor, write_map,
+    ClassesFile, Input, MapNotes, MapOptions, StationsFile, TripOptions, map_extension, read_map,
+    read_sensor, with_notes, write_map,
 };
 use veilpath_store::Output;
 
@@ -30,6 +30,7 @@ pub struct Site {
     trips: Option<Trips>,
     warnings: Warnings,
     trip_options: TripOptions,
+    notes: Arc<MapNotes>,
 }
 
 impl Site {
@@ -37,8 +38,8 @@ impl Site {
     pub fn new(graph: impl Into<Arc<Graph>>) -> Self {
         let graph = graph.into();
         let file_name = format!("map.{}", map_extension(&graph));
-        let (warnings, trip_options) = Default::default();
-        Self { graph, file_name, trips: None, warnings, trip_options }
+        let (warnings, trip_options, notes) = Default::default();
+        Self { graph, file_name, trips: None, warnings, trip_options, notes }
     }
 
     /// Reads a MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, a LIF layout or a
@@ -51,16 +52,20 @@ impl Site {
     pub fn open_with(path: impl AsRef<Path>, options: &MapOptions) -> Result<Self, Error> {
         let path = path.as_ref();
         let map = read_map(&Input::path(path), options)?;
+        let mut trip_options = TripOptions::default();
+        trip_options.units = options.units;
         Ok(Self {
             graph: Arc::new(map.graph),
             file_name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
             trips: map.trips.map(Trips::from_file),
             warnings: map.warnings.into(),
-            trip_options: TripOptions::default(),
+            trip_options,
+            notes: map.notes,
         })
     }
 
-    /// This site, reading trips and view tables with `options` unless a call gives others.
+    /// This site, reading trips and view tables with `options` unless a call gives others. The
+    /// agents in the map's file are already read, in [`MapOptions::units`].
     #[must_use]
     pub fn with_trip_options(self, options: TripOptions) -> Self {
         Self { trip_options: options, ..self }
@@ -112,7 +117,8 @@ impl Site {
         path: impl AsRef<Path>,
         options: &TripOptions,
     ) -> Result<Trips, Error> {
-        let read = veilpath_formats::read_trips(&Input::path(path), &self.graph, options);
+        let options = with_notes(options, &self.notes);
+        let read = veilpath_formats::read_trips(&Input::path(path), &self.graph, &options);
         read.map(Trips::from_file).map_err(|error| Error::from(error).secret())
     }
 
@@ -122,7 +128,8 @@ impl Site {
         path: impl AsRef<Path>,
         options: &TripOptions,
     ) -> Result<StationsFile, Error> {
-        Ok(veilpath_formats::read_stations(&Input::path(path), &self.graph, options)?)
+        let options = with_notes(options, &self.notes);
+        Ok(veilpath_formats::read_stations(&Input::path(path), &self.graph, &options)?)
     }
 
     /// Reads a CSV file of classes, with a row for each station.
@@ -131,7 +138,8 @@ impl Site {
         path: impl AsRef<Path>,
         options: &TripOptions,
     ) -> Result<ClassesFile, Error> {
-        Ok(veilpath_formats::read_classes(&Input::path(path), &self.graph, options)?)
+        let options = with_notes(options, &self.notes);
+        Ok(veilpath_formats::read_classes(&Input::path(path), &self.graph, &options)?)
     }
 
     /// Writes a CSV file of classes, whole or not at all.
@@ -152,9 +160,16 @@ impl Site {
         self.sensor_with_warnings(text).map(|(sensor, _)| sensor)
     }
 
-    /// As [`sensor`](Self::sensor), with what the user should know about how a table was read.
+    /// As [`sensor`](Self::sensor), with what the user should know about it.
     pub fn sensor_with_warnings(&self, text: &str) -> Result<(Sensor, Vec<Warning>), Error> {
-        Ok(read_sensor(text, &self.graph, Some(Path::new("")), &self.trip_options)?)
+        let options = with_notes(&self.trip_options, &self.notes);
+        Ok(read_sensor(text, &self.graph, Some(Path::new("")), &options)?)
+    }
+
+    /// What to put after "unreachable" to name a cause that the map's image does not show, if any.
+    pub(crate) fn why_unreachable(&self, trip: Member) -> String {
+        let cause = self.notes.why_unreachable(&self.graph, trip);
+        cause.map_or_else(String::new, |cause| format!(", since {cause}"))
     }
 
     /// Whether `other` has the same cells and lanes. Its exclusions may differ, so that a chain of
@@ -166,5 +181,33 @@ impl Site {
 
     pub(crate) fn file_name(&self) -> &str {
         &self.file_name
+    }
+}
+
+impl Trips {
+    /// Takes each trip as `[start, goal]`, and each of those as `(column, row)` from the top left.
+    /// On a roadmap the cell of a vertex is `(vertex, 0)`.
+    ///
+    /// ```
+    /// use veilpath::{Graph, Site, Trips};
+    ///
+    /// let site = Site::new(Graph::from_ascii("... .#.")?);
+    /// assert!(Trips::from_cells(&site, &[[(0, 1), (2, 1)]]).is_ok());
+    /// assert!(Trips::from_cells(&site, &[[(0, 1), (1, 1)]]).is_err());
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn from_cells(site: &Site, trips: &[[(u32, u32); 2]]) -> Result<Self, Error> {
+        let member = |(index, &[start, goal]): (usize, &[(u32, u32); 2])| {
+            let vertex = |(x, y), end: End| {
+                site.graph().vertex_at(Cell::new(x, y)).ok_or_else(|| {
+                    Error::input(format!(
+                        "trip {index}: the {end} is on a wall or off the map; give the column and \
+                         then the row of a free cell"
+                    ))
+                })
+            };
+            Ok(Member { start: vertex(start, End::Start)?, goal: vertex(goal, End::Goal)? })
+        };
+        trips.iter().enumerate().map(member).collect::<Result<_, _>>().map(Self::from_members)
     }
 }

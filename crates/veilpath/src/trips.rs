@@ -4,10 +4,10 @@ use std::collections::{HashMap, HashSet};
 use std::fmt;
 use std::path::Path;
 
-use veilpath_core::{Argument, Cell, End, Member, Problem, Sensor, Warning, message};
+use veilpath_core::{Argument, Member, Problem, Sensor, Warning, message};
 
+use crate::Error;
 use crate::warnings::Warnings;
-use crate::{Error, Site};
 
 /// Starts and goals in the order given: real trips, or members in blocks of k.
 ///
@@ -29,33 +29,10 @@ pub(crate) struct Row {
 }
 
 impl Trips {
-    /// Takes each trip as `[start, goal]`, and each of those as `(column, row)` from the top left.
-    /// On a roadmap the cell of a vertex is `(vertex, 0)`.
-    ///
-    /// ```
-    /// use veilpath::{Graph, Site, Trips};
-    ///
-    /// let site = Site::new(Graph::from_ascii("... .#.")?);
-    /// assert!(Trips::from_cells(&site, &[[(0, 1), (2, 1)]]).is_ok());
-    /// assert!(Trips::from_cells(&site, &[[(0, 1), (1, 1)]]).is_err());
-    /// # Ok::<(), Box<dyn std::error::Error>>(())
-    /// ```
-    pub fn from_cells(site: &Site, trips: &[[(u32, u32); 2]]) -> Result<Self, Error> {
-        let row = |(index, &[start, goal]): (usize, &[(u32, u32); 2])| {
-            let vertex = |(x, y), end: End| {
-                site.graph().vertex_at(Cell::new(x, y)).ok_or_else(|| {
-                    Error::input(format!(
-                        "trip {index}: the {end} is on a wall or off the map; give the column and \
-                         then the row of a free cell"
-                    ))
-                })
-            };
-            let member =
-                Member { start: vertex(start, End::Start)?, goal: vertex(goal, End::Goal)? };
-            Ok(Row { member, line: 0, name: None, fleet: None, sensor: None })
-        };
-        let rows = trips.iter().enumerate().map(row).collect::<Result<_, Error>>()?;
-        Ok(Self { file: None, rows, warnings: Warnings::default() })
+    pub(crate) fn from_members(members: Vec<Member>) -> Self {
+        let row = |member| Row { member, line: 0, name: None, fleet: None, sensor: None };
+        let rows = members.into_iter().map(row).collect();
+        Self { file: None, rows, warnings: Warnings::default() }
     }
 
     pub(crate) fn from_file(read: veilpath_formats::Trips) -> Self {

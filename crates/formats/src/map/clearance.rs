@@ -3,7 +3,7 @@
 use veilpath_core::limits::MAX_VEHICLE_RADIUS_CELLS;
 use veilpath_core::{Argument, Cell, Frame, Graph, Vertex, message};
 
-use super::occupancy::{Occupancy, OccupancyMap};
+use super::pixel_map::{PixelMap, PixelState};
 use super::polyline::{Point, distance, distance_to_leg};
 use crate::FormatError;
 use crate::limits::MAX_CLEARANCE_TESTS;
@@ -26,8 +26,8 @@ pub(super) struct Obstacles<'a> {
 
 impl<'a> Obstacles<'a> {
     pub fn of_image(
-        map: &'a OccupancyMap,
-        is_blocked: fn(Occupancy) -> bool,
+        map: &'a PixelMap,
+        is_blocked: fn(PixelState) -> bool,
         is_blocked_outside: bool,
     ) -> Self {
         let is_blocked = Box::new(move |x: usize, up| is_blocked(map.row(up)[x]));

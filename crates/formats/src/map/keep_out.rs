@@ -5,7 +5,7 @@ use std::path::Path;
 use veilpath_core::{Argument, Graph, Message, Warning, message};
 
 use super::clearance::{Obstacles, to_cells};
-use super::occupancy::{Occupancy, OccupancyMap};
+use super::pixel_map::{PixelMap, PixelState};
 use super::polyline::{Point, distance};
 use crate::error::counted;
 use crate::limits::MAX_MAP_BYTES;
@@ -21,7 +21,7 @@ pub(super) fn forbids_nothing() -> Message {
     message![Argument::KeepOut, advice]
 }
 
-pub(super) struct Mask(OccupancyMap);
+pub(super) struct Mask(PixelMap);
 
 impl Mask {
     pub fn read(path: &Path, warnings: &mut Vec<Warning>) -> Result<Self, FormatError> {
@@ -31,8 +31,16 @@ impl Mask {
             let wanted = "a keep-out mask; give a ROS YAML file with `image` and `resolution`";
             return Err(foreign::refusal(&text, wanted));
         }
-        let map = OccupancyMap::read(&yaml::read(&text)?, input.folder())?;
-        let between = map.count(|it| matches!(it, Occupancy::Unknown | Occupancy::Graded));
+        let map = PixelMap::read(&yaml::read(&text)?, input.folder())?;
+        let between = map.count(|it| matches!(it, PixelState::Unknown | PixelState::Graded));
+        let between = between.saturating_sub(map.transparent);
+        if map.transparent > 0 {
+            text.warn(format!(
+                "only opaque pixels are forbidden, which leaves open {}; save the mask without \
+                 transparency to forbid the dark ones too",
+                counted(map.transparent, "transparent pixel")
+            ));
+        }
         if between > 0 {
             text.warn(format!(
                 "only occupied pixels are forbidden, which leaves open {} of a lighter grey; \
@@ -73,7 +81,7 @@ impl Mask {
             self.overlaps(&corners.map(|[dx, dy]| [x + dx, y + dy]), -ROUNDING)
         };
         let open = graph.closing(is_closed).map_err(|_| refused(" forbids every cell"))?;
-        let zones = Obstacles::of_image(&self.0, |pixel| pixel == Occupancy::Occupied, false);
+        let zones = Obstacles::of_image(&self.0, |pixel| pixel == PixelState::Occupied, false);
         let open = zones.keep_clear(text, open, radius)?;
         if open.vertex_count() == graph.vertex_count() {
             text.warn(forbids_nothing());
@@ -83,7 +91,7 @@ impl Mask {
 
     /// Whether a convex shape, grown by `margin` pixels along both axes, meets a forbidden pixel.
     fn overlaps(&self, corners: &[Point], margin: f64) -> bool {
-        let OccupancyMap { frame, image, .. } = &self.0;
+        let PixelMap { frame, image, .. } = &self.0;
         let corners: Vec<Point> = corners.iter().map(|&at| to_cells(*frame, at)).collect();
         let pixels = |(low, high): (f64, f64), count: usize| {
             let end = ((high + margin).ceil() as usize).min(count);
@@ -93,7 +101,7 @@ impl Mask {
             let band = [up as f64 - margin, up as f64 + 1.0 + margin];
             let sides = corners.iter().zip(corners.iter().cycle().skip(1));
             let across = extent(sides.filter_map(|(&a, &b)| clip(a, b, band)).flatten());
-            self.0.row(up)[pixels(across, image.width)].contains(&Occupancy::Occupied)
+            self.0.row(up)[pixels(across, image.width)].contains(&PixelState::Occupied)
         })
     }
 }

@@ -13,6 +13,7 @@ use super::polyline::{Point, Polyline};
 use crate::FormatError;
 use crate::error::{counted, listed};
 use crate::limits::MAX_SUBDIVIDED_VERTICES;
+use crate::notes::{MapNotes, RemovedPlace};
 use crate::text::Text;
 
 /// Lengths in this ratio draw a warning. It is above that of a square's diagonal to its side.
@@ -55,7 +56,8 @@ impl LaneMap {
         mut self,
         text: &Text,
         options: &MapOptions,
-        mask: Option<&Mask>,
+        mask: Option<Mask>,
+        notes: &mut MapNotes,
     ) -> Result<Graph, FormatError> {
         let before = self.lanes.len();
         self.lanes.retain(|lane| lane.from != lane.to);
@@ -69,7 +71,8 @@ impl LaneMap {
         }
         if let Some(mask) = mask {
             self.require_positions(text, Argument::KeepOut)?;
-            self.keep_out(text, mask, radius)?;
+            notes.removed = self.keep_out(text, &mask, radius)?;
+            notes.is_in_zone = Some(Box::new(move |at| mask.touches([at, at], None)));
         }
         let stored = self.stored.take().filter(|_| options.reshaping().is_none());
         let floor = |place: &Place| place.name.as_ref().and_then(|name| self.floors.get(name));
@@ -160,7 +163,7 @@ impl LaneMap {
         text: &Text,
         mask: &Mask,
         radius: Option<f64>,
-    ) -> Result<(), FormatError> {
+    ) -> Result<Vec<RemovedPlace>, FormatError> {
         let touches = |from, to| mask.touches([from, to], radius);
         let is_closed = |place: &Place| place.position.is_some_and(|at| touches(at, at));
         let closed: Vec<bool> = self.places.iter().map(is_closed).collect();
@@ -187,16 +190,28 @@ impl LaneMap {
             ],
         });
         self.lanes = open;
-        self.remove_places(&closed);
-        Ok(())
+        let removed = self.remove_places(&closed);
+        let stations = listed(removed.iter().flat_map(|it| &it.stations));
+        if !stations.is_empty() {
+            text.warn(message![Argument::KeepOut, " removes the stations ", stations]);
+        }
+        Ok(removed)
     }
 
     /// No lane may end at a place that is removed.
-    fn remove_places(&mut self, is_removed: &[bool]) {
-        let mut numbers = Vec::with_capacity(is_removed.len());
-        for (place, &is_removed) in std::mem::take(&mut self.places).into_iter().zip(is_removed) {
+    fn remove_places(&mut self, is_removed: &[bool]) -> Vec<RemovedPlace> {
+        let (mut numbers, mut removed) = (Vec::with_capacity(is_removed.len()), Vec::new());
+        for (place, number) in std::mem::take(&mut self.places).into_iter().zip(0..) {
             numbers.push(self.places.len() as Vertex);
-            self.places.extend((!is_removed).then_some(place));
+            match is_removed[number as usize] {
+                true => removed.push(RemovedPlace { number, place, stations: Vec::new() }),
+                false => self.places.push(place),
+            }
+        }
+        for station in &self.stations {
+            if let Ok(at) = removed.binary_search_by_key(&station.vertex, |it| it.number) {
+                removed[at].stations.extend(station.name.clone());
+            }
         }
         for lane in &mut self.lanes {
             (lane.from, lane.to) = (numbers[lane.from as usize], numbers[lane.to as usize]);
@@ -207,6 +222,7 @@ impl LaneMap {
         for station in &mut self.stations {
             station.vertex = numbers[station.vertex as usize];
         }
+        removed
     }
 
     /// Cuts lanes into equal parts. Lanes that take one course, in either direction, share their

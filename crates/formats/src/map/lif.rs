@@ -57,10 +57,19 @@ pub(super) fn read(
     vehicle_type: Option<&str>,
     level: Option<&str>,
 ) -> Result<LaneMap, FormatError> {
+    ensure_version(root)?;
     let (text, layouts) = (root.text, root.require("layouts")?.items()?);
     let is_chosen = choose_layouts(root, layouts, level)?;
     let chosen = || layouts.iter().zip(&is_chosen).filter(|(_, is)| **is).map(|(layout, _)| layout);
-    let types = vehicle_types(chosen())?;
+    let types = vehicle_types(chosen(), "nodes", NODE_TYPES)?;
+    let mut strays = vehicle_types(chosen(), "edges", EDGE_TYPES)?;
+    strays.retain(|name| types.binary_search(name).is_err());
+    if !strays.is_empty() {
+        let strays = listed(strays);
+        text.warn(format!(
+            "edges list vehicle types that no node has, which are ignored: {strays}"
+        ));
+    }
     let at = choose(&types, vehicle_type, "vehicle type", Argument::VehicleType);
     let vehicle_type = types[at.map_err(|cause| text.error(cause))?];
 
@@ -92,6 +101,20 @@ pub(super) fn read(
     Ok(reader.map)
 }
 
+fn ensure_version(root: &Node) -> Result<(), FormatError> {
+    let Some(information) = root.given("metaInformation")? else { return Ok(()) };
+    let Some(node) = information.given("lifVersion")? else { return Ok(()) };
+    let version = node.scalar()?;
+    let mut numbers = version.split(|letter: char| !letter.is_ascii_digit());
+    match numbers.find(|number| !number.is_empty()).map(|major| major.trim_start_matches('0')) {
+        None | Some("" | "1") => Ok(()),
+        Some(_) => Err(node.error(format!(
+            "this is version {} of LIF; export the layout in version 1",
+            quoted(version)
+        ))),
+    }
+}
+
 /// For each layout, whether it is planned on. Without a `level` all are, as edges may join them.
 fn choose_layouts(
     root: &Node,
@@ -118,13 +141,16 @@ fn choose_layouts(
     Ok(is_chosen)
 }
 
+/// In order, the types that the nodes or the edges list under `key`.
 fn vehicle_types<'n, 'a: 'n>(
     layouts: impl Iterator<Item = &'n Node<'a>>,
+    owners: &str,
+    key: &str,
 ) -> Result<Vec<&'n str>, FormatError> {
     let mut types = BTreeSet::new();
     for layout in layouts {
-        for node in layout.require("nodes")?.items()? {
-            for properties in node.require(NODE_TYPES)?.items()? {
+        for owner in layout.require(owners)?.items()? {
+            for properties in owner.require(key)?.items()? {
                 types.insert(properties.require(TYPE)?.scalar()?);
             }
         }

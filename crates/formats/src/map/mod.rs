@@ -13,7 +13,7 @@ mod movingai;
 mod multi_robot;
 mod nav2;
 mod nurbs;
-mod occupancy;
+mod pixel_map;
 mod polyline;
 mod rmf;
 mod roadmap;
@@ -21,13 +21,14 @@ mod ros;
 
 use std::io::{self, Write};
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use veilpath_core::{Argument, Graph, Warning, message};
 
 use crate::limits::MAX_MAP_BYTES;
 use crate::text::Text;
 use crate::yaml::Node;
-use crate::{FormatError, Input, Trips, foreign, json, trips, yaml};
+use crate::{FormatError, Input, MapNotes, TripOptions, Trips, Units, foreign, json, trips, yaml};
 use clearance::Obstacles;
 use keep_out::Mask;
 use lanes::LaneMap;
@@ -71,6 +72,9 @@ pub struct MapOptions {
     /// For a map in metres, the radius of every vehicle. Vehicles are kept clear of walls and of
     /// the mask, and vertices [exclude](Graph::excludes) each other where two could touch.
     pub vehicle_radius: Option<f64>,
+    /// For the agents in the map's file, the units of places that state none, as in
+    /// [`TripOptions`]. It applies to every map.
+    pub units: Option<Units>,
 }
 
 impl MapOptions {
@@ -90,6 +94,8 @@ pub struct Map {
     pub graph: Graph,
     /// The agents that the file contains, if any.
     pub trips: Option<Trips>,
+    /// What the files say beyond the graph. See [`with_notes`](crate::with_notes).
+    pub notes: Arc<MapNotes>,
     /// The format that was recognised.
     pub format: MapFormat,
     /// What the user should be told. Each warning names the file.
@@ -113,9 +119,9 @@ pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError>
         let given = Argument::VehicleRadius.with(radius);
         return Err(text.error(message![given, " is not accepted; give metres above 0"]));
     }
-    let root = read_tree(&text)?;
+    let (root, mut notes) = (read_tree(&text)?, MapNotes::default());
     let (format, source) = match &root {
-        Some(root) => read_by_keys(root, input, options)?,
+        Some(root) => read_by_keys(root, input, options, &mut notes)?,
         None if json::is_ours(&text) => (MapFormat::Roadmap, Source::Lanes(roadmap::read(&text)?)),
         None => {
             let explain = |error| foreign::explain(&text, error, &["a MovingAI map"], WANTED);
@@ -126,15 +132,16 @@ pub fn read_map(input: &Input, options: &MapOptions) -> Result<Map, FormatError>
     let mut warnings = Vec::new();
     let mask = options.keep_out.as_ref().map(|path| Mask::read(path, &mut warnings)).transpose()?;
     let graph = match source {
-        Source::Lanes(lanes) => lanes.into_graph(&text, options, mask.as_ref())?,
+        Source::Lanes(lanes) => lanes.into_graph(&text, options, mask, &mut notes)?,
         Source::Grid(grid) => finish_grid(&text, grid, format, options.vehicle_radius, mask)?,
     };
+    let reading = TripOptions { units: options.units, notes: Arc::new(notes) };
     let trips = match root.filter(|_| format == MapFormat::LibMultiRobotPlanning) {
-        Some(root) => trips::read_embedded(&root, &graph, input.folder())?,
+        Some(root) => trips::read_embedded(&root, &graph, input.folder(), &reading)?,
         None => None,
     };
     warnings.extend(text.take_warnings());
-    Ok(Map { graph, trips, format, warnings })
+    Ok(Map { graph, trips, notes: reading.notes, format, warnings })
 }
 
 /// Closes the cells that a vehicle may not use, and then keeps vehicles apart on the rest.
@@ -176,13 +183,14 @@ fn read_by_keys(
     root: &Node,
     input: &Input,
     options: &MapOptions,
+    notes: &mut MapNotes,
 ) -> Result<(MapFormat, Source), FormatError> {
     let has = |key| Ok::<_, FormatError>(root.entries().is_ok() && root.get(key)?.is_some());
     let (level, vehicle_type) = (options.level.as_deref(), options.vehicle_type.as_deref());
     Ok(if has("levels")? {
         (MapFormat::OpenRmf, Source::Lanes(rmf::read(root, level)?))
     } else if has("image")? || has("resolution")? {
-        (MapFormat::Ros, Source::Grid(ros::read(root, input.folder(), options)?))
+        (MapFormat::Ros, Source::Grid(ros::read(root, input.folder(), options, notes)?))
     } else if has("map")? || has("roadmap")? {
         root.warn_of_other_keys(&trips::TOP_KEYS)?;
         let source = match (root.get("map")?, root.get("roadmap")?) {

@@ -14,6 +14,7 @@ use super::rows::{self, Row};
 use crate::error::quoted;
 use crate::place::{Finder, Spot};
 use crate::text::Text;
+use crate::workbook::SheetChoice;
 use crate::{FormatError, Input, TripOptions, number};
 
 const VERSION: i64 = 1;
@@ -37,7 +38,7 @@ pub fn read_classes(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<ClassesFile, FormatError> {
-    let text = input.table_text(|text| {
+    let text = input.table_text(SheetChoice::First, |text| {
         rows::find(text, graph, "").is_ok_and(|table| table.column(&["class"]).is_some())
     })?;
     let table = rows::find(&text, graph, "class,x,y")?;
@@ -46,7 +47,8 @@ pub fn read_classes(
         return Err(text.error_at(table.header_line, message));
     }
     let units = options.units.filter(|_| table.column(&["version"]).is_none());
-    let rows = rows::read(&table, graph, units, ["class", "dwell", "version"])?;
+    let options = TripOptions { units, ..options.clone() };
+    let rows = rows::read(&table, graph, &options, ["class", "dwell", "version"])?;
     let (mut numbers, mut classes) = (HashMap::new(), Vec::<Gathered>::new());
     for Row { line, station, more: [class, dwell, version] } in rows {
         if !version.is_empty() && number::whole(&version) != Some(VERSION) {

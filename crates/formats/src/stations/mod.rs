@@ -6,6 +6,7 @@ mod rows;
 
 use veilpath_core::{Graph, Station, Warning};
 
+use crate::workbook::SheetChoice;
 use crate::{FormatError, Input, TripOptions};
 
 pub use classes::{ClassesFile, read_classes, write_classes};
@@ -28,9 +29,9 @@ pub fn read_stations(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<StationsFile, FormatError> {
-    let text = input.table_text(|text| rows::find(text, graph, "").is_ok())?;
+    let text = input.table_text(SheetChoice::First, |text| rows::find(text, graph, "").is_ok())?;
     let table = rows::find(&text, graph, "name,x,y,kind")?;
-    let rows = rows::read(&table, graph, options.units, [])?;
+    let rows = rows::read(&table, graph, options, [])?;
     let stations = rows.into_iter().map(|row| row.station).collect();
     Ok(StationsFile { stations, warnings: text.take_warnings() })
 }

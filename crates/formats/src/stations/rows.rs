@@ -11,7 +11,7 @@ use crate::limits::MAX_TRIPS;
 use crate::place::Finder;
 use crate::table::Table;
 use crate::text::{Text, folded, title_key};
-use crate::{FormatError, Units, foreign};
+use crate::{FormatError, TripOptions, foreign};
 
 /// The titles of a station's name and of its kind, best first.
 const NAME: &[&str] = &["name", "station", "place", "location", "id"];
@@ -44,16 +44,16 @@ pub(super) fn find<'a>(
 pub(super) fn read<const N: usize>(
     table: &Table,
     graph: &Graph,
-    units: Option<Units>,
+    options: &TripOptions,
     more: [&str; N],
 ) -> Result<Vec<Row<N>>, FormatError> {
-    let (text, finder) = (table.text, Finder::new(graph));
-    let place = table.place_column(0, graph, units)?;
+    let (text, finder) = (table.text, Finder::with_notes(graph, &options.notes));
+    let place = table.place_column(0, graph, options.units)?;
     let name = table.column(NAME).filter(|&at| !table.is_place_column(at));
     let (kind, columns) = (table.column(KIND), more.map(|title| table.column(&[title])));
     report_other_columns(table, &[&[name, kind], &columns[..]].concat(), &more)?;
     let (mut rows, mut lines, mut kinds) = (Vec::new(), HashMap::new(), HashMap::new());
-    table.for_each_row(|line, cells| {
+    table.for_each_row(&finder, |line, cells| {
         within("rows", rows.len() + 1, MAX_TRIPS).map_err(|cause| text.error_at(line, cause))?;
         let vertex = place.read(cells, &finder).and_then(|spot| finder.find(&spot));
         let vertex = vertex.map_err(|why| text.error_at(line, format!("the station {why}")))?;

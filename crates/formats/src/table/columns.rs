@@ -7,15 +7,17 @@ use veilpath_core::Graph;
 use super::heading::{Axis, Heading};
 use crate::error::quoted;
 use crate::place::{Finder, Spot};
-use crate::text::is_dash;
+use crate::text::{Text, is_dash};
 use crate::units::quantity;
 use crate::{Units, number};
 
-pub(crate) struct PlaceColumn {
+pub(crate) struct PlaceColumn<'a> {
+    text: &'a Text<'a>,
     first: usize,
     /// The column of y, if x has one to itself.
     second: Option<usize>,
-    units: Units,
+    /// Those of x and of y.
+    units: [Units; 2],
     /// Whether every place so far was taken for metres on a grid, but could be a cell.
     could_be_cells: Cell<bool>,
 }
@@ -30,12 +32,15 @@ pub(super) fn arrangement(columns: &[(usize, Heading)]) -> Option<(usize, Option
     }
 }
 
-impl PlaceColumn {
+impl<'a> PlaceColumn<'a> {
+    /// `given` are the units that the user chose, and `elsewhere` those of any title in the table.
     pub(super) fn new(
+        text: &'a Text<'a>,
         columns: &[(usize, Heading)],
         titles: &[String],
         graph: &Graph,
-        units: Option<Units>,
+        given: Option<Units>,
+        elsewhere: Option<Units>,
     ) -> Result<Self, String> {
         let listed = || columns.iter().map(|&(at, _)| quoted(&titles[at])).collect::<Vec<_>>();
         let (first, second) = arrangement(columns).ok_or_else(|| {
@@ -43,14 +48,19 @@ impl PlaceColumn {
             format!("a place needs one column, or one for x and one for y, but has {found}")
         })?;
         let mut stated = columns.iter().filter_map(|(_, heading)| heading.units);
-        let units = stated.next().or(units);
-        if stated.any(|other| Some(other) != units) {
+        let in_title = stated.next();
+        if stated.any(|other| Some(other) != in_title) {
             return Err(format!("{} are in different units", listed().join(" and ")));
         }
         let has_metres = graph.frame().is_some() || graph.grid_size().is_none();
         let assumed = if has_metres { Units::Metres } else { Units::Cells };
-        let could_be_cells = Cell::new(units.is_none() && graph.frame().is_some());
-        Ok(Self { first, second, units: units.unwrap_or(assumed), could_be_cells })
+        let fallback = given.or(in_title).or(elsewhere);
+        let units = [first, second.unwrap_or(first)].map(|column| {
+            let own = columns.iter().find(|&&(at, _)| at == column).and_then(|(_, it)| it.units);
+            own.or(fallback).unwrap_or(assumed)
+        });
+        let could_be_cells = Cell::new(fallback.is_none() && graph.frame().is_some());
+        Ok(Self { text, first, second, units, could_be_cells })
     }
 
     pub(super) fn could_be_cells(&self) -> bool {
@@ -60,7 +70,7 @@ impl PlaceColumn {
     /// Whether a row leaves the place out: its cells are empty, or hold a dash that names nothing.
     pub fn is_left_out(&self, cells: &[String], finder: &Finder) -> bool {
         let mut cells = self.second.iter().chain([&self.first]).map(|&at| cells[at].as_str());
-        cells.all(|cell| cell.is_empty() || (is_dash(cell) && finder.named(cell).is_none()))
+        cells.all(|cell| cell.is_empty() || (is_dash(cell) && !finder.is_name(cell)))
     }
 
     /// The place in a row, or the end of a sentence whose subject is the place.
@@ -71,15 +81,15 @@ impl PlaceColumn {
         }
         let (pair, units) = match (self.second, split_pair(cell)) {
             (Some(second), _) => ([cell, cells[second].as_str()], self.units),
-            (None, Some((pair, units))) if finder.named(cell).is_none() => {
-                (pair, units.unwrap_or(self.units))
+            (None, Some((pair, units))) if !finder.is_name(cell) => {
+                (pair, units.map_or(self.units, |units| [units; 2]))
             }
             (None, _) => return Ok(Spot::Name(cell.to_owned())),
         };
         if self.could_be_cells() {
             self.could_be_cells.set(pair.iter().all(|it| number::whole(it).is_some()));
         }
-        Spot::from_pair(pair, units)
+        Spot::from_pair(pair, units, self.text)
     }
 }
 

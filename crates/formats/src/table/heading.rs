@@ -18,6 +18,8 @@ const AXES: [(&str, Axis, Option<Units>); 6] = [
 /// Words that add nothing, as in `Start Position X` or `x of goal in mm`.
 const FILLERS: &str = "position pos location loc coordinates coordinate coords coord point place \
                        station node vertex waypoint of in";
+/// Words for how a place is given, as in `startNodeId`.
+const LABELS: [&str; 2] = ["id", "name"];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Axis {
@@ -34,6 +36,8 @@ pub(super) struct Heading {
     /// Whether it could also be the title of something else, as `start_station` could be beside
     /// `start_x` and `start_y`.
     pub is_loose: bool,
+    /// Whether it has one of [`LABELS`], which makes it the loosest.
+    pub has_label: bool,
 }
 
 /// The words of a title that have been recognised so far.
@@ -44,6 +48,7 @@ struct Words {
     units: Option<Units>,
     has_stated_units: bool,
     fillers: usize,
+    has_label: bool,
 }
 
 impl Heading {
@@ -55,7 +60,10 @@ impl Heading {
         Some(Self {
             axis: words.axis.unwrap_or(Axis::Both),
             units: words.units,
-            is_loose: words.fillers > 0 || (is_row_or_column && !words.has_place),
+            is_loose: words.fillers > 0
+                || words.has_label
+                || (is_row_or_column && !words.has_place),
+            has_label: words.has_label,
         })
     }
 }
@@ -96,6 +104,10 @@ impl Words {
             let mut words = FILLERS.split(' ').filter(|_| self.fillers < 3);
             words.find_map(|word| with(word, Self { fillers: self.fillers + 1, ..self }))
         };
-        place().or_else(axis).or_else(units).or_else(filler)
+        let label = || {
+            let mut words = LABELS.iter().filter(|_| !self.has_label);
+            words.find_map(|word| with(word, Self { has_label: true, ..self }))
+        };
+        place().or_else(axis).or_else(units).or_else(filler).or_else(label)
     }
 }

@@ -2,28 +2,46 @@
 
 mod columns;
 mod heading;
+mod records;
+mod rows;
 
 use veilpath_core::{Argument, Graph, message};
 
 use crate::place::Finder;
-use crate::text::{Text, is_spreadsheet_error, title_key};
+use crate::text::{Text, title_key};
 use crate::{FormatError, Units};
 
 use columns::{PlaceColumn, arrangement, split_pair};
-use heading::Heading;
+use heading::{Axis, Heading};
+use records::{cells_of, from_line, records};
 
 /// The header is looked for in this many lines.
 const HEADER_LINES: usize = 40;
 /// A longer line is not taken for a header.
 const HEADER_BYTES: usize = 1 << 16;
-/// Words that may stand before or after a title, as in `Robot ID` or `fleet_name`.
-const LABELS: [&str; 5] = ["name", "nameof", "id", "no", "number"];
+/// What may stand before and after a title, best first, as in `fleet_name` or `Robot ID`. Those
+/// that count come last.
+const LABELS: [(&str, &str); 8] = [
+    ("", "name"),
+    ("nameof", ""),
+    ("name", ""),
+    ("", "id"),
+    ("id", ""),
+    ("idof", ""),
+    ("", "number"),
+    ("", "no"),
+];
+const NAMING_LABELS: usize = 6;
 
 /// A file in which a header was found.
 pub(crate) struct Table<'a> {
     pub text: &'a Text<'a>,
     pub header_line: usize,
     pub titles: Vec<String>,
+    /// Whether a comment that may be a row is refused.
+    pub must_lose_no_row: bool,
+    /// Each title as [`title_key`] gives it.
+    pub keys: Vec<String>,
     /// For each column, the place that it belongs to and what it says of it.
     headings: Vec<Option<(usize, Heading)>>,
     separator: u8,
@@ -44,7 +62,10 @@ impl<'a> Table<'a> {
             records(line, separator).read_record(&mut record).ok()?;
             let titles = cells_of(&record, separator);
             let heading = |title: &String| {
-                (0..N).find_map(|place| Some((place, Heading::parse(title, words[place])?)))
+                let mut found =
+                    (0..N).filter_map(|place| Some((place, Heading::parse(title, words[place])?)));
+                // In a table of one place, `station name` is a column of its own.
+                found.find(|(_, heading)| N > 1 || !heading.has_label)
             };
             let mut headings: Vec<_> = titles.iter().map(heading).collect();
             (0..N).for_each(|place| drop_loose_headings(&mut headings, place));
@@ -54,7 +75,9 @@ impl<'a> Table<'a> {
             let table = ((0..N).all(has) && !is_prose).then_some(Self {
                 text,
                 header_line,
+                keys: titles.iter().map(|title| title_key(title)).collect(),
                 titles,
+                must_lose_no_row: false,
                 headings,
                 separator,
             })?;
@@ -67,34 +90,41 @@ impl<'a> Table<'a> {
         below.is_some_and(|line| line.text.split_whitespace().count() == self.titles.len())
     }
 
-    /// Whether a line is no comment and has as many values as a row needs.
-    pub fn could_be_row(&self, line: &str) -> bool {
-        let values = line.split(char::from(self.separator)).filter(|value| !value.is_empty());
-        !is_comment(line) && values.count() >= self.headings.iter().flatten().count()
-    }
-
     /// Whether a row holds something that could be a place outside the columns of the two places.
     pub fn has_stray_place(&self, cells: &[String], finder: &Finder) -> bool {
         let mut others = cells.iter().enumerate().filter(|&(at, _)| !self.is_place_column(at));
         others.any(|(at, cell)| {
             (self.titles[at].is_empty() && !cell.is_empty())
-                || finder.named(cell).is_some()
+                || finder.is_name(cell)
                 || split_pair(cell).is_some()
         })
     }
 
     /// The column with the first of `words` as its title, or else with one of them and a label.
     pub fn column(&self, words: &[&str]) -> Option<usize> {
-        let keys: Vec<String> = self.titles.iter().map(|title| title_key(title)).collect();
-        let with = |labels: &[&str]| {
-            words.iter().find_map(|word| {
-                keys.iter().position(|key| {
-                    let rest = key.strip_prefix(word).or(key.strip_suffix(word));
-                    rest.is_some_and(|rest| labels.contains(&rest))
-                })
-            })
-        };
-        with(&[""]).or_else(|| with(&LABELS))
+        let mut tries = [&[("", "")][..], &LABELS].into_iter().flat_map(|labels| {
+            words.iter().flat_map(move |word| labels.iter().map(move |label| (word, label)))
+        });
+        tries.find_map(|(word, label)| self.titled(word, &[*label]).next())
+    }
+
+    /// The column with the title `word`, or else every one with it and a label that names. This is
+    /// for a column that must not be mistaken: a `fleet no` is often a vehicle's number.
+    pub fn naming_columns(&self, word: &str) -> Vec<usize> {
+        match self.titled(word, &[("", "")]).next() {
+            Some(column) => vec![column],
+            None => self.titled(word, &LABELS[..NAMING_LABELS]).collect(),
+        }
+    }
+
+    fn titled(
+        &self,
+        word: &str,
+        labels: &[(&str, &str)],
+    ) -> impl Iterator<Item = usize> + use<'_, 'a> {
+        let keys: Vec<String> =
+            labels.iter().map(|(before, after)| format!("{before}{word}{after}")).collect();
+        (0..self.titles.len()).filter(move |&at| keys.contains(&self.keys[at]))
     }
 
     /// Warns of a value under no title, other than a row's number in the first column.
@@ -117,7 +147,7 @@ impl<'a> Table<'a> {
         &self,
         graph: &Graph,
         units: Option<Units>,
-    ) -> Result<[PlaceColumn; 2], FormatError> {
+    ) -> Result<[PlaceColumn<'a>; 2], FormatError> {
         Ok([self.place_column(0, graph, units)?, self.place_column(1, graph, units)?])
     }
 
@@ -127,9 +157,10 @@ impl<'a> Table<'a> {
         place: usize,
         graph: &Graph,
         units: Option<Units>,
-    ) -> Result<PlaceColumn, FormatError> {
+    ) -> Result<PlaceColumn<'a>, FormatError> {
         let stated = self.headings.iter().flatten().find_map(|(_, heading)| heading.units);
-        PlaceColumn::new(&columns_of(&self.headings, place), &self.titles, graph, units.or(stated))
+        let columns = columns_of(&self.headings, place);
+        PlaceColumn::new(self.text, &columns, &self.titles, graph, units, stated)
             .map_err(|cause| self.text.error_at(self.header_line, cause))
     }
 
@@ -145,76 +176,6 @@ impl<'a> Table<'a> {
             ]);
         }
     }
-
-    /// Visits every row below the header with its line and one cell for each title.
-    pub fn for_each_row(
-        &self,
-        mut visit: impl FnMut(usize, &[String]) -> Result<(), FormatError>,
-    ) -> Result<(), FormatError> {
-        let text = self.text;
-        for line in text.lines().take_while(|line| line.number < self.header_line) {
-            if !line.text.starts_with("sep=")
-                && !line.text.starts_with("# veilpath ")
-                && line.text.contains(char::is_alphanumeric)
-            {
-                text.pass_over(line.number);
-            }
-        }
-        let body = from_line(text, self.header_line + 1);
-        let (mut reader, mut record) = (records(body, self.separator), csv::StringRecord::new());
-        let (mut start, mut next_line) = (0, self.header_line + 1);
-        let first_title = self.titles.iter().take_while(|title| title.is_empty()).count();
-        while reader.read_record(&mut record).map_err(|cause| text.error(cause))? {
-            let end = reader.position().byte() as usize;
-            let raw = &body[std::mem::replace(&mut start, end)..end];
-            let line = next_line + raw.bytes().take_while(|&byte| byte == b'\n').count();
-            next_line += raw.matches('\n').count();
-            if raw.trim_matches('\n').contains('\n') {
-                if raw.matches('"').count() % 2 == 1 {
-                    return Err(text.error_at(line, "a quotation mark is opened and never closed"));
-                }
-                text.warn_at(line, "a quoted value runs over several lines, which are one row");
-            }
-            if record.len() > HEADER_BYTES {
-                return Err(text.error_at(line, "the row has more values than the header"));
-            }
-            let mut cells = cells_of(&record, self.separator);
-            let filled = cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
-            if cells.iter().take(first_title + 1).any(|cell| is_comment(cell)) {
-                text.pass_over(line);
-            } else if filled > 0 {
-                self.check_length(line, filled, &cells)?;
-                cells.resize(self.titles.len(), String::new());
-                visit(line, &cells)?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether a decimal comma could have pushed a number out of the columns of the places, or
-    /// of a sensor. The row is then too long, though its last values are empty.
-    fn may_be_shifted(&self, row: &[String]) -> bool {
-        let after_places = self.headings.iter().rposition(Option::is_some).map_or(0, |at| at + 1);
-        let is_numeric = |cell: &String| {
-            cell.trim_start_matches('-').starts_with(|letter: char| letter.is_ascii_digit())
-        };
-        self.separator == b',' && row.iter().skip(after_places).any(is_numeric)
-    }
-
-    fn check_length(&self, line: usize, filled: usize, row: &[String]) -> Result<(), FormatError> {
-        let (columns, cells) = (self.titles.len(), row.len());
-        let is_shifted = cells > columns && self.may_be_shifted(row);
-        let counts = || format!("the row has {cells} values for the header's {columns} columns");
-        if filled > columns || is_shifted || (self.separator == b' ' && cells != columns) {
-            let remedy = "put quotation marks around a value that holds the separator, such as a \
-                          decimal comma";
-            return Err(self.text.error_at(line, format!("{}; {remedy}", counts())));
-        }
-        if self.titles.iter().skip(cells).any(|title| !title.is_empty()) {
-            self.text.warn_at(line, format!("{}; the rest are taken as empty", counts()));
-        }
-        Ok(())
-    }
 }
 
 fn columns_of(headings: &[Option<(usize, Heading)>], place: usize) -> Vec<(usize, Heading)> {
@@ -224,51 +185,15 @@ fn columns_of(headings: &[Option<(usize, Heading)>], place: usize) -> Vec<(usize
     headings.iter().enumerate().filter_map(of_place).collect()
 }
 
-/// Where the plain titles give a whole place, the loose ones are of something else.
+/// Where the plainer titles give a whole place, the looser ones are of something else.
 fn drop_loose_headings(headings: &mut [Option<(usize, Heading)>], place: usize) {
-    let (loose, plain): (Vec<_>, Vec<_>) =
-        columns_of(headings, place).into_iter().partition(|(_, heading)| heading.is_loose);
-    if arrangement(&plain).is_some() {
-        loose.into_iter().for_each(|(column, _)| headings[column] = None);
+    let choices: [fn(&Heading) -> bool; 3] =
+        [|it| !it.is_loose, |it| !it.is_loose || it.axis != Axis::Both, |it| !it.has_label];
+    for is_kept in choices {
+        let (kept, others): (Vec<_>, Vec<_>) =
+            columns_of(headings, place).into_iter().partition(|(_, heading)| is_kept(heading));
+        if arrangement(&kept).is_some() {
+            others.into_iter().for_each(|(column, _)| headings[column] = None);
+        }
     }
-}
-
-/// `#` before a digit is the number of a vertex, and `#REF!` is a value.
-fn is_comment(cell: &str) -> bool {
-    cell.strip_prefix('#').is_some_and(|rest| !rest.starts_with(|c: char| c.is_ascii_digit()))
-        && !is_spreadsheet_error(cell)
-}
-
-fn from_line<'a>(text: &'a Text, line: usize) -> &'a str {
-    let content = text.content();
-    let mut starts = [0].into_iter().chain(content.match_indices('\n').map(|(end, _)| end + 1));
-    starts.nth(line - 1).map_or("", |start| &content[start..])
-}
-
-fn records(body: &str, separator: u8) -> csv::Reader<&[u8]> {
-    let mut builder = csv::ReaderBuilder::new();
-    builder.has_headers(false).flexible(true).delimiter(separator).from_reader(body.as_bytes())
-}
-
-/// Trims the cells, and joins again what was typed as `(3,4)` or, after a space, as `"3,4"`.
-fn cells_of(record: &csv::StringRecord, separator: u8) -> Vec<String> {
-    let fields: Vec<&str> =
-        record.iter().map(str::trim).filter(|f| separator != b' ' || !f.is_empty()).collect();
-    let (mut cells, mut rest) = (Vec::new(), &fields[..]);
-    while let [field, after @ ..] = rest {
-        let partner = after.first().filter(|next| {
-            [('(', ')'), ('[', ']'), ('"', '"')].into_iter().any(|(open, close)| {
-                field.strip_prefix(open).is_some_and(|inside| !inside.contains(close))
-                    && next.ends_with(close)
-            })
-        });
-        let cell = match partner {
-            Some(next) => format!("{field}{} {next}", char::from(separator)),
-            None => (*field).to_owned(),
-        };
-        let unquoted = cell.strip_prefix('"').and_then(|cell| cell.strip_suffix('"'));
-        cells.push(unquoted.map_or_else(|| cell.clone(), str::to_owned));
-        rest = &after[usize::from(partner.is_some())..];
-    }
-    cells
 }

@@ -17,7 +17,7 @@ pub(super) fn read(
     let units = units.unwrap_or(if is_grid { Units::Cells } else { Units::Metres });
     let spot = |place: &Node| match place.as_scalar() {
         Some(name) if !is_grid => Ok(Spot::Name(name.to_owned())),
-        _ => Spot::from_pair(place.pair("a cell [x, y]", Node::scalar)?, units)
+        _ => Spot::from_pair(place.pair("a cell [x, y]", Node::scalar)?, [units; 2], place.text)
             .map_err(|why| place.error(format!("the place {why}"))),
     };
     let (mut rows, mut stays) = (Vec::new(), Vec::new());

@@ -11,6 +11,7 @@ use std::path::Path;
 use veilpath_core::{Graph, Member, Sensor, Warning};
 
 use crate::text::{Text, title_key};
+use crate::workbook::SheetChoice;
 use crate::yaml::{self, Node};
 use crate::{FormatError, Input, TripOptions, Units, foreign};
 
@@ -81,7 +82,7 @@ pub fn read_trips(
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<Trips, FormatError> {
-    let text = input.table_text(|text| spreadsheet::find(text).is_some())?;
+    let text = input.table_text(SheetChoice::First, |text| spreadsheet::find(text).is_some())?;
     let rows = read_rows(&text, graph, options, input.folder()).map_err(FormatError::secret)?;
     if rows.is_empty() {
         return Err(text.error("the file has no trips"));
@@ -96,7 +97,7 @@ fn read_rows(
     folder: Option<&Path>,
 ) -> Result<Vec<Trip>, FormatError> {
     let rows = if let Some(table) = spreadsheet::find(text) {
-        spreadsheet::read(&table, graph, options.units)?
+        spreadsheet::read(&table, graph, options)?
     } else if yaml::mentions_key(text, &["agents"]) && yaml::mentions_key(text, &["start"]) {
         let root = yaml::read(text)?;
         root.warn_of_other_keys(&TOP_KEYS)?;
@@ -130,12 +131,13 @@ pub(crate) fn read_embedded(
     root: &Node,
     graph: &Graph,
     folder: Option<&Path>,
+    options: &TripOptions,
 ) -> Result<Option<Trips>, FormatError> {
     let Some(agents) = root.get("agents")? else {
         return Ok(None);
     };
-    let rows = agents::read(agents, graph, None)
-        .and_then(|rows| rows::locate(root.text, graph, &rows, folder, &TripOptions::default()))
+    let rows = agents::read(agents, graph, options.units)
+        .and_then(|rows| rows::locate(root.text, graph, &rows, folder, options))
         .map_err(FormatError::secret)?;
     let file = root.text.name().to_owned();
     Ok((!rows.is_empty()).then_some(Trips { file, rows, warnings: Vec::new() }))

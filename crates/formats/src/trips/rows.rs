@@ -58,7 +58,7 @@ pub(super) fn locate(
     folder: Option<&Path>,
     options: &TripOptions,
 ) -> Result<Vec<Trip>, FormatError> {
-    let finder = Finder::new(graph);
+    let finder = Finder::with_notes(graph, &options.notes);
     let mut sensors: HashMap<&str, Sensor> = HashMap::new();
     let mut fleets: HashMap<String, &str> = HashMap::new();
     let mut trips = Vec::with_capacity(rows.len());
@@ -82,7 +82,7 @@ pub(super) fn locate(
                 let sensor = read_sensor(spec, graph, folder, options);
                 let (sensor, warnings) =
                     sensor.map_err(|cause| text.error_at(row.line, cause.message()))?;
-                warnings.iter().for_each(|it| text.warn_at(row.line, it.message().clone()));
+                warnings.into_iter().for_each(|warning| text.pass_on(row.line, warning));
                 Some(sensors.entry(spec).or_insert(sensor).clone())
             }
             spec => spec.map(|spec| sensors[spec].clone()),

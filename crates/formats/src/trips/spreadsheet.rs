@@ -7,17 +7,17 @@ use crate::error::quoted;
 use crate::place::Finder;
 use crate::table::Table;
 use crate::text::{Text, title_key};
-use crate::{FormatError, Units, units};
+use crate::{FormatError, TripOptions, Units, sensor, units};
 
 const START: &[&str] = &["start", "from", "source", "origin"];
 const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
-/// The titles of the name, the fleet and the sensor, best first.
-const OTHERS: [&[&str]; 3] =
-    [&["name", "agent", "robot", "vehicle", "id"], &["fleet"], &["sensor", "view"]];
+/// The titles of the name and of the sensor, best first.
+const NAME: &[&str] = &["name", "agent", "robot", "vehicle", "id"];
+const SENSOR: [&str; 2] = ["sensor", "view"];
 
 /// Finds a header with a start and a goal, unless it only labels the columns of a scenario.
 pub(super) fn find<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
-    let is_scenario = |table: &Table| table.titles.iter().any(|title| title_key(title) == "bucket");
+    let is_scenario = |table: &Table| table.keys.iter().any(|key| key == "bucket");
     Table::find(text, [START, GOAL]).filter(|table| !is_scenario(table))
 }
 
@@ -46,14 +46,16 @@ pub(super) fn unknown_header(text: &Text) -> Option<FormatError> {
 pub(super) fn read(
     table: &Table,
     graph: &Graph,
-    units: Option<Units>,
+    options: &TripOptions,
 ) -> Result<Vec<Row>, FormatError> {
-    let (text, finder) = (table.text, Finder::new(graph));
-    let [start, goal] = table.place_columns(graph, units)?;
-    let others = other_columns(table)?;
+    let (text, finder) = (table.text, Finder::with_notes(graph, &options.notes));
+    let [start, goal] = table.place_columns(graph, options.units)?;
+    let (sensor_column, sensor_units) = sensor_column(table).unzip();
+    let others = [table.column(NAME), fleet_column(table)?, sensor_column];
+    report_other_columns(table, others)?;
     let is_number = |cell: &str| cell.parse::<u64>().is_ok();
     let (mut rows, mut stays) = (Vec::new(), Vec::new());
-    table.for_each_row(|line, cells| {
+    table.for_each_row(&finder, |line, cells| {
         let has_goal = !goal.is_left_out(cells, &finder);
         let is_place = |&at: &usize| finder.named(&cells[at]).is_some() && !is_number(&cells[at]);
         if !has_goal && others[1..].iter().flatten().any(is_place) {
@@ -69,6 +71,10 @@ pub(super) fn read(
         });
         table.warn_of_untitled(line, cells);
         let [name, fleet, sensor] = others.map(|column| column.map(|at| cells[at].clone()));
+        let sensor = match sensor_units.flatten() {
+            Some(units) => sensor.map(|spec| sensor::in_units(&spec, units)),
+            None => sensor,
+        };
         rows::push(text, &mut rows, Row { line, ends: [from?, to?], name, fleet, sensor })
     })?;
     rows::warn_of_stays(text, &stays);
@@ -84,9 +90,37 @@ pub(super) fn read(
     Ok(rows)
 }
 
-fn other_columns(table: &Table) -> Result<[Option<usize>; 3], FormatError> {
-    let keys: Vec<String> = table.titles.iter().map(|title| title_key(title)).collect();
-    let columns = OTHERS.map(|words| table.column(words));
+/// The wrong column would let strangers see each other, so none is guessed.
+fn fleet_column(table: &Table) -> Result<Option<usize>, FormatError> {
+    match table.naming_columns("fleet")[..] {
+        [first, second, ..] => {
+            let [first, second] = [first, second].map(|at| quoted(&table.titles[at]));
+            let fault = format!("both {first} and {second} could be the fleet");
+            Err(table.text.error_at(table.header_line, format!("{fault}; call one of them fleet")))
+        }
+        ref columns => Ok(columns.first().copied()),
+    }
+}
+
+/// The column `sensor`, or else one such as `sensor (m)` or `view radius in cm`, with its units. A
+/// `sensor id` is none, since its numbers would be taken for radii.
+fn sensor_column(table: &Table) -> Option<(usize, Option<Units>)> {
+    let units_in = |key: &str, word: &str| {
+        let rest = key.strip_prefix(word)?;
+        let rest = rest.strip_prefix("radius").or(rest.strip_prefix("range")).unwrap_or(rest);
+        rest.parse().ok().or_else(|| rest.strip_prefix("in")?.parse().ok())
+    };
+    let keys = || table.keys.iter().enumerate();
+    let plain =
+        SENSOR.iter().find_map(|&word| Some((keys().find(|(_, key)| *key == word)?.0, None)));
+    plain.or_else(|| {
+        let with_units = |word| keys().find_map(|(at, key)| Some((at, Some(units_in(key, word)?))));
+        SENSOR.into_iter().find_map(with_units)
+    })
+}
+
+fn report_other_columns(table: &Table, columns: [Option<usize>; 3]) -> Result<(), FormatError> {
+    let keys = &table.keys;
     for (at, title) in table.titles.iter().enumerate() {
         if title.is_empty() || table.is_place_column(at) || columns.contains(&Some(at)) {
             continue;
@@ -102,5 +136,5 @@ fn other_columns(table: &Table) -> Result<[Option<usize>; 3], FormatError> {
             ),
         );
     }
-    Ok(columns)
+    Ok(())
 }

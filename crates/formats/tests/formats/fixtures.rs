@@ -5,7 +5,7 @@ use std::fmt::Debug;
 use veilpath_core::{Cell, Graph, Plan, Warning};
 use veilpath_formats::{
     FormatError, Input, Map, MapOptions, PlanFile, PlanFormat, PlanInfo, TripOptions, Trips,
-    read_map, read_plan, read_trips, write_map, write_plan,
+    read_map, read_plan, read_trips, with_notes, write_map, write_plan,
 };
 
 pub const HALL: &str = "type octile\nheight 3\nwidth 4\nmap\n....\n.@@.\n...@\n";
@@ -119,6 +119,12 @@ pub fn graph(text: &str) -> Graph {
 
 pub fn trips(graph: &Graph, bytes: impl AsRef<[u8]>) -> Result<Trips, FormatError> {
     read_trips(&Input::bytes("trips", bytes.as_ref()), graph, &TripOptions::default())
+}
+
+/// Reads trips with what the files of `map` say beyond its graph.
+pub fn trips_on(map: &Map, text: &str) -> Result<Trips, FormatError> {
+    let options = with_notes(&TripOptions::default(), &map.notes);
+    read_trips(&Input::bytes("trips", text.as_bytes()), &map.graph, &options)
 }
 
 pub fn plan(graph: &Graph, bytes: impl AsRef<[u8]>) -> Result<PlanFile, FormatError> {

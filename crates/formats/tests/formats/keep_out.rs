@@ -7,7 +7,7 @@ use veilpath_core::{AgentProfile, Cell, Frame, Graph, Place, Sensor, Views};
 use veilpath_formats::{FormatError, Map};
 
 use crate::fixtures::*;
-use crate::ros::{drawing, pgm};
+use crate::ros::{drawing, pgm, png};
 
 /// Reads the map `text` under a mask of `pixels`, which lies at `origin`.
 fn masked(
@@ -16,13 +16,22 @@ fn masked(
     resolution: f64,
     (width, pixels): (usize, &[u8]),
 ) -> Result<Map, FormatError> {
+    masked_by_image(text, origin, resolution, &pgm(width, pixels))
+}
+
+fn masked_by_image(
+    text: &str,
+    origin: [f64; 3],
+    resolution: f64,
+    image: &[u8],
+) -> Result<Map, FormatError> {
     let folder = tempfile::tempdir().unwrap();
     let yaml = format!(
         "image: mask.pgm\nresolution: {resolution}\norigin: {origin:?}\noccupied_thresh: 0.65\n\
          free_thresh: 0.196\n"
     );
     fs::write(folder.path().join("mask.yaml"), yaml).unwrap();
-    fs::write(folder.path().join("mask.pgm"), pgm(width, pixels)).unwrap();
+    fs::write(folder.path().join("mask.pgm"), image).unwrap();
     map_with(text, |it| it.keep_out = Some(folder.path().join("mask.yaml")))
 }
 
@@ -135,4 +144,35 @@ fn a_mask_that_cannot_be_meant_is_reported() {
     let unplaced = "roadmap: {undirected: true, edges: [[a, b]]}";
     refused(masked(unplaced, [0.0; 3], 1.0, (1, &[0])), &["needs coordinates"]);
     refused(map_with(RMF, |it| it.keep_out = Some("absent.yaml".into())), &["absent.yaml"]);
+}
+
+#[test]
+fn a_place_in_a_zone_is_refused_and_never_taken_for_its_neighbour() {
+    let site = "roadmap: {undirected: true, edges: [[A, DOCK], [DOCK, dock], [A, D], [D, dock]],\n  \
+                vertices: {A: [0, 0], DOCK: [0.4, 0], dock: [0.8, 0], D: [0.5, 1]}}";
+    let read =
+        masked(&site.replacen(" {", "\n  {", 1), [0.35, -0.05, 0.0], 0.1, (4, &[0, 254, 254, 0]));
+    let read = read.unwrap();
+    let goal = |goal: &str| trips_on(&read, &format!("start,goal\n#0,{goal}"));
+    // The third is outside the zones but nearest to DOCK, and the last is in one but nearest to dock.
+    for place in ["DOCK", "#1", "0.5 0", "0.41 0", "0.7 0"] {
+        refused(goal(place), &["line 2", "in a keep-out zone"]);
+    }
+    for number in ["#2", "#3"] {
+        refused(goal(number), &["may mean two vertices"]);
+    }
+    for place in ["dock", "0.9 0"] {
+        assert_eq!(read.graph.name(goal(place).unwrap().rows[0].member.goal), Some("dock"));
+    }
+    let without_d = masked(&plain_lif(), [-0.5, -4.5, 0.0], 1.0, (1, &[0])).unwrap();
+    warned(&without_d.warnings, "removes the stations \"S1\", \"Café\"");
+    refused(trips_on(&without_d, "start,goal\nA,café"), &["in a keep-out zone"]);
+}
+
+#[test]
+fn a_transparent_mask_is_reported_as_such() {
+    let image = png(png::ColorType::GrayscaleAlpha, &[0, 128].repeat(6));
+    let warnings = masked_by_image(&floor("..."), [0.0; 3], 1.0, &image).unwrap().warnings;
+    warned(&warnings, "6 transparent pixels");
+    assert!(!warnings.iter().any(|it| it.to_string().contains("lighter grey")));
 }

@@ -67,7 +67,11 @@ fn stations_are_the_named_places() {
     warned(&lif(LIF, "tug", Some("ground")).unwrap().warnings, "\"actions\"");
     warned(&lif(&LIF.replace(r#""D", "B""#, r#""D""#), "tug", None).unwrap().warnings, "no node");
     let clash = lif(&LIF.replace("S1", "A"), "tug", None).unwrap().graph;
-    refused(trips(&clash, "start,goal\nA,C"), &["several vertices"]);
+    refused(trips(&clash, "start,goal\nA,C"), &["a station and of another node", "station:"]);
+    assert_eq!(
+        ends(&clash, &trips(&clash, "start,goal\nnode:A,Station: a").unwrap()),
+        [[0, 0, 1, 0]]
+    );
     assert_eq!(graph(RMF).stations().iter().map(|it| it.vertex).collect::<Vec<_>>(), [0, 2]);
 }
 
@@ -105,6 +109,12 @@ fn a_damaged_layout_is_refused_at_its_line() {
     refused(with(r#""x": "4""#, r#""x": "four""#), &["line 7", "\"four\""]);
     refused(with(r#""x": "4", "#, ""), &["line 7", "`x` is missing"]);
     refused(with(r#""y": -4"#, r#""y": -4,5"#), &["line 5", "JSON is not valid"]);
+    refused(with("1.0.0", "2.0.0"), &["line 1", "\"2.0.0\"", "version 1"]);
+    assert!(with("1.0.0", "0.11.0").is_ok());
+    warned(
+        &with(r#""tug", "maxSpeed""#, r#""Tug", "maxSpeed""#).unwrap().warnings,
+        "ignored: \"Tug\"",
+    );
     refused(map(&LIF[..400]), &["JSON is not valid"]);
     refused(map(format!(r#"{{"origins": [{{"originId": "a", {}]}}"#, &LIF[1..])), &["version 2"]);
 }

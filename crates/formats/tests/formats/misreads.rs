@@ -5,7 +5,7 @@ use std::fs;
 use veilpath_core::{Frame, Graph, Sensor};
 use veilpath_formats::{
     FormatError, Input, PlanFormat, PlanInfo, TripOptions, Trips, Units, fleet_warnings,
-    is_fleet_placeholder, parse_sensor, read_sensor, read_stations, read_trips,
+    is_fleet_placeholder, parse_sensor, read_sensor, read_stations, read_trips, read_view_table,
 };
 
 use crate::fixtures::*;
@@ -36,6 +36,7 @@ fn units_are_honoured_wherever_they_are_written() {
         (Units::Cells, "start (in),goal (inches)\n1 40,120 80"),
         (Units::Cells, "start;goal\n(500, 1500) mm;3,5 m 250 cm"),
         (Units::Metres, "start,goal\n\"5mm,1m\",3 3 cells"),
+        (Units::Metres, "start_x (mm),start_y,goal_x,goal_y (cm)\n500,1.5,3.5,250"),
         (Units::Millimetres, "start,goal\n500 1500,3500 2500"),
         (Units::Metres, "agents:\n- {start: [0.5, 1.5], goal: [3500mm, 2]}"),
     ] {
@@ -81,6 +82,7 @@ fn titles_are_recognised_however_they_are_cased_ordered_or_joined() {
         "NAME OF VEHICLE,X-FROM,Y-FROM,X-TO,Y-TO,FLEET NAME",
         "Robot ID,Start Position X,Start Position Y,x of goal,y of goal,Fleet",
         "id,col.start,row.start,Column (Goal),Row (Goal),name_fleet",
+        "name,start_pos_x,start_pos_y,goal_pos_x,goal_pos_y,fleet",
         "name,X (cells) start,Y (cells) start,goal_cell_x,goal_cell_y,fleet",
     ] {
         let read = trips(&graph(HALL), format!("{header}\ncart,0,1,3,0,acme\n"));
@@ -147,9 +149,39 @@ fn a_row_that_a_decimal_comma_lengthens_is_refused() {
 #[test]
 fn a_placeholder_is_no_fleet() {
     for word in [
-        "N.A.", "(none)", "TBD", "t.b.d.", "#REF!", "#NAME?", "#DIV/0!", "#NV", "Err:508",
-        "<null>", "[blank]", "???", "\u{2014}", "not set", "No Fleet", "n/a", "k.A.", "-1", "xxx",
+        "N.A.",
+        "(none)",
+        "TBD",
+        "t.b.d.",
+        "#REF!",
+        "#NAME?",
+        "#DIV/0!",
+        "#NV",
+        "Err:508",
+        "<null>",
+        "[blank]",
+        "???",
+        "\u{2014}",
+        "not set",
+        "No Fleet",
+        "n/a",
+        "k.A.",
+        "-1",
+        "xxx",
         "...",
+        "－",
+        "？",
+        "ー",
+        "❌",
+        "Ｎ／Ａ",
+        "Not in a fleet",
+        "not yet known",
+        "standalone",
+        "n.b.",
+        "NaT",
+        "(Leer)",
+        "(vide)",
+        "-1.0",
     ] {
         let sheet = format!("start,goal,fleet\n0 0,1 0,{word}\n2 0,3 0,{word}\n");
         let read = trips(&graph(HALL), sheet).unwrap();
@@ -159,6 +191,13 @@ fn a_placeholder_is_no_fleet() {
     assert!(!["a", "x", "0", "#1", "Nano", "北", "🚚"].into_iter().any(is_fleet_placeholder));
     warned(&fleet_warnings(["0", "0", "acme"]), "the fleet \"0\"");
     warned(&fleet_warnings(["Other", "Other"]), "the fleet \"Other\" may see each other");
+    for name in ["n/a (contractor)", "N/A yet", "to be decided later", "no idea", "x", "0.0", "０"]
+    {
+        warned(&fleet_warnings([name, name]), "may see each other");
+    }
+    for names in [["Nordic", "Notts"], ["x", "y"], ["0.0", "1.0"], ["Fleet No. 1", "Fleet No. 2"]] {
+        assert_eq!(fleet_warnings(names.repeat(2)), []);
+    }
 }
 
 #[test]
@@ -245,4 +284,94 @@ fn a_file_of_another_kind_is_refused_as_what_it_is() {
     refused(trips(&hall, HALL), &["MovingAI map"]);
     refused(plan(&hall, ROUTE_GRAPH), &["GeoJSON"]);
     refused(map(SHEET), &["a table of trips"]);
+}
+
+#[test]
+fn a_separator_of_thousands_is_not_taken_for_a_decimal_one() {
+    for (units, text) in [
+        (Units::Metres, "start_x (mm),start_y (mm),goal\n\"1,500\",500,1 1"),
+        (Units::Millimetres, "start_x;start_y;goal\n500;1.500;1 1"),
+        (Units::Metres, "start;goal\n1,500 mm 500 mm;1 1"),
+        (Units::Centimetres, "start;goal\n(-1.500, 5);1 1"),
+        (Units::Feet, "start;goal\n1,500 2;1 1"),
+        (Units::Inches, "agents:\n- {start: [1.500, 1], goal: [1, 1]}"),
+    ] {
+        refused(trips_in(units, text), &["line 2", "may be thousands"]);
+    }
+    refused(parse_sensor("disc:1,500mm", &room(), None), &["may be thousands"]);
+    for start in ["0.500 1500.000", "1.50 1500", "1.5000mm 1.500m"] {
+        let read = trips_in(Units::Millimetres, &format!("start,goal\n{start},1 1")).unwrap();
+        assert_eq!(ends(&room(), &read), [[0, 4, 0, 5]]);
+    }
+}
+
+#[test]
+fn the_agents_in_a_map_have_the_units_of_any_others() {
+    let text = "roadmap: {undirected: true, vertices: {A: [3, 0], B: [0.03, 0]}, edges: [[A, B]]}\n\
+                agents:\n- {start: [3, 0], goal: A}";
+    for (units, start) in [(Units::Metres, 0), (Units::Centimetres, 1)] {
+        let read = map_with(text, |it| it.units = Some(units)).unwrap();
+        let apart =
+            read_trips(&Input::bytes("site", text.as_bytes()), &read.graph, &options(units));
+        let own = read.trips.unwrap();
+        assert_eq!((own.rows[0].member.start, own.rows), (start, apart.unwrap().rows));
+    }
+    refused(map_with(GRID_YAML, |it| it.units = Some(Units::Millimetres)), &["no scale"]);
+}
+
+#[test]
+fn a_name_may_begin_with_the_mark_of_a_comment() {
+    let site = graph("roadmap: {undirected: true, edges: [['#A', B], [B, '# C']]}");
+    let views = |text: &str| read_view_table(&Input::bytes("views", text.as_bytes()), &site);
+    let table = views("from,sees\n#A,B\n# B,B\n# C,#A\nB,B").unwrap();
+    assert_eq!(table, Sensor::Table([(0, 1), (1, 1), (2, 0)].into()));
+    refused(views("from,sees\n#B,#A\nB,B"), &["line 2", "a row or a comment"]);
+    refused(views("camera,from,sees\n#north,B,#A\nsouth,B,B"), &["line 2", "a row or a comment"]);
+    refused(views("#A,B\nfrom,sees\nB,B"), &["line 1", "above the header"]);
+
+    assert_eq!(trips(&site, "start,goal\n#A,B\nB,#A").unwrap().rows.len(), 2);
+    let named = trips(&site, "name,start,goal\n#A1,B,#A\n# spare,B,B\n#A2,#A,B").unwrap();
+    let names: Vec<_> = named.rows.iter().filter_map(|row| row.name.as_deref()).collect();
+    assert_eq!(names, ["#A1", "#A2"]);
+    let mixed = trips(&site, "name,start,goal\n#A1,B,#A\ncart,#A,B").unwrap();
+    warned(&mixed.warnings, "line 2: passed over as a comment, though it looks like a whole row");
+}
+
+#[test]
+fn only_a_column_that_names_the_fleet_or_the_sensor_is_taken_for_it() {
+    let read = |titles: &str| trips(&graph(HALL), format!("start,goal,{titles}\n0 0,1 0,1,acme"));
+    for title in ["no fleet", "fleet no", "Fleet Number", "sensor id", "view no"] {
+        let read = read(&format!("{title},name")).unwrap();
+        assert_eq!((&read.rows[0].fleet, &read.rows[0].sensor), (&None, &None));
+        warned(&read.warnings, &format!("{title:?} is ignored"));
+    }
+    for titles in ["fleet no,fleet name", "fleet id,fleet"] {
+        assert_eq!(read(titles).unwrap().rows[0].fleet.as_deref(), Some("acme"));
+    }
+    refused(read("fleet id,fleet name"), &["line 1", "could be the fleet"]);
+    assert_eq!(read("robot no,robot name").unwrap().rows[0].name.as_deref(), Some("acme"));
+}
+
+#[test]
+fn the_unit_in_a_sensors_title_is_that_of_its_radii() {
+    for title in ["sensor (cm)", "View radius in cm"] {
+        let rows = ["150", "disc:250", "disc:2m", "hops:2", ""].map(|it| format!("0 0,1 0,{it}\n"));
+        let read = trips_in(Units::Cells, &format!("start,goal,{title}\n{}", rows.concat()));
+        let sensors: Vec<_> = read.unwrap().rows.into_iter().filter_map(|row| row.sensor).collect();
+        let wanted = [Sensor::Square(1.5), Sensor::Disc(2.5), Sensor::Disc(2.0), Sensor::Hops(2)];
+        assert_eq!(sensors, wanted);
+    }
+}
+
+#[test]
+fn of_several_titles_for_a_place_the_plainest_is_read() {
+    let shed = graph(RMF);
+    for text in [
+        "start_node_id,goal_node_id\ncharger,#0",
+        "startNodeId,endNodeId\ncharger,#0",
+        "start_node,source_id,goal name\ncharger,17,#0",
+        "start_pos_x,start_pos_y,start_station,goal\n3,-2,dock,#0",
+    ] {
+        assert_eq!(ends(&shed, &trips(&shed, text).unwrap()), [[2, 0, 0, 0]], "{text}");
+    }
 }

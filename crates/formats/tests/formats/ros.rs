@@ -192,3 +192,19 @@ fn cells_are_not_silently_taken_for_metres() {
     let in_cells = trips(&floor, "start_row,start_col,goal_row,goal_col\n0,0,1,3\n").unwrap();
     assert_eq!(ends(&floor, &in_cells), [[0, 0, 3, 1]]);
 }
+
+#[test]
+fn sight_draws_a_privacy_warning_where_a_wall_may_not_be_solid() {
+    let warnings = |left: [u8; 2], sensor: &str| {
+        let image = pgm(4, &[left[0], left[1], 254, 254].repeat(2));
+        let read = ros(YAML, &image, Some(0.2)).unwrap();
+        let rows = format!("start,goal,sensor\n1 0 cells,1 0 cells,{sensor}");
+        let warnings = trips_on(&read, &rows).unwrap().warnings;
+        warnings.iter().filter(|warning| warning.is_privacy()).count()
+    };
+    assert_eq!(
+        [[205, 205], [0, 254], [0, 0], [254, 254]].map(|it| warnings(it, "sight:2")),
+        [1, 1, 0, 0]
+    );
+    assert_eq!(warnings([205, 205], "disc:2"), 0);
+}

@@ -128,3 +128,35 @@ fn a_small_workbook_that_stands_for_very_much_is_refused() {
     let styles = format!(r#"<styleSheet><name val="{long}"/>{}"#, "<xf/>".repeat(20_000));
     refused(read(WORKSHEET, &[("xl/styles.xml", styles.as_bytes())]), &["too many cell styles"]);
 }
+
+#[test]
+fn a_view_table_on_two_sheets_is_refused() {
+    for second in ["West", ".West"] {
+        let bytes = book(&[("East", VIEW_TABLE), (second, "from,sees\n1 0,2 0")]);
+        let read = read_view_table(&Input::bytes("book", &bytes), &graph(HALL));
+        refused(read, &["\"East\"", second, "put all rows on one"]);
+    }
+}
+
+#[test]
+fn merged_cells_add_no_row() {
+    let merged = |csv: &str, ranges: &str| {
+        let cells: String =
+            ranges.split(' ').map(|it| format!("<mergeCell ref=\"{it}\"/>")).collect();
+        let end = format!("<mergeCells>{cells}</mergeCells></worksheet>");
+        read(&sheet_of(csv).replace("</worksheet>", &end), &[])
+    };
+    let tall = merged("start,goal\n,\n0 0,3 0\n,\n0 1,3 1", "A1:A2 B1:B2 A3:A4 B3:B4").unwrap();
+    assert_eq!(ends(&graph(HALL), &tall), [[0, 0, 3, 0], [0, 1, 3, 1]]);
+    let split = "name,Start,,Goal,\n,x,y,x,y\na,0,0,3,0";
+    refused(merged(split, "A1:A2 B1:C1 D1:E1"), &["line 2", "the header takes two rows"]);
+    refused(trips(&graph(HALL), split), &["line 2", "the header takes two rows"]);
+}
+
+#[test]
+fn a_number_with_three_decimals_is_in_doubt_only_as_text() {
+    let (shed, sheet) = (graph(RMF), sheet_of("start_x (cm),start_y (cm),goal\n300.125,0,charger"));
+    let read = |xml: &str| trips(&shed, workbook(&[("Monday", xml.as_bytes())], &[]));
+    assert_eq!(ends(&shed, &read(&sheet).unwrap()), [[1, 0, 2, 0]]);
+    refused(read(&sheet.replace("<c><v>300", "<c t=\"str\"><v>300")), &["may be thousands"]);
+}

@@ -30,8 +30,7 @@ pub struct Source {
 impl Source {
     /// The inner error is one in the plan's file.
     pub fn read(&self) -> Result<(veilpath::Site, Result<PlanFile, veilpath::Error>)> {
-        let site = self.map.open()?;
-        let groups = self.map.read_trips(&site, self.input.as_deref())?;
+        let (site, groups) = self.map.open_with_trips(self.input.as_deref())?;
         let file = site.read_plan(&self.plan, &self.setup.setup(&site)?, groups.as_ref());
         file.iter().flat_map(|file| &file.typed_warnings).for_each(report::warning);
         Ok((site, file))

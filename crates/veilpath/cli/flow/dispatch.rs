@@ -66,8 +66,7 @@ struct MockArgs {
 impl Args {
     pub fn request(&self) -> Result<Request> {
         ensure!(!is_stdout(&self.output), "a run is a folder, so -o cannot be standard output");
-        let site = self.map.open()?;
-        let trips = self.map.read_trips(&site, self.input.as_deref())?;
+        let (site, trips) = self.map.open_with_trips(self.input.as_deref())?;
         let mut request = Request::new(site.clone(), self.setup.setup(&site)?);
         (request.trips, request.skip_conflicting) = (trips, self.skip_conflicting);
         request.folder = Some(self.output.clone());

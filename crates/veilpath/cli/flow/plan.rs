@@ -30,8 +30,7 @@ pub struct Args {
 pub fn run(args: &Args) -> Result<ExitCode> {
     let Args { input, map, destination, .. } = args;
     destination.verify(&[Some(&map.map), map.keep_out.as_deref(), input.as_deref()])?;
-    let site = map.open()?;
-    let given = map.read_trips(&site, input.as_deref())?;
+    let (site, given) = map.open_with_trips(input.as_deref())?;
     let groups = given.as_ref().or(site.trips());
     let groups = groups.context("the map contains no agents; give the members with -i GROUPS")?;
     let setup = args.setup.setup(&site)?;

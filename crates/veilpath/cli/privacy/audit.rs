@@ -20,7 +20,7 @@ pub struct Args {
     /// Past or typical trips, to test whether the members of a group are equally likely
     #[arg(long, value_name = "FILE", visible_alias = "mocks-like", alias = "history")]
     typical: Option<PathBuf>,
-    /// The units of a CSV file whose header states none: cells or metres
+    /// The units of places whose file states none, as for `solve`
     #[arg(long)]
     units: Option<Units>,
     /// Print one JSON object

@@ -65,13 +65,12 @@ impl PlanArgs {
             self.map.as_ref().zip(self.plan.as_ref()).context("give -m and --plan")?;
         let is_idle = self.refinement.is_some() && !self.refine;
         ensure!(!is_idle, "--zones, --policy and --effort need --refine");
-        let site = map.open()?;
+        let (site, groups) = map.open_with_trips(self.input.as_deref())?;
         let mut plan = read(path, site.graph())?;
         let refined = self.refined.iter().flatten().map(|path| read(path, site.graph())).next();
         let mut refined = refined.transpose()?;
         let (setup, paths) = (self.setup(&site, &plan)?, plan.member_count());
 
-        let groups = map.read_trips(&site, self.input.as_deref())?;
         let own = site.trips().filter(|own| setup.k == 1 || own.members().len() == paths);
         let (views, members) = match groups.as_ref().or(own) {
             Some(groups) => {

@@ -26,6 +26,14 @@ fn a_mask_turns_paths_aside_and_goes_into_the_public_map() {
     space
         .run(2, &format!("plan {input} --keep-out mask.yaml -o mask.yaml"))
         .says(&["also an input"]);
+    space.write(
+        "lanes.yaml",
+        "roadmap: {undirected: true, edges: [], vertices: {A: [0.9, 1.5], B: [1.2, 1.5]}}",
+    );
+    space.write("dock.csv", "start,goal\nA,1.2 1.5\n");
+    space
+        .run(2, "plan -m lanes.yaml --keep-out mask.yaml -i dock.csv -k 1 -r 0 -o -")
+        .says(&["is in a keep-out zone"]);
     let check = "check -m masked/public/map.map -k 1 -r 0 --plan";
     space.run(0, &format!("{check} masked/public/plan.txt"));
     space.run(1, &format!("{check} open/public/plan.txt"));
@@ -40,6 +48,45 @@ fn the_units_of_the_trips_are_those_of_a_view_table() {
     let plan = "plan -m floor.yaml --cell-size 1 -i two.csv -k 1 --sensor table:view.csv -o -";
     space.run(2, &format!("{plan} --units cells")).says(&["starts", "in view"]);
     space.run(2, plan).says(&["view.csv: the places were read as metres"]);
+}
+
+#[test]
+fn the_agents_in_a_map_have_the_units_and_give_way_aloud() {
+    let space = Workspace::new();
+    let roadmap = "{undirected: true, vertices: {A: [3, 0], B: [0.03, 0]}, edges: [[A, B]]}";
+    space.write("site.yaml", format!("roadmap: {roadmap}\nagents:\n- {{start: [3, 0], goal: A}}"));
+    let plan = format!("plan -m site.yaml -k 1 -r 0 {QUICK} --format json -o -");
+    for (options, cost) in [("", 0), ("--units cm", 1), ("--units cm -i site.yaml", 1)] {
+        let ran = space.run(0, &format!("{plan} {options}"));
+        assert_eq!(
+            (ran.json()["soc"].as_u64(), ran.stderr.contains("left out")),
+            (Some(cost), false)
+        );
+    }
+    space.write("trips.csv", "start,goal\n0 0,1 0\n");
+    space.run(0, &format!("{plan} -i trips.csv --units cells")).says(&["site.yaml", "left out"]);
+}
+
+#[test]
+fn walls_that_the_image_does_not_show_are_named() {
+    let space = Workspace::new();
+    space.write("floor.yaml", format!("image: floor.pgm\nmode: scale\n{ROS}"));
+    space.write("floor.pgm", "P2 5 1 255 255 180 255 0 255");
+    let site = "-m floor.yaml --cell-size 1 --units cells -i trip.csv -k 1";
+    for command in ["plan -o -", "dispatch -o run"] {
+        for (goal, is_grey) in [(1, true), (2, true), (3, false), (4, false)] {
+            space.write("trip.csv", format!("start,goal\n0 0,{goal} 0\n"));
+            let ran = space.run(2, &format!("{command} {site} -r 0"));
+            assert_eq!(
+                ran.stderr.contains("since the greys to which scale mode"),
+                is_grey,
+                "{ran:?}"
+            );
+        }
+    }
+    space.write("trip.csv", "start,goal\n0 0,0 0\n4 0,4 0\n");
+    let ran = space.run(0, &format!("plan {site} {QUICK} --sensor sight:3 --sensor sight:4 -o -"));
+    assert_eq!(ran.stderr.matches("a real sensor may see across").count(), 1);
 }
 
 #[test]
@@ -117,7 +164,7 @@ fn every_case_of_a_misread_file_has_its_right_result() {
         (0, "-m twice.map -i twice.csv -r 0", "\"cart\" is on lines 2 and 3"),
         (0, "-m detour.yaml -r 0", "very unequal length"),
         (2, "-m pink.yaml --cell-size 1 -i line.csv -r 0", "unreachable"),
-        (2, "-m scale.yaml --cell-size 1 -i line.csv -r 0", "scale mode"),
+        (2, "-m scale.yaml --cell-size 1 -i line.csv -r 0", "since the greys to which scale"),
         (0, "-m yaw.yaml --cell-size 1 -i yaw.csv -r 0", "AMCL ignore the yaw"),
     ] {
         plan(status, options).says(&[says]);

@@ -16,7 +16,7 @@ const UNOBSERVED: u8 = 205;
 
 /// What a pixel says.
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Occupancy {
+pub(super) enum PixelState {
     Free,
     /// Between the thresholds in the modes `scale` and `raw`, where ROS gives it a cost.
     Graded,
@@ -24,38 +24,43 @@ pub(super) enum Occupancy {
     Occupied,
 }
 
-pub(super) struct OccupancyMap {
+pub(super) struct PixelMap {
     /// Its cells are the pixels.
     pub frame: Frame,
-    pub image: Image<Occupancy>,
+    pub image: Image<PixelState>,
     /// `trinary`, `scale` or `raw`.
     pub mode: &'static str,
     /// The pixels that are free, though they have the grey of unknown space.
     pub unobserved_but_free: usize,
+    /// The pixels that are unknown for being transparent, whatever their grey.
+    pub transparent: usize,
 }
 
-impl OccupancyMap {
+impl PixelMap {
     pub fn read(root: &Node, folder: Option<&Path>) -> Result<Self, FormatError> {
         root.warn_of_other_keys(&KEYS)?;
         let (frame, mode) = (read_frame(root)?, read_mode(root)?);
         let meanings = meanings_of_greys(root, mode)?;
-        let mut unobserved_but_free = 0;
+        let (mut unobserved_but_free, mut transparent) = (0, 0);
         let image = read_image(root.require("image")?, folder, &mut |grey, is_opaque| {
+            if !is_opaque && mode != "raw" {
+                transparent += 1;
+                return PixelState::Unknown;
+            }
             let meaning = meanings[usize::from(grey)];
-            let meaning = if is_opaque || mode == "raw" { meaning } else { Occupancy::Unknown };
-            unobserved_but_free += usize::from(grey == UNOBSERVED && meaning == Occupancy::Free);
+            unobserved_but_free += usize::from(grey == UNOBSERVED && meaning == PixelState::Free);
             meaning
         })?;
-        Ok(Self { frame, image, mode, unobserved_but_free })
+        Ok(Self { frame, image, mode, unobserved_but_free, transparent })
     }
 
     /// The row that is `up` rows above the bottom one.
-    pub fn row(&self, up: usize) -> &[Occupancy] {
+    pub fn row(&self, up: usize) -> &[PixelState] {
         let Image { width, height, pixels } = &self.image;
         &pixels[(height - 1 - up) * width..][..*width]
     }
 
-    pub fn count(&self, is_counted: impl Fn(Occupancy) -> bool) -> usize {
+    pub fn count(&self, is_counted: impl Fn(PixelState) -> bool) -> usize {
         self.image.pixels.iter().filter(|&&pixel| is_counted(pixel)).count()
     }
 }
@@ -88,7 +93,7 @@ fn read_mode(root: &Node) -> Result<&'static str, FormatError> {
 
 /// What each grey says, from black to white. Nav2 compares in single precision, which decides for
 /// a grey that lies on a threshold.
-fn meanings_of_greys(root: &Node, mode: &str) -> Result<Vec<Occupancy>, FormatError> {
+fn meanings_of_greys(root: &Node, mode: &str) -> Result<Vec<PixelState>, FormatError> {
     let threshold = |key: &str| match root.require(key)? {
         node if (0.0..=1.0).contains(&node.decimal()?) => Ok(node.decimal()? as f32),
         node => Err(node.expected(&format!("{key} from 0 to 1"))),
@@ -101,16 +106,16 @@ fn meanings_of_greys(root: &Node, mode: &str) -> Result<Vec<Occupancy>, FormatEr
     let meaning = |grey: u8| {
         let brightness = f32::from(grey) / 255.0;
         let (occupancy, occupied) = match mode {
-            "raw" if grey > 100 => return Occupancy::Unknown,
+            "raw" if grey > 100 => return PixelState::Unknown,
             "raw" => (f32::from(grey) / 100.0, 1.0),
             _ if is_negated => (brightness, occupied),
             _ => (1.0 - brightness, occupied),
         };
         match mode {
-            _ if occupancy >= occupied => Occupancy::Occupied,
-            _ if occupancy <= free => Occupancy::Free,
-            "trinary" => Occupancy::Unknown,
-            _ => Occupancy::Graded,
+            _ if occupancy >= occupied => PixelState::Occupied,
+            _ if occupancy <= free => PixelState::Free,
+            "trinary" => PixelState::Unknown,
+            _ => PixelState::Graded,
         }
     };
     Ok((0..=u8::MAX).map(meaning).collect())
@@ -119,8 +124,8 @@ fn meanings_of_greys(root: &Node, mode: &str) -> Result<Vec<Occupancy>, FormatEr
 fn read_image(
     name: &Node,
     folder: Option<&Path>,
-    meaning: &mut impl FnMut(u8, bool) -> Occupancy,
-) -> Result<Image<Occupancy>, FormatError> {
+    meaning: &mut impl FnMut(u8, bool) -> PixelState,
+) -> Result<Image<PixelState>, FormatError> {
     let folder = folder.ok_or_else(|| name.error("a ROS map must be read from a file"))?;
     let input = Input::file(folder.join(name.scalar()?));
     let bytes = input.read(MAX_MAP_BYTES, image::check_opening);

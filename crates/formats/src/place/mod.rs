@@ -1,17 +1,21 @@
 //! Finding the vertex that a file means by a cell, a point in metres or a name.
 
+mod names;
+
 use std::cell::OnceCell;
 use std::collections::HashMap;
 
 use veilpath_core::{Cell, Graph, Vertex};
 
 use crate::error::quoted;
-use crate::text::folded;
+use crate::notes::{MapNotes, RemovedPlace};
+use crate::text::Text;
 use crate::units::{self, quantity};
 use crate::{Units, number};
 
 /// A point means the nearest vertex of a roadmap within this distance.
 const REACH: f64 = 0.5;
+const IN_A_ZONE: &str = "is in a keep-out zone";
 
 /// A place as a file gives it.
 #[derive(Clone)]
@@ -25,14 +29,20 @@ pub(crate) enum Spot {
 impl Spot {
     /// The place whose x and y are written as `pair`, in `units` unless they have their own. An
     /// error is the end of a sentence whose subject is the place.
-    pub fn from_pair(pair: [&str; 2], units: Units) -> Result<Self, String> {
+    pub fn from_pair(pair: [&str; 2], units: [Units; 2], text: &Text) -> Result<Self, String> {
         let fault = |value: &str, wanted: &str| format!("has {}, not {wanted}", quoted(value));
         let whole =
             |value| number::whole(value).ok_or_else(|| fault(value, "a whole number of cells"));
-        let [x, y] = pair.map(|value| match quantity(value) {
-            Some((number, own)) => Ok((number, own.unwrap_or(units))),
-            None if units == Units::Cells => Err(fault(value, "a whole number of cells")),
-            None => Err(fault(value, &format!("a number, perhaps in {}", units::ACCEPTED))),
+        let [x, y] = [0, 1].map(|axis| (pair[axis], units[axis])).map(|(value, units)| {
+            match quantity(value) {
+                Some((number, None)) if text.fractions.contains(number) => Ok((number, units)),
+                Some((number, own)) => {
+                    let units = own.unwrap_or(units);
+                    units.ensure_ungrouped(number).map(|()| (number, units))
+                }
+                None if units == Units::Cells => Err(fault(value, "a whole number of cells")),
+                None => Err(fault(value, &format!("a number, perhaps in {}", units::ACCEPTED))),
+            }
         });
         let (x, y) = (x?, y?);
         let metres = |(number, units): (&str, Units)| units.to_metres(number::decimal(number)?);
@@ -44,20 +54,58 @@ impl Spot {
     }
 }
 
+/// For each name its vertex, or `None` if several have it.
+type NameIndex = OnceCell<HashMap<String, Option<Vertex>>>;
+
 /// Looks places up. Each index is built when it is first needed.
+///
+/// The vertices that a mask removed are numbered after the graph's, so that a name or a point
+/// which means one of them is refused, and not taken for another.
 pub(crate) struct Finder<'a> {
     pub graph: &'a Graph,
-    /// `None` marks a name that several vertices have.
-    exact: OnceCell<HashMap<String, Option<Vertex>>>,
-    folded: OnceCell<HashMap<String, Option<Vertex>>>,
+    notes: Option<&'a MapNotes>,
+    exact: NameIndex,
+    folded: NameIndex,
+    qualified: NameIndex,
     squares: OnceCell<HashMap<[i64; 2], Vec<Vertex>>>,
     has_numbers_for_names: OnceCell<bool>,
 }
 
 impl<'a> Finder<'a> {
     pub fn new(graph: &'a Graph) -> Self {
-        let (exact, folded, squares, has_numbers_for_names) = Default::default();
-        Self { graph, exact, folded, squares, has_numbers_for_names }
+        let (exact, folded, qualified, squares, has_numbers_for_names) = Default::default();
+        Self { graph, notes: None, exact, folded, qualified, squares, has_numbers_for_names }
+    }
+
+    pub fn with_notes(graph: &'a Graph, notes: &'a MapNotes) -> Self {
+        Self { notes: Some(notes), ..Self::new(graph) }
+    }
+
+    fn removed(&self) -> &'a [RemovedPlace] {
+        self.notes.map_or(&[], |notes| &notes.removed)
+    }
+
+    fn numbered_removed(&self) -> impl Iterator<Item = (Vertex, &'a RemovedPlace)> + use<'a> {
+        (self.graph.vertex_count() as Vertex..).zip(self.removed())
+    }
+
+    fn is_removed(&self, v: Vertex) -> bool {
+        v as usize >= self.graph.vertex_count()
+    }
+
+    fn position(&self, v: Vertex) -> Option<[f64; 2]> {
+        match (v as usize).checked_sub(self.graph.vertex_count()) {
+            Some(index) => self.removed()[index].place.position,
+            None => self.graph.position(v),
+        }
+    }
+
+    /// Adds to the `fault` of a cell that is a wall why it is one, if that is surprising.
+    fn wall(&self, cell: Cell, fault: &str) -> String {
+        match self.notes.and_then(|notes| notes.why_wall(self.graph, cell)) {
+            Some(cause) => format!("{fault}, since {cause}"),
+            None => fault.to_owned(),
+        }
     }
 
     /// The vertex, or the end of a sentence whose subject is the place.
@@ -78,7 +126,7 @@ impl<'a> Finder<'a> {
         self.graph.vertex_at(Cell::new(x, y)).ok_or_else(|| match self.graph.grid_size() {
             Some((width, height)) if x < width && y < height => {
                 match self.graph.hides(Cell::new(x, y)) {
-                    true => "is on a wall".into(),
+                    true => self.wall(Cell::new(x, y), "is on a wall"),
                     false => "is closed to vehicles, by a keep-out zone or for lack of room".into(),
                 }
             }
@@ -119,16 +167,20 @@ impl<'a> Finder<'a> {
                 true => "holds a wall or unknown space",
                 false => "is closed to vehicles, by a keep-out zone or for lack of room,",
             };
-            format!("is in cell {cell}, which {fault} at a cell size of {size} m")
+            let fault = format!("is in cell {cell}, which {fault} at a cell size of {size} m");
+            if self.graph.hides(cell) { self.wall(cell, &fault) } else { fault }
         })
     }
 
     fn nearest(&self, point: [f64; 2]) -> Result<Vertex, String> {
+        if self.notes.and_then(|notes| notes.is_in_zone.as_ref()).is_some_and(|test| test(point)) {
+            return Err(IN_A_ZONE.into());
+        }
         let square_of = |point: [f64; 2]| point.map(|metres| (metres / REACH).floor() as i64);
         let squares = self.squares.get_or_init(|| {
             let mut squares: HashMap<_, Vec<_>> = HashMap::new();
-            let places = self.graph.trip_ends();
-            for (v, at) in places.filter_map(|v| Some((v, self.graph.position(v)?))) {
+            let places = self.graph.trip_ends().chain(self.numbered_removed().map(|(v, _)| v));
+            for (v, at) in places.filter_map(|v| Some((v, self.position(v)?))) {
                 squares.entry(square_of(at)).or_default().push(v);
             }
             squares
@@ -138,77 +190,23 @@ impl<'a> Finder<'a> {
         }
         let [x, y] = square_of(point);
         let around = (0..9).map(|at| [x.saturating_add(at % 3 - 1), y.saturating_add(at / 3 - 1)]);
-        let distance = |&v: &Vertex| Some((self.graph.position(v)?, v));
+        let distance = |&v: &Vertex| Some((self.position(v)?, v));
         let near =
             (around.filter_map(|square| squares.get(&square)).flatten().filter_map(distance))
                 .map(|(at, v)| ((at[0] - point[0]).hypot(at[1] - point[1]), v))
                 .filter(|&(distance, _)| distance <= REACH);
         let (_, nearest) = (near.clone().min_by(|a, b| a.0.total_cmp(&b.0).then(a.1.cmp(&b.1))))
             .ok_or_else(|| format!("is more than {REACH} m from every vertex of the roadmap"))?;
+        if self.is_removed(nearest) {
+            return Err(format!("is nearest to a vertex that {IN_A_ZONE}"));
+        }
         // Floors above each other have vertices at the same point.
-        let is_twin =
-            |&v: &Vertex| v != nearest && self.graph.position(v) == self.graph.position(nearest);
+        let is_twin = |&v: &Vertex| v != nearest && self.position(v) == self.position(nearest);
         match near.map(|(_, v)| v).find(is_twin) {
             Some(twin) => Err(format!(
                 "is where both #{nearest} and #{twin} are; give the name or the number of one"
             )),
             None => Ok(nearest),
         }
-    }
-
-    /// The one vertex that has `name`, or else has it in another letter case, or else has that
-    /// number. A bare number must not be taken for a vertex with some other name, nor for the
-    /// number of a vertex where the names themselves are numbers.
-    pub fn named(&self, name: &str) -> Option<Vertex> {
-        if self.graph.grid_size().is_some() {
-            return None;
-        }
-        self.lookup(name).unwrap_or_else(|| {
-            let v = name.strip_prefix('#').unwrap_or(name).parse().ok()?;
-            let exists = self.graph.vertices().contains(&v);
-            let is_number = || self.graph.name(v).is_none() && !self.has_numbers_for_names();
-            (exists && (name.starts_with('#') || is_number())).then_some(v)
-        })
-    }
-
-    fn has_numbers_for_names(&self) -> bool {
-        let is_number = |(_, name): (Vertex, &str)| name.parse::<u64>().is_ok();
-        *self.has_numbers_for_names.get_or_init(|| self.names().any(is_number))
-    }
-
-    /// The names of the map's stations, and then those of its vertices.
-    fn names(&self) -> impl Iterator<Item = (Vertex, &'a str)> {
-        let graph = self.graph;
-        let stations = graph.declared_stations().iter();
-        let stations = stations.filter_map(|it| Some((it.vertex, it.name.as_deref()?)));
-        stations.chain(graph.vertices().filter_map(|v| Some((v, graph.name(v)?))))
-    }
-
-    fn lookup(&self, name: &str) -> Option<Option<Vertex>> {
-        let index = |key: fn(&str) -> String| {
-            let mut index = HashMap::new();
-            for (v, name) in self.names() {
-                let one = index.entry(key(name)).or_insert(Some(v));
-                *one = one.filter(|&other| other == v);
-            }
-            index
-        };
-        let exact = self.exact.get_or_init(|| index(str::to_owned)).get(name);
-        exact.or_else(|| self.folded.get_or_init(|| index(folded)).get(&folded(name))).copied()
-    }
-
-    fn why_not(&self, name: &str) -> String {
-        const LISTED: usize = 12;
-        if self.graph.grid_size().is_some() {
-            return "is not a pair of numbers such as (3,4), and a grid has no names".into();
-        }
-        let by_number = format!("a vertex from #0 to #{}", self.graph.vertex_count() - 1);
-        if self.lookup(name).is_some() {
-            return format!("is the name of several vertices; give a point, or {by_number}");
-        }
-        let mut names = self.names().map(|(_, name)| quoted(name));
-        let listed: String = names.by_ref().take(LISTED).map(|name| name + ", ").collect();
-        let more = if names.next().is_some() { "another name, " } else { "" };
-        format!("is not a place on the map; give {listed}{more}a point, or {by_number}")
     }
 }
