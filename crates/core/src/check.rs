@@ -79,6 +79,34 @@ impl Violation {
 /// Checks that `plan` takes every member of `problem` from its start to its goal without conflict.
 pub fn check(problem: &Problem, plan: &Plan, stage: Stage) -> Result<(), Violation> {
     check_paths(problem.views(), problem.k(), plan, stage)?;
+    check_ends(problem, plan)
+}
+
+/// As [`check`], but a member may drive a lane without first stepping on its entry, as in a plan
+/// from another program. It then counts as being on that entry while it sets off.
+pub fn check_without_entries(
+    problem: &Problem,
+    plan: &Plan,
+    stage: Stage,
+) -> Result<(), Violation> {
+    let (views, k, graph) = (problem.views(), problem.k(), problem.graph());
+    let is_skip = |it: &Violation| matches!(it, Violation::SkippedEntry { .. });
+    let as_it_is = replay(views, k, plan, stage, 1, is_skip).pop();
+    if graph.trip_ends() == graph.vertices() || as_it_is.is_some() {
+        return as_it_is.map_or_else(|| check_ends(problem, plan), Err);
+    }
+    let on_entries = |path: &Vec<Vertex>| {
+        let starts = path.windows(2).map(|step| graph.entry_towards(step[0], step[1]));
+        starts.chain(path.last().copied()).collect()
+    };
+    let moved = Plan::new(plan.paths().iter().map(on_entries).collect());
+    // The moves themselves have passed, and now only the places count.
+    let is_move =
+        |it: &Violation| matches!(it, Violation::SkippedEntry { .. } | Violation::Jump { .. });
+    replay(views, k, &moved, stage, 1, is_move).pop().map_or_else(|| check_ends(problem, plan), Err)
+}
+
+fn check_ends(problem: &Problem, plan: &Plan) -> Result<(), Violation> {
     for (member, (wanted, walked)) in problem.members().iter().zip(plan.members()).enumerate() {
         for end in [End::Start, End::Goal] {
             if wanted.end(end) != walked.end(end) {
@@ -105,6 +133,17 @@ pub fn violations(
     stage: Stage,
     max_violations: usize,
 ) -> Vec<Violation> {
+    replay(views, k, plan, stage, max_violations, |_| false)
+}
+
+fn replay(
+    views: &Views,
+    k: usize,
+    plan: &Plan,
+    stage: Stage,
+    max_violations: usize,
+    is_ignored: fn(&Violation) -> bool,
+) -> Vec<Violation> {
     if let Err(violation) = check_shape(views.graph(), views.agent_count().saturating_mul(k), plan)
     {
         return vec![violation];
@@ -123,6 +162,7 @@ pub fn violations(
         compares_pairs,
         found: Vec::new(),
         max_violations,
+        is_ignored,
     };
     let _ = replay.run();
     replay.found
@@ -189,6 +229,7 @@ struct Replay<'a> {
     compares_pairs: bool,
     found: Vec<Violation>,
     max_violations: usize,
+    is_ignored: fn(&Violation) -> bool,
 }
 
 impl Replay<'_> {
@@ -290,6 +331,9 @@ impl Replay<'_> {
     }
 
     fn report(&mut self, violation: Violation) -> ControlFlow<()> {
+        if (self.is_ignored)(&violation) {
+            return ControlFlow::Continue(());
+        }
         self.found.push(violation);
         if self.found.len() < self.max_violations {
             ControlFlow::Continue(())

@@ -15,6 +15,7 @@ mod message;
 mod plan;
 mod problem;
 mod sensor;
+mod spatial_index;
 #[doc(hidden)]
 pub mod threads;
 mod vertex;
@@ -23,6 +24,8 @@ mod view_size;
 mod views;
 mod warning;
 
+#[doc(hidden)]
+pub use check::check_without_entries;
 pub use check::{Stage, Violation, check, check_paths, violations};
 pub use classes::{Class, ClassError, Classes, StationIndex};
 #[doc(hidden)]

@@ -6,6 +6,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use crate::limits::{MAX_RADIUS, MAX_TABLE_PAIRS, within};
+use crate::spatial_index::SpatialIndex;
 use crate::{Cell, Graph, ModelError, Sensor, Vertex};
 
 /// Absorbs rounding, so that a vertex exactly on the rim of a view is inside it.
@@ -26,6 +27,8 @@ pub(crate) enum View {
         kept: Arc<AtomicUsize>,
         /// The list that [`View::sees`] last needed and could not keep, after its centre.
         latest: Mutex<Option<(Vertex, Vec<Vertex>)>>,
+        /// For a view in space on a roadmap, built when the first list is.
+        index: OnceLock<SpatialIndex>,
     },
     /// Sorted lists of what each vertex sees, and of where it is seen from.
     Table { seen: Vec<Vec<Vertex>>, seers: Vec<Vec<Vertex>> },
@@ -60,6 +63,7 @@ impl View {
                 sensor: sensor.clone(),
                 kept: kept.clone(),
                 latest: Mutex::default(),
+                index: OnceLock::new(),
                 lists: graph.vertices().map(|_| OnceLock::new()).collect(),
             }),
         }
@@ -109,13 +113,14 @@ impl View {
     }
 
     fn lists(&self, graph: &Graph, from: Vertex, to: Vertex) -> bool {
-        if let Self::Lazy { sensor, lists, kept, latest } = self
+        if let Self::Lazy { sensor, lists, kept, latest, index } = self
             && lists[from as usize].get().is_none()
             && kept.load(Ordering::Relaxed) > MAX_KEPT_VERTICES
             && let Ok(mut latest) = latest.lock()
         {
             latest.take_if(|(centre, _)| *centre != from);
-            let (_, list) = latest.get_or_insert_with(|| (from, sensed(graph, sensor, from)));
+            let (_, list) =
+                latest.get_or_insert_with(|| (from, sensed(graph, sensor, index, from)));
             return list.binary_search(&to).is_ok();
         }
         self.list(graph, from, false).binary_search(&to).is_ok()
@@ -140,10 +145,10 @@ impl View {
     fn list(&self, graph: &Graph, centre: Vertex, reversed: bool) -> Cow<'_, [Vertex]> {
         Cow::Borrowed(match self {
             Self::Square(_) => &[],
-            Self::Lazy { sensor, lists, kept, .. } => match lists[centre as usize].get() {
+            Self::Lazy { sensor, lists, kept, index, .. } => match lists[centre as usize].get() {
                 Some(list) => list,
                 None => {
-                    let list = sensed(graph, sensor, centre);
+                    let list = sensed(graph, sensor, index, centre);
                     if kept.fetch_add(list.len(), Ordering::Relaxed) > MAX_KEPT_VERTICES {
                         return Cow::Owned(list);
                     }
@@ -157,14 +162,23 @@ impl View {
 }
 
 /// The view from `centre`, in ascending order.
-fn sensed(graph: &Graph, sensor: &Sensor, centre: Vertex) -> Vec<Vertex> {
+fn sensed(
+    graph: &Graph,
+    sensor: &Sensor,
+    index: &OnceLock<SpatialIndex>,
+    centre: Vertex,
+) -> Vec<Vertex> {
     let mut candidates = Vec::new();
     match *sensor {
         Sensor::Hops(hops) => return within_hops(graph, centre, hops),
         Sensor::Disc(radius) | Sensor::Sight(radius) if graph.grid_size().is_some() => {
             graph.for_each_in_square(centre, (radius + RIM) as u32, |v| candidates.push(v));
         }
-        _ => candidates.extend(graph.vertices()),
+        Sensor::Square(radius) | Sensor::Disc(radius) | Sensor::Sight(radius) => {
+            let index = index.get_or_init(|| SpatialIndex::new(graph, radius + RIM));
+            candidates = index.around(graph, centre);
+        }
+        Sensor::Table(_) => unreachable!("a table is listed from the start"),
     }
     candidates.retain(|&v| is_in_range(graph, sensor, centre, v));
     candidates

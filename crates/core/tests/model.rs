@@ -204,3 +204,43 @@ fn the_checker_finds_the_first_conflict_that_comparing_all_pairs_finds() {
     }
     assert!((500..3500).contains(&valid), "{valid} of the plans are valid");
 }
+
+#[test]
+fn views_on_a_roadmap_hold_what_is_in_range_wherever_it_lies() {
+    let mut rng = Rng::with_seed(16);
+    for (far, radius) in [(0.0, 1.0), (-5e6, 0.5), (3.0, 2.25), (1e12, 0.25)] {
+        // Many pairs are exactly a radius apart, and the first vertex is far from the others.
+        let mut points = vec![[0.0; 2]];
+        points.extend((0..200).map(|_| [(); 2].map(|()| far + f64::from(rng.i32(-12..12)) / 4.0)));
+        let places = points.iter().map(|&at| Place { name: None, position: Some(at) });
+        let graph = Arc::new(Graph::roadmap(places.collect(), &[]).unwrap());
+        let profiles = [Sensor::Square(radius), Sensor::Disc(radius)].map(AgentProfile::new);
+        let views = Views::new(graph.clone(), profiles.into()).unwrap();
+        for (agent, u) in (0..2).flat_map(|agent| graph.vertices().map(move |u| (agent, u))) {
+            let is_in_range = |&v: &Vertex| {
+                let [dx, dy] =
+                    [0, 1].map(|i| (points[u as usize][i] - points[v as usize][i]).abs());
+                [dx.max(dy), dx.hypot(dy)][agent] <= radius + 1e-12
+            };
+            let mut seen = Vec::new();
+            views.for_each_seen(agent, u, |v| seen.push(v));
+            assert_eq!(seen, Vec::from_iter(graph.vertices().filter(is_in_range)));
+        }
+    }
+}
+
+#[test]
+fn a_roadmap_takes_over_more_exclusions_of_a_grid_than_could_be_listed() {
+    // Each of the 90,000 cells excludes up to 8,000 others.
+    let frame = Frame { origin: [0.0; 2], yaw: 0.0, cell_size: 1.0 };
+    let grid = Graph::grid(300, 300, &vec![true; 90_000]).unwrap().with_frame(frame);
+    let grid = grid.with_vehicle_radius(25.0).unwrap();
+    let roadmap = Graph::roadmap(vec![Place::default(); 90_000], &[]).unwrap();
+    let roadmap = roadmap.with_exclusions_of(&grid).unwrap();
+    for u in [0, 299, 45_150, 89_999] {
+        let mut excluded = Vec::new();
+        roadmap.for_each_excluded(u, |v| excluded.push(v));
+        assert!(excluded.iter().copied().eq(grid.vertices().filter(|&v| grid.excludes(u, v))));
+        assert!(excluded.len() > 1900 && excluded.iter().all(|&v| roadmap.excludes(v, u)));
+    }
+}

@@ -170,7 +170,7 @@ fn read_table(
                 .error_at(line, "the row holds more than two places; give one row for each pair"));
         }
         let [from, seen] = columns.each_ref().map(|column| {
-            let vertex = column.read(cells, &finder).and_then(|spot| finder.find(&spot));
+            let vertex = column.read(cells, &finder).and_then(|spot| finder.find_any(&spot));
             vertex.map_err(|cause| text.error_at(line, format!("the place {cause}")))
         });
         pairs.push((from?, seen?));

@@ -5,10 +5,10 @@ use std::time::Duration;
 use veilpath_core::WarningKind;
 
 use crate::budget::FOLDER_LOCK_WAIT;
-use crate::folder::{OwnMember, RunFolder};
+use crate::folder::{OwnMember, PublicRun, RunFolder};
 use crate::mocks::Prepared;
 use crate::warnings::Reporter;
-use crate::{Error, Groups, Mocks, Request};
+use crate::{Error, Groups, Mocks, Request, Site};
 
 /// Hides each real trip among k - 1 mocks.
 ///
@@ -47,6 +47,8 @@ pub(crate) fn publish(
     lock_wait: Duration,
     warnings: &mut Reporter,
 ) -> Result<(Groups, Option<RunFolder>), Error> {
+    let earlier = begun_before_exclusions(request, warnings);
+    let request = earlier.as_ref().unwrap_or(request);
     let prepared = Prepared::new(request, warnings)?;
     let Some(path) = &request.folder else {
         let groups = prepared.draw(warnings)?;
@@ -71,6 +73,18 @@ pub(crate) fn publish(
     }
     folder.publish(&groups.problem)?;
     Ok((Groups { names: prepared.names, fleets: prepared.fleets, ..groups }, Some(folder)))
+}
+
+/// `request` on the map of its folder, if that is the same map without exclusions. A refusal would
+/// lead to a new folder, and so to a second group around each trip.
+fn begun_before_exclusions(request: &Request, warnings: &mut Reporter) -> Option<Request> {
+    let folder = request.folder.as_ref().filter(|folder| folder.exists())?;
+    let (site, warning) = request.site.before_exclusions()?;
+    let published = Site::new(PublicRun::open(folder).ok()?.problem.views().graph().clone());
+    (published.to_bytes() == site.to_bytes()).then(|| {
+        warnings.pass_on(warning);
+        Request { site, ..request.clone() }
+    })
 }
 
 pub(crate) fn own_members(groups: &Groups) -> Vec<OwnMember> {

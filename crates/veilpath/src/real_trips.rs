@@ -90,7 +90,8 @@ fn explain(fault: TripError, site: &Site, trips: &Trips) -> Error {
             unsolvable(&[a, b], &format!("the {end}s are in each other's view")).advise(remedy)
         }
         TripError::TooClose(a, b, end) => {
-            let cause = format!("at the {end}s the vehicles could touch or share a mutex group");
+            let why = site.why_too_close([a, b].map(|row| trips.rows()[row].member.end(end)));
+            let cause = format!("at the {end}s the vehicles could touch{why}");
             unsolvable(&[a, b], &cause).advise(remedy)
         }
         _ => Error::input(&fault).within(trips.source()),

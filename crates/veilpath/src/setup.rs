@@ -103,7 +103,8 @@ impl Setup {
                 }
                 ProblemError::TooClose(a, b, end) => {
                     let ends = format!("the {end}s {} and {}", place(a, end), place(b, end));
-                    (vec![a, b], format!("at {ends} vehicles could touch or share a mutex group"))
+                    let why = site.why_too_close([a, b].map(|row| rows[row].member.end(end)));
+                    (vec![a, b], format!("at {ends} vehicles could touch{why}"))
                 }
                 other => return other.into(),
             };

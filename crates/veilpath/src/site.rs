@@ -4,10 +4,10 @@ use std::io::Write;
 use std::path::Path;
 use std::sync::Arc;
 
-use veilpath_core::{Cell, Classes, End, Graph, Member, Sensor, Warning};
+use veilpath_core::{Cell, Classes, End, Graph, Member, Sensor, Vertex, Warning, WarningKind};
 use veilpath_formats::{
-    ClassesFile, Input, MapNotes, MapOptions, StationsFile, TripOptions, map_extension, read_map,
-    read_sensor, with_notes, write_map,
+    ClassesFile, Input, MapFormat, MapNotes, MapOptions, StationsFile, TripOptions, map_extension,
+    read_map, read_sensor, with_notes, write_map,
 };
 use veilpath_store::Output;
 
@@ -31,6 +31,8 @@ pub struct Site {
     warnings: Warnings,
     trip_options: TripOptions,
     notes: Arc<MapNotes>,
+    /// Whether the first release read the same file, with the same options, to the same lanes.
+    was_read_before: bool,
 }
 
 impl Site {
@@ -39,7 +41,15 @@ impl Site {
         let graph = graph.into();
         let file_name = format!("map.{}", map_extension(&graph));
         let (warnings, trip_options, notes) = Default::default();
-        Self { graph, file_name, trips: None, warnings, trip_options, notes }
+        Self {
+            graph,
+            file_name,
+            trips: None,
+            warnings,
+            trip_options,
+            notes,
+            was_read_before: false,
+        }
     }
 
     /// Reads a MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, a LIF layout or a
@@ -61,6 +71,11 @@ impl Site {
             warnings: map.warnings.into(),
             trip_options,
             notes: map.notes,
+            was_read_before: matches!(
+                map.format,
+                MapFormat::OpenRmf | MapFormat::LibMultiRobotPlanning
+            ) && options.vehicle_radius.is_none()
+                && options.keep_out.is_none(),
         })
     }
 
@@ -170,6 +185,38 @@ impl Site {
     pub(crate) fn why_unreachable(&self, trip: Member) -> String {
         let cause = self.notes.why_unreachable(&self.graph, trip);
         cause.map_or_else(String::new, |cause| format!(", since {cause}"))
+    }
+
+    /// This site as the first release read it, which knew no crossings and no mutex groups, if that
+    /// is another map. A round that was begun on it goes on there, with the warning that is given.
+    #[doc(hidden)]
+    pub fn before_exclusions(&self) -> Option<(Self, Warning)> {
+        let differs = self.was_read_before && self.graph.has_exclusions();
+        let graph = differs.then(|| self.graph.without_exclusions())?.ok()?.into();
+        let warning = Warning::new(
+            WarningKind::Reading,
+            "this round was begun on the map without its exclusions, and goes on so: vehicles are \
+             not kept apart where lanes cross or share a mutex group; begin a new round to have that",
+        );
+        Some((Self { graph, was_read_before: false, ..self.clone() }, warning))
+    }
+
+    /// What to put after "could touch" if the vehicles on two cells fit beside each other.
+    pub(crate) fn why_too_close(&self, ends: [Vertex; 2]) -> String {
+        let graph = &self.graph;
+        let Some((radius, frame)) = graph.vehicle_radius().zip(graph.frame()) else {
+            return " or share a mutex group".into();
+        };
+        let [a, b] = ends.map(|v| graph.cell(v));
+        let cells = f64::from(a.x.abs_diff(b.x)).hypot(f64::from(a.y.abs_diff(b.y)));
+        if cells * frame.cell_size < 2.0 * radius - 1e-9 {
+            return String::new();
+        }
+        let size = (radius * 8.0_f64.sqrt() * 100.0).ceil() / 100.0;
+        format!(
+            " when one moves, though they fit while they stand (with cells of {size} m or more, any \
+             two cells may be held at once)"
+        )
     }
 
     /// Whether `other` has the same cells and lanes. Its exclusions may differ, so that a chain of

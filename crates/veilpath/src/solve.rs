@@ -114,7 +114,7 @@ pub fn solve_with(
             return Ok(Solution::unrefined(groups, Status::GaveUp, None));
         };
         let first_plan = Some(began.elapsed());
-        crate::check(&groups.problem, &plan, Stage::Planned)
+        veilpath_core::check(&groups.problem, &plan, Stage::Planned)
             .map_err(|violation| Error::from(violation).within("the solver's plan is invalid"))?;
         Ok(Solution { first_plan, ..Solution::unrefined(groups, Status::Solved, Some(plan)) })
     })

@@ -57,6 +57,9 @@ pub fn refine(
 
 /// Judges anyone's plan, and gives its first violation. It shares no search code with the solvers.
 ///
+/// A plan may leave out the step on a lane's [entry](crate::Graph::trip_ends) if it is safe without.
+/// [`refine`] needs those steps.
+///
 /// ```
 /// use veilpath::{Graph, Plan, Setup, Site, Stage, Trips};
 ///
@@ -69,5 +72,5 @@ pub fn refine(
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn check(problem: &Problem, plan: &Plan, stage: Stage) -> Result<(), Violation> {
-    veilpath_core::check(problem, plan, stage)
+    veilpath_core::check_without_entries(problem, plan, stage)
 }

@@ -1,9 +1,8 @@
 //! How a graph gets its exclusions and entries, and how they are looked up.
 
-use super::{Cell, Graph, Layout};
-use crate::adjacency::Adjacency;
+use super::{Cell, Graph, Layout, Place};
 use crate::exclusions::Exclusions;
-use crate::limits::{MAX_EXCLUSIONS, MAX_TABLE_PAIRS, MAX_VEHICLE_RADIUS_CELLS, within};
+use crate::limits::{MAX_EXCLUSIONS, MAX_VEHICLE_RADIUS_CELLS, within};
 use crate::{ModelError, Vertex};
 
 const EXCLUSIONS: &str = "pairs of vertices that exclude each other";
@@ -56,13 +55,27 @@ impl Graph {
     /// This roadmap with the exclusions of `other`, whose vertices it numbers alike.
     #[doc(hidden)]
     pub fn with_exclusions_of(self, other: &Self) -> Result<Self, ModelError> {
-        let mut lists = Adjacency { offsets: vec![0], targets: Vec::new() };
-        for u in other.vertices() {
-            other.for_each_excluded(u, |v| lists.targets.push(v));
-            within(EXCLUSIONS, lists.targets.len() / 2, MAX_TABLE_PAIRS)?;
-            lists.offsets.push(lists.targets.len() as u32);
-        }
-        Ok(Self { exclusions: other.has_exclusions().then_some(Exclusions::Listed(lists)), ..self })
+        within("vertices", other.vertex_count(), self.vertex_count())?;
+        within("vertices", self.vertex_count(), other.vertex_count())?;
+        let is_disc = matches!(other.exclusions, Some(Exclusions::Disc(_)));
+        // Listing the pairs of a wide vehicle would take gigabytes, so their grid comes along.
+        let grid = if is_disc { Some(Box::new(other.grid_of_exclusions().clone())) } else { None };
+        Ok(Self { exclusions: other.exclusions.clone(), exclusions_grid: grid, ..self })
+    }
+
+    /// The grid whose cells a disc of exclusions is measured in.
+    fn grid_of_exclusions(&self) -> &Self {
+        self.exclusions_grid.as_deref().unwrap_or(self)
+    }
+
+    /// This roadmap's own vertices and lanes, with no exclusions and no entries.
+    #[doc(hidden)]
+    pub fn without_exclusions(&self) -> Result<Self, ModelError> {
+        let place = |v| Place { name: self.name(v).map(Into::into), position: self.position(v) };
+        let lanes = |u| self.lanes_from(u).into_iter().map(move |v| (u, v));
+        let edges: Vec<_> = self.trip_ends().flat_map(lanes).collect();
+        Self::roadmap(self.trip_ends().map(place).collect(), &edges)?
+            .with_stations(self.stations.clone())
     }
 
     /// The vertices on which trips begin and end: all but a roadmap's *entries*, which come last.
@@ -88,7 +101,7 @@ impl Graph {
             None => false,
             Some(Exclusions::Listed(lists)) => lists.of(u).binary_search(&v).is_ok(),
             Some(Exclusions::Disc(reach)) => {
-                let (a, b) = (self.cell(u), self.cell(v));
+                let [a, b] = [u, v].map(|v| self.grid_of_exclusions().cell(v));
                 let [dx, dy] = [a.x.abs_diff(b.x), a.y.abs_diff(b.y)].map(u64::from);
                 u != v && dx * dx + dy * dy <= u64::from(*reach)
             }
@@ -124,6 +137,15 @@ impl Graph {
         ends
     }
 
+    /// The vertex at the spot of `from` from which one move leads to `to`, or else `from`.
+    pub(crate) fn entry_towards(&self, from: Vertex, to: Vertex) -> Vertex {
+        let leads_there = |&at: &Vertex| self.successors(at).contains(&to);
+        match from == to || leads_there(&from) {
+            true => from,
+            false => self.with_entries(from).find(leads_there).unwrap_or(from),
+        }
+    }
+
     /// The partner of `u` after those that `cursor`, which begins at 0, has passed. It is a call of
     /// its own, so that it weighs nothing in the hot loops of maps without exclusions.
     #[inline(never)]
@@ -132,13 +154,14 @@ impl Graph {
         match self.exclusions.as_ref()? {
             Exclusions::Listed(lists) => lists.of(u).get(advance() as usize).copied(),
             Exclusions::Disc(reach) => {
-                let (radius, Cell { x, y }) = (reach.isqrt(), self.cell(u));
+                let grid = self.grid_of_exclusions();
+                let (radius, Cell { x, y }) = (reach.isqrt(), grid.cell(u));
                 let (side, [left, top]) =
                     (2 * radius + 1, [x, y].map(|it| it.wrapping_sub(radius)));
                 std::iter::repeat_with(advance)
                     .take_while(|&at| at < side * side)
                     .map(|at| Cell::new(left.wrapping_add(at % side), top.wrapping_add(at / side)))
-                    .find_map(|cell| self.vertex_at(cell).filter(|&v| self.excludes(u, v)))
+                    .find_map(|cell| grid.vertex_at(cell).filter(|&v| self.excludes(u, v)))
             }
         }
     }

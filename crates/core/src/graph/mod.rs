@@ -101,6 +101,8 @@ pub struct Graph {
     /// Cells that are neither free nor walls, row by row.
     closed: Vec<Cell>,
     exclusions: Option<Exclusions>,
+    /// For a roadmap that took its exclusions from a grid, that grid.
+    exclusions_grid: Option<Box<Graph>>,
 }
 
 impl Graph {
@@ -154,6 +156,7 @@ impl Graph {
             stations: Vec::new(),
             closed: Vec::new(),
             exclusions: None,
+            exclusions_grid: None,
             components: OnceLock::new(),
         })
     }
@@ -189,6 +192,7 @@ impl Graph {
             stations: Vec::new(),
             closed: Vec::new(),
             exclusions: None,
+            exclusions_grid: None,
             components: OnceLock::new(),
         })
     }
@@ -377,9 +381,15 @@ impl Graph {
         }
     }
 
-    /// `v` as a message should show it: its name, or else its cell.
+    /// `v` as a message should show it: its name, or else its cell. An entry is shown by its lane.
     pub fn label(&self, v: Vertex) -> String {
-        self.name(v).map_or_else(|| self.cell(v).to_string(), |name| format!("{name:?}"))
+        let plain =
+            |v| self.name(v).map_or_else(|| self.cell(v).to_string(), |it| format!("{it:?}"));
+        let start = self.behind_entry(v);
+        match self.successors(v).iter().find(|&&end| start != v && end != start) {
+            Some(&end) => format!("the entry from {} to {}", plain(start), plain(end)),
+            None => plain(v),
+        }
     }
 
     /// The fewest steps from `start` to each vertex, or [`UNREACHABLE`].

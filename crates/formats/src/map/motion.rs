@@ -34,15 +34,25 @@ pub(super) fn closest_approach(first: &[Point], second: &[Point], are_opposed: b
     gaps.fold(f64::MAX, f64::min)
 }
 
-/// Whether two courses have a point in common, though they have no end in common.
+/// Whether two courses have a point in common. If they share an end, only passing through each
+/// other counts, as curves can.
 pub(super) fn cross(first: &[Point], second: &[Point]) -> bool {
     let ends = |course: &[Point]| [course[0], course[course.len() - 1]];
     let is_shared = |a: Point| ends(second).iter().any(|&b| distance(a, b) <= SAME_POINT_METRES);
-    !ends(first).into_iter().any(is_shared)
-        && first.windows(2).any(|a| second.windows(2).any(|b| meet(ends(a), ends(b))))
+    let share_an_end = ends(first).into_iter().any(is_shared);
+    let meet: fn(_, _) -> bool = match share_an_end {
+        true if first.len() + second.len() == 4 => return false,
+        true => pass_through,
+        false => |a, b| pass_through(a, b) || ends_on(a, b) || ends_on(b, a),
+    };
+    first.windows(2).any(|a| second.windows(2).any(|b| meet(ends(a), ends(b))))
 }
 
-fn meet(first: [Point; 2], second: [Point; 2]) -> bool {
+fn ends_on(ends: [Point; 2], line: [Point; 2]) -> bool {
+    ends.iter().any(|&at| distance_to_leg(at, line) <= SAME_POINT_METRES)
+}
+
+fn pass_through(first: [Point; 2], second: [Point; 2]) -> bool {
     let side = |[from, to]: [Point; 2], at: Point| {
         (to[0] - from[0]) * (at[1] - from[1]) - (to[1] - from[1]) * (at[0] - from[0])
     };
@@ -51,10 +61,5 @@ fn meet(first: [Point; 2], second: [Point; 2]) -> bool {
         let ([a, b], width) = (ends.map(|at| side(line, at)), distance(line[0], line[1]));
         a.min(b) < -1e-9 * width && a.max(b) > 1e-9 * width
     };
-    let ends_on = |ends: [Point; 2], line: [Point; 2]| {
-        ends.iter().any(|&at| distance_to_leg(at, line) <= SAME_POINT_METRES)
-    };
-    (straddles(first, second) && straddles(second, first))
-        || ends_on(first, second)
-        || ends_on(second, first)
+    straddles(first, second) && straddles(second, first)
 }

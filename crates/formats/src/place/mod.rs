@@ -108,8 +108,17 @@ impl<'a> Finder<'a> {
         }
     }
 
-    /// The vertex, or the end of a sentence whose subject is the place.
+    /// The vertex, which is one where a trip may end, or the end of a sentence whose subject is
+    /// the place.
     pub fn find(&self, spot: &Spot) -> Result<Vertex, String> {
+        match self.find_any(spot)? {
+            v if self.graph.trip_ends().contains(&v) => Ok(v),
+            _ => Err("is the entry of a lane; give the vertex at which that lies".into()),
+        }
+    }
+
+    /// As [`Self::find`], but it may be the entry of a lane.
+    pub fn find_any(&self, spot: &Spot) -> Result<Vertex, String> {
         match *spot {
             Spot::Cell([x, y]) => self.at_cell([x, y]).map_err(|why| format!("({x},{y}) {why}")),
             Spot::Point([x, y]) => {

@@ -95,7 +95,7 @@ impl<'a> Finder<'a> {
             return "is not a pair of numbers such as (3,4), and a grid has no names".into();
         }
         let first_removed = self.removed().first().map(|first| first.number as usize);
-        let other_ways = match first_removed.unwrap_or(self.graph.vertex_count()) {
+        let other_ways = match first_removed.unwrap_or(self.graph.trip_ends().len()) {
             0 => "a point".to_owned(),
             count => format!("a point, or a vertex from #0 to #{}", count - 1),
         };

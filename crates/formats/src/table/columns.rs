@@ -67,6 +67,11 @@ impl<'a> PlaceColumn<'a> {
         self.could_be_cells.get()
     }
 
+    /// Whether a row has nothing at all in the columns of the place.
+    pub fn is_empty(&self, cells: &[String]) -> bool {
+        self.second.iter().chain([&self.first]).all(|&at| cells[at].is_empty())
+    }
+
     /// Whether a row leaves the place out: its cells are empty, or hold a dash that names nothing.
     pub fn is_left_out(&self, cells: &[String], finder: &Finder) -> bool {
         let mut cells = self.second.iter().chain([&self.first]).map(|&at| cells[at].as_str());

@@ -94,9 +94,7 @@ impl<'a> Table<'a> {
     pub fn has_stray_place(&self, cells: &[String], finder: &Finder) -> bool {
         let mut others = cells.iter().enumerate().filter(|&(at, _)| !self.is_place_column(at));
         others.any(|(at, cell)| {
-            (self.titles[at].is_empty() && !cell.is_empty())
-                || finder.is_name(cell)
-                || split_pair(cell).is_some()
+            (self.titles[at].is_empty() && !cell.is_empty()) || is_place(cell, finder)
         })
     }
 
@@ -176,6 +174,11 @@ impl<'a> Table<'a> {
             ]);
         }
     }
+}
+
+/// Whether a cell could be read as a place.
+pub(crate) fn is_place(cell: &str, finder: &Finder) -> bool {
+    finder.is_name(cell) || split_pair(cell).is_some()
 }
 
 fn columns_of(headings: &[Option<(usize, Heading)>], place: usize) -> Vec<(usize, Heading)> {

@@ -82,14 +82,13 @@ fn is_title(fields: &[&str], is_below_version: bool) -> bool {
 /// The fields from the width on. They are counted from the end, as the map's name may hold spaces
 /// and the length may be left out.
 fn numbers_of<'a>(fields: &'a [&'a str], graph: &Graph) -> Option<&'a [&'a str]> {
-    let (width, height) = size_of(graph);
     let tail = |count: usize| fields.get(2..)?.get((fields.len() - 2).checked_sub(count)?..);
-    let has_size = |tail: &&[&str]| {
-        [tail[0], tail[1]].map(number::whole) == [width, height].map(|size| Some(size.into()))
+    let is_sized = |tail: &&[&str]| {
+        number::whole(tail[0]).zip(number::whole(tail[1])).is_some_and(|it| has_size(graph, it))
     };
     let is_numeric = |tail: &&[&str]| number::decimal(tail[0]).is_some();
     let tails = [7, 6].into_iter().filter_map(tail).filter(|_| fields.len() < MAX_FIELDS);
-    tails.clone().find(has_size).or_else(|| tails.clone().find(is_numeric))
+    tails.clone().find(is_sized).or_else(|| tails.clone().find(is_numeric))
 }
 
 fn read_ends(numbers: &[&str], graph: &Graph) -> Result<[Spot; 2], String> {
@@ -101,7 +100,7 @@ fn read_ends(numbers: &[&str], graph: &Graph) -> Result<[Spot; 2], String> {
     let [stated_width, stated_height, start_x, start_y, goal_x, goal_y] = values;
     let (width, height) = size_of(graph);
     // Some generators leave the size at 0 x 0.
-    if ![(width.into(), height.into()), (0, 0)].contains(&(stated_width, stated_height)) {
+    if (stated_width, stated_height) != (0, 0) && !has_size(graph, (stated_width, stated_height)) {
         let is_swapped = (stated_height, stated_width) == (width.into(), height.into());
         let remedy = if is_swapped {
             "width and height, or x and y, look swapped"
@@ -114,6 +113,13 @@ fn read_ends(numbers: &[&str], graph: &Graph) -> Result<[Spot; 2], String> {
         ));
     }
     Ok([Spot::Cell([start_x, start_y]), Spot::Cell([goal_x, goal_y])])
+}
+
+/// A scenario for a roadmap may count its entries or not.
+fn has_size(graph: &Graph, stated: (i64, i64)) -> bool {
+    let (width, height) = size_of(graph);
+    stated == (width.into(), height.into())
+        || (graph.grid_size().is_none() && stated == (graph.trip_ends().end.into(), 1))
 }
 
 /// The width and height that a scenario states for `graph`.

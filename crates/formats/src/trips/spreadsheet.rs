@@ -5,9 +5,9 @@ use veilpath_core::{End, Graph};
 use super::rows::{self, Row};
 use crate::error::quoted;
 use crate::place::Finder;
-use crate::table::Table;
+use crate::table::{Table, is_place};
 use crate::text::{Text, title_key};
-use crate::{FormatError, TripOptions, Units, sensor, units};
+use crate::{FormatError, TripOptions, Units, number, sensor, units};
 
 const START: &[&str] = &["start", "from", "source", "origin"];
 const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
@@ -53,13 +53,17 @@ pub(super) fn read(
     let (sensor_column, sensor_units) = sensor_column(table).unzip();
     let others = [table.column(NAME), fleet_column(table)?, sensor_column];
     report_other_columns(table, others)?;
-    let is_number = |cell: &str| cell.parse::<u64>().is_ok();
     let (mut rows, mut stays) = (Vec::new(), Vec::new());
     table.for_each_row(&finder, |line, cells| {
         let has_goal = !goal.is_left_out(cells, &finder);
-        let is_place = |&at: &usize| finder.named(&cells[at]).is_some() && !is_number(&cells[at]);
-        if !has_goal && others[1..].iter().flatten().any(is_place) {
-            let fault = "the goal is missing, and a later column holds a place; check the commas";
+        if goal.is_empty(cells)
+            && let Some(at) = stray_place(table, others, cells, &finder)
+        {
+            let fault = format!(
+                "the goal is missing, and column {} holds a place; check the separators, or write - \
+                 as the goal of a vehicle that stays",
+                at + 1
+            );
             return Err(text.error_at(line, fault));
         }
         stays.extend((!has_goal).then_some(line));
@@ -88,6 +92,21 @@ pub(super) fn read(
     }
     table.warn_of_assumed_units(&[&start, &goal]);
     Ok(rows)
+}
+
+/// Where a row holds a place under the name, the fleet, the sensor or no title, as it does when a
+/// separator too many or too few has shifted it. A number such as `7` or `2,5` is no sign of that.
+fn stray_place(
+    table: &Table,
+    others: [Option<usize>; 3],
+    cells: &[String],
+    finder: &Finder,
+) -> Option<usize> {
+    (0..cells.len()).find(|&at| {
+        (others.contains(&Some(at)) || table.titles[at].is_empty())
+            && number::decimal(&cells[at]).is_none()
+            && is_place(&cells[at], finder)
+    })
 }
 
 /// The wrong column would let strangers see each other, so none is guessed.

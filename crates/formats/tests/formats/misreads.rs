@@ -375,3 +375,25 @@ fn of_several_titles_for_a_place_the_plainest_is_read() {
         assert_eq!(ends(&shed, &trips(&shed, text).unwrap()), [[2, 0, 0, 0]], "{text}");
     }
 }
+
+#[test]
+fn a_shifted_row_is_no_vehicle_that_stays() {
+    let (hall, shed) = (graph(HALL), graph(RMF));
+    for (graph, text) in [
+        (&shed, "start,goal,fleet\nloading bay,,charger"),
+        (&shed, "name,start,goal\nloading bay,charger"),
+        (&shed, "start,goal,fleet\ncharger,,#1"),
+        (&hall, "start,goal,fleet\n0 0,,3 0"),
+        (&hall, "start,goal,\n0 0,,3 0"),
+        (&hall, "name;start;goal\n(0,0);(3,0)"),
+    ] {
+        refused(trips(graph, text), &["line 2", "holds a place"]);
+    }
+    for text in [
+        "start;goal;fleet;sensor\ncharger;;1;2,5",
+        "start,goal,fleet\ncharger,-,charger",
+        "start,goal,home\ncharger,,loading bay",
+    ] {
+        assert_eq!(ends(&shed, &trips(&shed, text).unwrap()), [[2, 0, 2, 0]], "{text}");
+    }
+}

@@ -34,6 +34,11 @@ const PIECES: [&str; 24] = [
     "*a",
 ];
 
+const STATIONS: &str = "name,x (cells),y (cells),kind\nDock,0,0,dock\nBay 2,2,0,bay\n";
+const CLASSES: &str = "class,name,x (cells),y (cells),dwell\nA,Dock,0,0,2\nA,Bay 2,2,0,2\n";
+const CROSSING: &str = "levels: {L1: {vertices: [[0,1], [2,1,{mutex: door}], [1,0], [1,2]], \
+                        lanes: [[0,1], [1,0], [2,3,{mutex: door}]]}}";
+
 fn seeds() -> Vec<Vec<u8>> {
     let hall = graph(HALL);
     let walk = plan(&hall, RESULT).unwrap().into_plan().unwrap();
@@ -43,11 +48,14 @@ fn seeds() -> Vec<Vec<u8>> {
     let sheets = [sheet_of(SHEET), sheet_of(VIEW_TABLE), WORKSHEET.into()];
     let maps = [HALL, GRID_YAML, ROADMAP_YAML, RMF, &roadmap, &lif, &curved, ROUTE_GRAPH, YAML];
     let others = [SCENARIO, SHEET, VIEW_TABLE, RESULT, PATHS, SCHEDULE, &json, "disc:2.5m"];
+    let (excluding, sheet) = (map_text(&graph(CROSSING)), sheet_of(CLASSES));
+    let sites = [LIF, CROSSING, &excluding, STATIONS, CLASSES, &sheet];
     let images = [pgm(3, &[254; 6]), png(png::ColorType::Grayscale, &[254; 6])];
     let bitmaps =
         [bmp(1, 0, 1, &[0x60; 4]), bmp(8, 1, 1, &[3, 255, 0, 1]), bmp(24, 0, 1, &[255; 12])];
     let book = workbook(&[("Trips", sheets[0].as_bytes())], &[]);
-    let texts = maps.into_iter().chain(others).map(Vec::from).chain(sheets.map(Vec::from));
+    let texts =
+        maps.into_iter().chain(others).chain(sites).map(Vec::from).chain(sheets.map(Vec::from));
     texts.chain(images).chain(bitmaps).chain([book]).collect()
 }
 
@@ -55,8 +63,8 @@ fn seeds() -> Vec<Vec<u8>> {
 fn mutated_files_are_refused_or_read_back() {
     const ROUNDS: usize = 300;
     let (scratch, seeds) = (tempfile::tempdir().unwrap(), seeds());
-    let (mut random, mut accepted) = (fastrand::Rng::with_seed(3), 0);
-    for seed in seeds.iter().cycle().take(ROUNDS * seeds.len()) {
+    let (mut random, mut accepted) = (fastrand::Rng::with_seed(3), vec![0; seeds.len()]);
+    for (index, seed) in seeds.iter().enumerate().cycle().take(ROUNDS * seeds.len()) {
         let mut bytes = seed.clone();
         for _ in 0..random.usize(1..4) {
             let start = random.usize(..=bytes.len());
@@ -69,7 +77,10 @@ fn mutated_files_are_refused_or_read_back() {
             };
             bytes.splice(start..end, piece);
         }
-        accepted += usize::from(check_readers(&bytes, scratch.path()));
+        accepted[index] += usize::from(check_readers(&bytes, scratch.path()));
     }
-    assert!(accepted > ROUNDS, "only {accepted} mutants got past the first checks");
+    assert!(
+        !accepted.contains(&0),
+        "no mutant of some seed got past the first checks: {accepted:?}"
+    );
 }

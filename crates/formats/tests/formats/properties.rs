@@ -7,8 +7,9 @@ use std::sync::LazyLock;
 
 use veilpath_core::{Frame, Graph, Place};
 use veilpath_formats::{
-    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, parse_sensor, read_map, read_plan,
-    read_trips, read_view_table, sensor_text, write_groups, write_map, write_plan,
+    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, parse_sensor, read_classes, read_map,
+    read_plan, read_stations, read_trips, read_view_table, sensor_text, write_classes,
+    write_groups, write_map, write_plan,
 };
 use zip::CompressionMethod;
 
@@ -46,7 +47,10 @@ pub fn check_readers(bytes: &[u8], scratch: &Path) -> bool {
     let (input, site) = (Input::bytes("file", bytes), &SITES[bytes.len() % 3]);
     let mut options = MapOptions::default();
     options.subdivide = bytes.len().is_multiple_of(5).then_some(2.0);
+    options.vehicle_radius = (bytes.len() % 7 < 2).then_some(0.4);
+    options.vehicle_type = bytes.windows(4).any(|word| word == b"fork").then(|| "tug".into());
     check_map(&input, &options)
+        | check_stations(&input, site)
         | check_trips(&input, site)
         | check_plan(&input, site)
         | check_sensor(bytes, site)
@@ -59,10 +63,12 @@ fn check_ros(yaml: &[u8], image: &[u8], scratch: &Path) -> bool {
     fs::write(&path, yaml).unwrap();
     let mut masked = MapOptions::default();
     masked.keep_out = Some(path.clone());
+    masked.vehicle_radius = (yaml.len() + image.len()).is_multiple_of(2).then_some(0.6);
     for site in SITES.iter() {
         check_map(&Input::bytes("site", &written(|out| write_map(out, site))), &masked);
     }
-    check_map(&Input::path(path), &MapOptions::default())
+    masked.keep_out = None;
+    check_map(&Input::path(&path), &masked) | check_map(&Input::path(path), &MapOptions::default())
 }
 
 /// An .xlsx file of `sheets`, each a name and its XML, and of further `parts`. A sheet whose name
@@ -109,6 +115,7 @@ fn check_map(input: &Input, options: &MapOptions) -> bool {
         let first = written(|out| write_map(out, &map.graph));
         let again = read_map(&Input::bytes("again", &first), &MapOptions::default()).unwrap();
         assert_eq!(written(|out| write_map(out, &again.graph)), first);
+        assert!(map.graph.has_lanes_of(&again.graph));
     }
     true
 }
@@ -119,6 +126,17 @@ fn check_trips(input: &Input, site: &Graph) -> bool {
     let map_file = trips.rows[0].name.as_deref().unwrap_or("map");
     let groups = written(|out| write_groups(out, site, map_file, &trips.members()));
     assert_eq!(read(&Input::bytes("again", &groups)).unwrap().members(), trips.members());
+    true
+}
+
+fn check_stations(input: &Input, site: &Graph) -> bool {
+    let options = &TripOptions::default();
+    let Ok(file) = read_classes(input, site, options) else {
+        return read_stations(input, site, options).is_ok();
+    };
+    let first = written(|out| write_classes(out, site, &file.classes));
+    let again = read_classes(&Input::bytes("again", &first), site, options).unwrap();
+    assert_eq!(written(|out| write_classes(out, site, &again.classes)), first);
     true
 }
 

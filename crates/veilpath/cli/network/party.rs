@@ -52,8 +52,15 @@ fn host_and_port(text: &str) -> Result<String, &'static str> {
 impl PartyArgs {
     /// Reads the public files and the key, and reviews the terms. Also returns this party's number.
     pub fn open(&self, folder: PathBuf) -> Result<(Site, PartyOptions, usize)> {
-        let (site, roster) = (self.map.open()?, read_roster(&self.roster)?);
-        let round = Round::new(roster, site.graph().clone());
+        let (mut site, roster) = (self.map.open()?, read_roster(&self.roster)?);
+        let mut round = Round::new(roster.clone(), site.graph().clone());
+        if round.is_err()
+            && let Some((earlier, warning)) = site.before_exclusions()
+            && let Ok(begun) = Round::new(roster, earlier.graph().clone())
+        {
+            report::warning(&warning);
+            (site, round) = (earlier, Ok(begun));
+        }
         let round = Arc::new(round.with_context(|| self.roster.display().to_string())?);
         let mut options =
             PartyOptions::new(round, read_secret_key(&self.key)?, self.relay.clone(), folder);

@@ -5,7 +5,7 @@ use std::path::Path;
 use veilpath::folder::{PrivatePath, PublicRun};
 use veilpath::{Cell, Stage};
 
-use crate::workspace::Workspace;
+use crate::workspace::{QUICK, Workspace};
 
 const GRID: &str = "-m v1/grid/public/map.map -i v1/grid.csv -k 2";
 
@@ -98,4 +98,28 @@ fn settings_can_name_no_file_outside_their_folder() {
         let error = PublicRun::open(space.path("v1/grid")).unwrap_err();
         assert!(error.to_string().contains("settings.json"), "{error}");
     }
+}
+
+#[test]
+fn a_run_from_before_exclusions_goes_on_with_its_own_map() {
+    let space = Workspace::new();
+    space.copy_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v1-crossing"), ".");
+    let (site, before) = ("-m cross.yaml -k 1 -r 0", space.files("run/public"));
+    space.run(0, &format!("dispatch {site} -i out.csv -o run")).says(&["without its exclusions"]);
+    assert_eq!(space.files("run/public"), before);
+    space.run(0, &format!("solve {site} -i out.csv {QUICK} -o run")).says(&["not kept apart"]);
+    space
+        .run(2, &format!("solve {site} -i out.csv --vehicle-radius 0.2 -o run"))
+        .says(&["the map has changed"]);
+    // Its groups still fit the site's own file, which shows that its vehicles meet in the middle.
+    space
+        .run(1, &format!("check {site} -i run/public/groups.scen --plan run/public/plan.txt"))
+        .says(&["the entry from \"w\" to \"e\"", "could touch"]);
+
+    space.write("back.csv", "start,goal\ne,w\nn,s\n");
+    let next = format!("solve {site} -i back.csv {QUICK} --continue-from run -o next");
+    assert!(!space.run(0, &next).stderr.contains("without its exclusions"));
+    assert_eq!(space.json("next/public/map.json")["entries"], 4);
+    assert!(!space.run(0, &next).stderr.contains("without its exclusions"));
+    space.run(0, "audit run next");
 }

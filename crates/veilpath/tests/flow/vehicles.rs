@@ -50,8 +50,34 @@ fn a_round_continues_from_one_whose_map_had_no_exclusions() {
     space.run(0, &format!("{solve} -i back.csv --subdivide 5 --continue-from first -o second"));
     assert_eq!(space.json("second/public/map.json")["entries"], 4);
 
-    space.write("slip.csv", "start,goal,fleet\nw,,e\n");
-    space.run(2, &format!("{solve} -i slip.csv -o slip")).says(&["a later column holds a place"]);
+    let second = "-m second/public/map.json -k 1 -r 0";
+    space.write("entry.csv", "start,goal\nw,#4\n");
+    space.write("stations.csv", "place\n#0\n#4\n");
+    for command in [
+        "plan -i entry.csv -o -",
+        "dispatch -i entry.csv -o entry",
+        "dispatch -N 1 --mocks-like entry.csv -o entry",
+        "classes --stations stations.csv -o classes.csv",
+    ] {
+        space.run(2, &format!("{command} {second}")).says(&["is the entry of a lane"]);
+    }
+}
+
+#[test]
+fn vehicles_that_fit_side_by_side_are_told_which_cells_would_let_them() {
+    let space = Workspace::new();
+    let ros = "resolution: 0.1\norigin: [0, 0, 0]\noccupied_thresh: 0.65\nfree_thresh: 0.196";
+    space.write("floor.yaml", format!("image: floor.pgm\n{ros}"));
+    space.write("floor.pgm", format!("P2 70 70 1 {}", "1 ".repeat(70 * 70)));
+    space.write("trips.csv", "start,goal\n2 2,1 1\n3 2,3 3\n");
+    let input = "-m floor.yaml -i trips.csv --units cells --vehicle-radius 0.45 -k 1 -r 0";
+    for command in [format!("plan {QUICK} -o plan.txt"), "dispatch -o run".into()] {
+        let run =
+            |status, size| space.run(status, &format!("{command} {input} --cell-size {size}"));
+        assert!(!run(2, 0.8).says(&["could touch"]).stderr.contains("they fit"));
+        run(2, 1.0).says(&["they fit while they stand", "cells of 1.28 m"]);
+        run(0, 1.28);
+    }
 }
 
 #[test]

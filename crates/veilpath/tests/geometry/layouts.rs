@@ -109,19 +109,39 @@ fn a_curved_lane_clashes_where_it_runs() {
 
 #[test]
 fn vehicles_on_different_floors_do_not_touch() {
-    for (floor, subdivide) in [("a", None), ("b", None), ("b", Some(1.0))] {
-        let nodes = [(0.0, 0.0, "a"), (4.0, 0.0, "a"), (4.0, 0.0, floor), (0.0, 0.0, floor)];
-        let site = roadmap(&lif(nodes, false), 0.3, subdivide);
-        assert_eq!(site.graph().has_exclusions(), floor == "a");
+    let trips = [[0, 1], [2, 3]];
+    for (radius, subdivide, steps) in [(0.0, None, 1), (0.3, None, 1), (0.3, Some(1.0), 4)] {
+        let site = |floor| {
+            let nodes = [(0.0, 0.0, "a"), (4.0, 0.0, "a"), (4.0, 0.0, floor), (0.0, 0.0, floor)];
+            roadmap(&lif(nodes, false), radius, subdivide)
+        };
+        let [flat, stacked] = ["a", "b"].map(|floor| {
+            let problem = problem(&site(floor), &trips).unwrap();
+            veilpath::plan(&problem, &counted(Solver::Auto, 200)).unwrap().plan
+        });
+        assert_eq!((flat, stacked.map(|plan| plan.soc())), (None, Some(2 * steps)));
     }
 }
 
 #[test]
-fn a_plan_that_skips_an_entry_and_a_trip_that_ends_on_one_are_told_so() {
+fn a_plan_without_entries_passes_if_it_is_safe_but_cannot_be_refined() {
     let site = roadmap(CROSS, 0.0, None);
-    let (problem, plan) = (problem(&site, &[[0, 1]]).unwrap(), Plan::new(vec![vec![0, 1]]));
-    let fault = veilpath::check(&problem, &plan, Stage::Planned);
-    assert!(matches!(fault, Err(Violation::SkippedEntry { step: 1, .. })), "{fault:?}");
+    let problem = problem(&site, &[[0, 1], [2, 3]]).unwrap();
+    let [together, in_turn] =
+        [vec![2, 3], vec![2, 2, 3]].map(|second| Plan::new(vec![vec![0, 1], second]));
+    let fault = veilpath::check(&problem, &together, Stage::Planned);
+    assert!(matches!(fault, Err(Violation::TooClose { step: 0, .. })), "{fault:?}");
+    assert_eq!(veilpath::check(&problem, &in_turn, Stage::Planned), Ok(()));
+    let refusal = veilpath::refine(&problem, &in_turn, &Default::default()).unwrap_err();
+    assert!(refusal.to_string().contains("without the step on that lane's entry"), "{refusal}");
+    let jump = Plan::new(vec![vec![0, 3, 1], vec![2, 2, 2, 3]]);
+    let fault = veilpath::check(&problem, &jump, Stage::Planned);
+    assert!(matches!(fault, Err(Violation::Jump { step: 1, .. })), "{fault:?}");
+}
+
+#[test]
+fn a_trip_that_ends_on_an_entry_is_refused() {
+    let site = roadmap(CROSS, 0.0, None);
     let mut request = Request::new(site.clone(), Setup::new(2, 0));
     request.trips = Some(veilpath::Trips::from_cells(&site, &[[(4, 0), (1, 0)]]).unwrap());
     let refusal = veilpath::dispatch(&request).unwrap_err().to_string();

@@ -1,5 +1,6 @@
 //! Vehicles with a size, lanes that cross and mutex groups, held to a replay in metres.
 
+mod curves;
 mod layouts;
 mod replay;
 mod sites;
@@ -9,7 +10,7 @@ use std::time::Duration;
 use fastrand::Rng;
 use veilpath::{
     AgentProfile, Extension, Graph, Member, Plan, Policy, Problem, RefineOptions, Sensor, Site,
-    Solver, SolverOptions, Vertex, Views,
+    Solver, SolverOptions, Stage, Vertex, Views,
 };
 
 use replay::{gap, instants, step};
@@ -53,6 +54,29 @@ fn every_step_that_the_model_allows_is_safe_in_metres() {
         }
     }
     assert_eq!(faults.len(), 3, "the sites must hold every kind of fault");
+}
+
+#[test]
+fn a_step_without_entries_passes_the_checker_only_if_it_is_safe_in_metres() {
+    let (mut safe, mut passed, mut refused) = (0, 0, 0);
+    for seed in 0..150 {
+        let (site, world) = sites::roadmap(&mut Rng::with_seed(seed), 9);
+        let (graph, bare) = (site.graph(), site.graph().without_exclusions().unwrap());
+        let views = Views::square(graph.clone(), 2, 0).unwrap();
+        let all = motions(&bare);
+        let skips = |&&[u, v]: &&[Vertex; 2]| u != v && !graph.successors(u).contains(&v);
+        for (&a, &b) in all.iter().filter(skips).flat_map(|a| all.iter().map(move |b| (a, b))) {
+            let plan = Plan::new(vec![a.to_vec(), b.to_vec()]);
+            let Ok(problem) = Problem::new(views.clone(), 1, plan.members()) else { continue };
+            let fault = world.fault(step(graph, a), step(graph, b));
+            let passes = veilpath::check(&problem, &plan, Stage::Planned).is_ok();
+            assert!(!passes || fault.is_none(), "seed {seed}: {a:?}, {b:?}: {fault:?}");
+            safe += usize::from(fault.is_none());
+            passed += usize::from(passes);
+            refused += usize::from(fault.is_some());
+        }
+    }
+    assert!(refused > 1000 && 10 * passed > 9 * safe, "{passed} of {safe}, {refused}");
 }
 
 #[test]

@@ -39,7 +39,7 @@ pub fn step(graph: &Graph, ends: [Vertex; 2]) -> Step {
 }
 
 /// Whether the insides of two lines meet in one point.
-fn cross([a, b]: Step, [c, d]: Step) -> bool {
+pub fn cross([a, b]: Step, [c, d]: Step) -> bool {
     let product = |p: Point, q: Point, r: Point, s: Point| {
         (q[0] - p[0]) * (s[1] - r[1]) - (q[1] - p[1]) * (s[0] - r[0])
     };

@@ -2,6 +2,7 @@
 
 #[cfg(unix)]
 mod manual;
+mod maps;
 mod rounds;
 mod site;
 
