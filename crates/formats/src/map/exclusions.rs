@@ -15,7 +15,7 @@ use veilpath_core::{Argument, Message, Place, Vertex, message};
 
 use super::boxes::{Bounds, for_each_overlap};
 use super::motion::{Motion, SAME_POINT_METRES, closest_approach, cross};
-use super::polyline::{Point, distance, distance_to_leg};
+use super::polyline::{Curve, Point, distance, distance_to_leg};
 use crate::FormatError;
 use crate::error::counted;
 use crate::limits::MAX_NEAR_PAIRS;
@@ -32,7 +32,7 @@ pub(super) struct Ground {
     /// For each vertex, a bit for each floor that it may be on.
     pub floors: Vec<u64>,
     /// The courses of curved edges. One serves an edge and its opposite.
-    pub curves: Vec<(Motion, Vec<Point>)>,
+    pub curves: Vec<(Motion, Curve)>,
     /// Under each name, the edges of a mutex group and the waits on its vertices.
     pub groups: BTreeMap<Rc<str>, BTreeSet<Motion>>,
 }
@@ -115,7 +115,14 @@ struct Track<'a> {
     ends: Motion,
     /// Whether it is driven forwards, and whether backwards.
     is_driven: [bool; 2],
-    curve: Option<&'a [Point]>,
+    curve: Option<&'a Curve>,
+}
+
+impl Track<'_> {
+    /// Its points, of which those of a straight track are `line`, and how far it may stray from them.
+    fn course<'c>(&'c self, line: &'c [Point; 2]) -> (&'c [Point], f64) {
+        self.curve.map_or((line, 0.0), |curve| (&curve.points, curve.slack))
+    }
 }
 
 struct Roadmap<'a> {
@@ -171,14 +178,14 @@ impl<'a> Roadmap<'a> {
         let waits = (0..self.places.len() as Vertex).map(|v| (v, v));
         let lines = self.edges.iter().copied().filter(|&(u, v)| u < v || !is_edge((v, u)));
         let ground: &'a Ground = self.ground;
-        let curves = ground.curves.iter().map(|(ends, points)| (*ends, Some(points.as_slice())));
+        let curves = ground.curves.iter().map(|(ends, curve)| (*ends, Some(curve)));
         let mut tracks = Vec::new();
         for (ends @ (u, v), curve) in waits.chain(lines).map(|ends| (ends, None)).chain(curves) {
             if has_position(u) && has_position(v) {
-                let line = self.line(ends);
-                let bounds = Bounds::around(curve.unwrap_or(line.as_slice()), self.diameter / 2.0);
                 let is_driven = [u == v || is_edge(ends), is_edge((v, u))];
-                tracks.push((bounds, Track { ends, is_driven, curve }));
+                let (track, line) = (Track { ends, is_driven, curve }, self.line(ends));
+                let (points, slack) = track.course(&line);
+                tracks.push((Bounds::around(points, self.diameter / 2.0 + slack), track));
             }
         }
         tracks
@@ -203,8 +210,10 @@ impl<'a> Roadmap<'a> {
             return Ok(());
         }
         let lines = [self.line(first.ends), self.line(second.ends)];
-        let one = first.curve.unwrap_or(lines[0].as_slice());
-        let other = second.curve.unwrap_or(lines[1].as_slice());
+        let ((one, slack), (other, more)) = (first.course(&lines[0]), second.course(&lines[1]));
+        // Points that pass each other in a turn are no clash, however near they come.
+        let reach =
+            self.diameter + if self.diameter > SAME_POINT_METRES { slack + more } else { 0.0 };
         let do_cross = [first, second].iter().all(|it| it.ends.0 != it.ends.1) && cross(one, other);
         let motion = |&Track { ends: (u, v), .. }: &Track, way: usize| [(u, v), (v, u)][way];
         for (i, j) in [(0, 0), (0, 1), (1, 0), (1, 1)] {
@@ -213,7 +222,7 @@ impl<'a> Roadmap<'a> {
             if first.is_driven[i]
                 && second.is_driven[j]
                 && a != (b.1, b.0)
-                && (do_cross || closest_approach(one, other, i != j) < self.diameter)
+                && (do_cross || closest_approach(one, other, i != j) < reach)
             {
                 self.ban(a, b, bans)?;
             }

@@ -96,7 +96,7 @@ impl LaneMap {
                         ground.groups.entry(name.clone()).or_default().insert(edge);
                     }
                     let curve = self.course(lane).and_then(|it| it.curve(0, 1, CURVE_LEGS));
-                    ground.curves.extend(curve.map(|points| (edge, points)));
+                    ground.curves.extend(curve.map(|curve| (edge, curve)));
                 }
                 self.lanes.iter().map(|lane| (lane.from, lane.to)).collect()
             }
@@ -264,7 +264,7 @@ impl LaneMap {
             let first_edge = edges.len();
             for (part, (from, to)) in chain.clone().zip(chain.skip(1)).enumerate() {
                 let curve = corridor.course.curve(part, parts, CURVE_LEGS);
-                ground.curves.extend(curve.map(|points| ((from, to), points)));
+                ground.curves.extend(curve.map(|curve| ((from, to), curve)));
                 edges.extend(corridor.is_driven[0].then_some((from, to)));
                 edges.extend(corridor.is_driven[1].then_some((to, from)));
             }

@@ -9,7 +9,7 @@ use super::polyline::{Point, distance, distance_to_leg};
 
 /// Points this many metres apart, or less, are one.
 pub(super) const SAME_POINT_METRES: f64 = 1e-6;
-/// The straight legs that stand for a curve. A quarter circle strays from them by 0.03% of its radius.
+/// The straight legs that stand for a curve.
 pub(super) const CURVE_LEGS: usize = 32;
 
 /// Where a step begins and ends. They are the same for a wait.

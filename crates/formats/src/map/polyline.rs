@@ -20,6 +20,13 @@ pub(super) fn distance_to_leg(point: Point, [from, to]: [Point; 2]) -> f64 {
     distance(point, [from[0] + share * dx, from[1] + share * dy])
 }
 
+/// A curve as legs of equal length along it.
+pub(super) struct Curve {
+    pub points: Vec<Point>,
+    /// The metres by which the curve may stray from those legs, as it does in a tight turn.
+    pub slack: f64,
+}
+
 /// At least two points.
 pub(super) struct Polyline {
     points: Vec<Point>,
@@ -65,14 +72,18 @@ impl Polyline {
         between(leg, metres - self.travelled[leg], length.max(f64::MIN_POSITIVE))
     }
 
-    /// The ends of `legs` equal legs of one of `parts` equal parts, unless that part is straight.
-    pub fn curve(&self, part: usize, parts: usize, legs: usize) -> Option<Vec<Point>> {
+    /// One of `parts` equal parts as `legs` legs, unless that part is straight.
+    pub fn curve(&self, part: usize, parts: usize, legs: usize) -> Option<Curve> {
         if self.points.len() == 2 {
             return None;
         }
         let points = (0..=legs).map(|leg| self.at(part * legs + leg, parts * legs));
         let piece = Self::new(points.collect());
-        (!piece.is_straight()).then_some(piece.points)
+        // An arc stays within the ellipse whose foci are its ends and whose long axis is its length.
+        let arc = self.length() / (parts * legs) as f64;
+        let chord = piece.points.windows(2).map(|it| distance(it[0], it[1])).fold(arc, f64::min);
+        let slack = (arc * arc - chord * chord).sqrt() / 2.0;
+        (!piece.is_straight()).then_some(Curve { points: piece.points, slack })
     }
 
     /// Whether `other`, which has the same ends, takes the same course.

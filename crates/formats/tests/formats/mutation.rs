@@ -75,9 +75,21 @@ fn mutated_files_are_refused_or_read_back() {
                 2 => Vec::new(),
                 _ => random.choice(PIECES).unwrap().into(),
             };
+            // An archive is found by its offsets, so nothing in it may shift.
+            let is_archive = seed.starts_with(b"PK");
+            let end = if is_archive { (start + piece.len()).min(bytes.len()) } else { end };
             bytes.splice(start..end, piece);
         }
+        let t = std::time::Instant::now(); //TMP
         accepted[index] += usize::from(check_readers(&bytes, scratch.path()));
+        if t.elapsed().as_millis() > 150 {
+            println!(
+                "SLOW {:?} {index} {} {}",
+                t.elapsed(),
+                bytes.len(),
+                String::from_utf8_lossy(&bytes).chars().take(300).collect::<String>()
+            );
+        } //TMP
     }
     assert!(
         !accepted.contains(&0),
