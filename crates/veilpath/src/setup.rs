@@ -99,7 +99,11 @@ impl Setup {
                 ProblemError::Unreachable(row) => {
                     let ends = [rows[row].member.start, rows[row].member.goal];
                     let [start, goal] = ends.map(|v| site.graph().label(v));
-                    (vec![row], format!("the goal {goal} is unreachable from the start {start}"))
+                    let why = site.why_unreachable(rows[row].member);
+                    (
+                        vec![row],
+                        format!("the goal {goal} is unreachable from the start {start}{why}"),
+                    )
                 }
                 ProblemError::Shared(a, b, end) => {
                     (vec![a, b], format!("both have the same {end}, {}", place(a, end)))
@@ -110,7 +114,8 @@ impl Setup {
                 }
                 ProblemError::TooClose(a, b, end) => {
                     let ends = format!("the {end}s {} and {}", place(a, end), place(b, end));
-                    (vec![a, b], format!("at {ends} vehicles could touch or share a mutex group"))
+                    let why = site.why_too_close([a, b].map(|row| rows[row].member.end(end)));
+                    (vec![a, b], format!("at {ends} vehicles could touch{why}"))
                 }
                 other => return other.into(),
             };
