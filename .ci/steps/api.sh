@@ -5,6 +5,7 @@ set -euo pipefail
 cd "$(dirname "$0")/../.."
 
 source .ci/apt.sh
+source .ci/release.sh
 command -v python3 >/dev/null || apt_install python3
 
 cargo clean --quiet --doc
@@ -15,6 +16,8 @@ RUSTDOC="$PWD/.ci/api/rustdoc-unstable" \
 api=(python3 .ci/api/api.py "${CARGO_TARGET_DIR:-target}/doc" veilpath)
 if [ "${1:-}" = --release ]; then
   "${api[@]}" >.ci/api/released.txt
+  sha256sum .ci/api/released.txt
 else
+  sha256sum --check --quiet <<<"$RELEASE_API_SHA256  .ci/api/released.txt"
   "${api[@]}" .ci/api/released.txt
 fi

@@ -187,6 +187,17 @@ def test_results_survive_pickling(solution: Solution, root: Path) -> None:
         assert pickle.loads(pickle.dumps(plan)).html() == plan.html()
 
 
+def test_following_can_be_forbidden_and_a_pickle_remembers_it() -> None:
+    lane = veilpath.Map.grid(free=np.ones((1, 5), dtype=bool))
+    queue = np.array([[1, 0, 4, 0], [0, 0, 3, 0]])
+    close, apart = (
+        veilpath.plan(queue, map=lane, order="xy", k=1, radius=0, solver="cbs", no_following=flag)
+        for flag in (False, True)
+    )
+    assert [it.plan.costs.sum() for it in (close, apart)] == [6, 7]
+    assert not veilpath.check(close.plan, groups=pickle.loads(pickle.dumps(apart.groups)))
+
+
 def test_a_version_1_pickle_opens(root: Path) -> None:
     solution = pickle.loads((root / "python/tests/solution-v1.pickle").read_bytes())
     assert veilpath.check(solution.refined)

@@ -29,6 +29,7 @@ class Setting:
     sensor: str | Sequence[str] | None
     fleets: Sequence[str | None] | None
     agents: int | None
+    no_following: bool | None
 
     def refuse_beside(self, owner: str) -> None:
         for name in (field.name for field in fields(self)):
@@ -65,7 +66,8 @@ class Setting:
         fleets = [
             None if fleet is None or fleet.strip() in ("", "-") else fleet for fleet in fleets
         ]
-        return _native.Setup(site, sizes[0], agents, *self._sensors(), fleets)
+        banned = self.no_following is not None and _scalars.flag("no_following", self.no_following)
+        return _native.Setup(site, sizes[0], agents, *self._sensors(), (fleets, banned))
 
     def _sensors(self) -> tuple[str | None, list[str]]:
         """The sensor of all agents, or one for each."""

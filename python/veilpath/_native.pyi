@@ -70,7 +70,7 @@ class Setup:
         agents: int | None,
         sensor: str | None,
         sensors: list[str],
-        fleets: list[str | None],
+        rules: tuple[list[str | None], bool],
     ) -> Self: ...
 
 @final

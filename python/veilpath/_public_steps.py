@@ -27,6 +27,7 @@ def plan(
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
+    no_following: bool | None = None,
     order: Order | None = None,
     solver: Solver = "auto",
     time_limit: float = 10.0,
@@ -50,7 +51,8 @@ def plan(
         UnsolvableError: Starts or goals conflict, or a goal is unreachable.
     """
     searching = _options.searching(solver, time_limit, first, seed, threads)
-    public = _inputs.groups(groups, Setting(map, k, radius, sensor, fleets, agents), order)
+    setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
+    public = _inputs.groups(groups, setting, order)
     return Outcome(**outcome_fields(public, _native.search(public._problem, searching)))
 
 
@@ -64,6 +66,7 @@ def refine(
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
+    no_following: bool | None = None,
     order: Order | None = None,
     zones: Zones = "directed",
     policy: Policy = "keep-k",
@@ -86,7 +89,7 @@ def refine(
         InvalidPlanError: The plan to refine breaks a rule.
     """
     refining = _options.refining(zones, policy, effort, seed, threads)
-    setting = Setting(map, k, radius, sensor, fleets, agents)
+    setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
     checked = _inputs.checked_plan(plan, groups, setting, order, refined=False)
     return Plan(_native.refine(checked._plan, refining))
 
@@ -101,6 +104,7 @@ def check(
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
+    no_following: bool | None = None,
     order: Order | None = None,
     refined: bool | None = None,
 ) -> Verdict:
@@ -116,7 +120,7 @@ def check(
     if refined is None:
         refined = isinstance(plan, Plan) and plan.is_refined
     refined = _scalars.flag("refined", refined)
-    setting = Setting(map, k, radius, sensor, fleets, agents)
+    setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
     try:
         return Verdict(plan=_inputs.checked_plan(plan, groups, setting, order, refined))
     except InvalidPlanError as error:

@@ -25,6 +25,7 @@ def dispatch(
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
+    no_following: bool | None = None,
     order: Order | None = None,
     skip_conflicting: bool = False,
     classes: ClassesLike | None = None,
@@ -51,6 +52,8 @@ def dispatch(
             for all agents or in a list with one for each.
         fleets: The name of each agent's fleet, or None. Agents of one fleet may see each other.
         agents: How many trips to take from the top. Default: all.
+        no_following: No member moves to where it conflicts with another group's place of the
+            step before, so that the plan can be driven by vehicles that are late.
         order: What the cells of arrays are: "xy" is (column, row), "row_col" is (row, column).
         skip_conflicting: Pass over a trip that conflicts with an earlier one, with a warning.
         classes: A `Classes`, their file, or an array of shape (classes, k, 2). Each group is then
@@ -67,7 +70,7 @@ def dispatch(
         UnsolvableError: The trips conflict, or the groups do not fit.
         FileExistsError: The folder holds other groups, or is in use.
     """
-    setting = Setting(map, k, radius, sensor, fleets, agents)
+    setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
     hiding = _hiding(
         trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
         continue_from, folder, insecure_seed,
@@ -84,6 +87,7 @@ def solve(
     sensor: str | Sequence[str] | None = None,
     fleets: Sequence[str | None] | None = None,
     agents: int | None = None,
+    no_following: bool | None = None,
     order: Order | None = None,
     skip_conflicting: bool = False,
     classes: ClassesLike | None = None,
@@ -109,7 +113,7 @@ def solve(
     """
     searching = _options.searching(solver, time_limit, first, seed, threads)
     refining = _options.refining(zones, policy, effort, seed, threads)
-    setting = Setting(map, k, radius, sensor, fleets, agents)
+    setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
     hiding = _hiding(
         trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
         continue_from, folder, insecure_seed,

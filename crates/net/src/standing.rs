@@ -44,5 +44,10 @@ pub(crate) fn fenced(problem: &Problem, agents: usize) -> Result<Problem, Proble
         }
         profile.sensor = tables[views.sensor_index(group)].clone();
     }
-    Problem::new(Views::new(Arc::new(roadmap), profiles)?, problem.k(), problem.members().to_vec())
+    let fenced = Views::new(Arc::new(roadmap), profiles)?;
+    Problem::new(
+        fenced.with_no_following(views.forbids_following()),
+        problem.k(),
+        problem.members().to_vec(),
+    )
 }

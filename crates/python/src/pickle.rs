@@ -11,7 +11,7 @@ use crate::problem::Problem;
 use crate::site::Site;
 
 /// Changes whenever the parts do.
-const VERSION: u32 = 2;
+const VERSION: u32 = 3;
 
 /// A function, and the arguments with which it restores a value.
 type Recipe<'py> = (Bound<'py, PyAny>, (u32, Bound<'py, PyAny>));
@@ -27,7 +27,8 @@ type SitePartsV1 = (Option<GridParts>, Vec<PlaceParts>, Vec<(Vertex, Vertex)>, O
 type SensorParts = (String, f64, Vec<(Vertex, Vertex)>);
 /// Each agent's index into the sensors, and its fleet.
 type AgentParts = (usize, Option<u32>);
-/// After the sensors and the agents come k, the members and their names.
+/// After the sensors and the agents come k, the members and their names. From version 3 on, these
+/// parts are paired with whether following is forbidden.
 type ProblemParts =
     (Py<Site>, Vec<SensorParts>, Vec<AgentParts>, usize, Vec<(Vertex, Vertex)>, Vec<String>);
 type PlanParts = (Py<Problem>, Vec<Vec<Vertex>>, bool);
@@ -120,7 +121,7 @@ fn reduce_problem<'py>(py: Python<'py>, given: &Problem) -> PyResult<Recipe<'py>
     let members = problem.members().iter().map(|member| (member.start, member.goal)).collect();
     let parts: ProblemParts =
         (Py::new(py, given.site())?, sensors, agents, problem.k(), members, names.clone());
-    recipe(py, "restore_problem", parts)
+    recipe(py, "restore_problem", (parts, views.forbids_following()))
 }
 
 fn sensor_parts(sensor: &Sensor) -> PyResult<SensorParts> {
@@ -149,7 +150,9 @@ fn restore_sensor((kind, radius, table): SensorParts) -> PyResult<Sensor> {
 #[pyfunction]
 pub fn restore_problem(version: u32, parts: &Bound<PyAny>) -> PyResult<Problem> {
     accept(version)?;
-    let (site, sensors, agents, k, members, names): ProblemParts = parts.extract()?;
+    let (parts, no_following): (ProblemParts, bool) =
+        if version < 3 { (parts.extract()?, false) } else { parts.extract()? };
+    let (site, sensors, agents, k, members, names) = parts;
     let site = site.get().site.clone();
     let sensors: Vec<_> = sensors.into_iter().map(restore_sensor).collect::<PyResult<_>>()?;
     let profile = |(sensor_index, fleet): AgentParts| {
@@ -161,6 +164,7 @@ pub fn restore_problem(version: u32, parts: &Bound<PyAny>) -> PyResult<Problem> 
     };
     let profiles = agents.into_iter().map(profile).collect::<PyResult<_>>()?;
     let views = Views::new(site.graph().clone(), profiles).map_err(raise)?;
+    let views = views.with_no_following(no_following);
     let members = members.into_iter().map(|(start, goal)| Member { start, goal }).collect();
     let problem = veilpath::Problem::new(views, k, members).map_err(raise)?;
     Ok(Problem { names, ..Problem::unnamed(site, problem) })

@@ -21,8 +21,9 @@ impl Setup {
         agents: Option<usize>,
         sensor: Option<&str>,
         sensors: Vec<String>,
-        fleets: Vec<Option<String>>,
+        rules: (Vec<Option<String>>, bool),
     ) -> PyResult<Self> {
+        let (fleets, no_following) = rules;
         let site = site.site.clone().with_trip_options(site.trip_options.clone());
         let parse = |text: &str| {
             let (sensor, warnings) = site.sensor_with_warnings(text).map_err(raise)?;
@@ -31,7 +32,7 @@ impl Setup {
         let mut setup = veilpath::Setup::new(k, 0);
         setup.sensor = sensor.map(parse).transpose()?;
         setup.sensors = sensors.iter().map(|text| parse(text)).collect::<PyResult<_>>()?;
-        setup.agents = agents;
+        (setup.agents, setup.no_following) = (agents, no_following);
         warn(py, &setup.set_fleets(fleets))?;
         Ok(Self(setup))
     }

@@ -157,6 +157,8 @@ pub struct Roster {
     standing: Vec<AgentEntry>,
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     starts: Places,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    no_following: bool,
 }
 
 fn is_zero(count: &u32) -> bool {
@@ -190,6 +192,7 @@ impl Roster {
             rounds_before: 0,
             standing: Vec::new(),
             starts: Places::new(),
+            no_following: false,
         }
     }
 
@@ -230,6 +233,11 @@ impl Roster {
     /// Sets how the planning agent searches.
     pub fn set_planning(&mut self, planning: Planning) {
         self.planning = planning;
+    }
+
+    /// Makes following a conflict.
+    pub fn forbid_following(&mut self) {
+        (self.version, self.no_following) = (2, true);
     }
 
     /// Sets how every agent refines the plan.

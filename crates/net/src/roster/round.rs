@@ -75,7 +75,8 @@ impl Round {
             parties: roster.parties().map(|(name, &key)| (name.to_owned(), key)).collect(),
             views: Views::new(graph, profiles)
                 .and_then(Views::within_limits)
-                .map_err(SetupError::new)?,
+                .map_err(SetupError::new)?
+                .with_no_following(roster.no_following),
             refinement: roster.refine_options()?,
             distribution,
             selection: OnceLock::new(),
@@ -185,7 +186,7 @@ impl Round {
     /// The views of these groups alone.
     pub(crate) fn views_of(&self, groups: impl Iterator<Item = usize>) -> Result<Views, String> {
         let profiles = groups.map(|group| self.views.profiles()[group].clone()).collect();
-        Views::new(self.views.graph().clone(), profiles).map_err(|error| error.to_string())
+        self.views.with_profiles(profiles).map_err(|error| error.to_string())
     }
 
     /// Says by the vehicles' names why their groups make no problem. `group_of` gives the group in

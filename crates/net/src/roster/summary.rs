@@ -58,6 +58,7 @@ impl Roster {
                 "the classes",
                 format!("{} with hash {}", self.classes.len(), fingerprint(&self.classes)),
             ),
+            ("the ban on following", u8::from(self.no_following).to_string()),
             ("the number of rounds before", self.rounds_before.to_string()),
             (
                 "the vehicles that stand",

@@ -106,6 +106,9 @@ pub fn run(args: &Args) -> Result<ExitCode> {
     roster.set_planning(planning);
     roster.set_refinement(&args.refine.options(given.seed, 0));
     roster.set_tries(args.tries);
+    if setup.no_following {
+        roster.forbid_following();
+    }
     if let Some(classes) = args.map.read_classes(&site, args.classes.as_deref())? {
         roster.set_classes(&classes);
     }

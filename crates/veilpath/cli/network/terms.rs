@@ -164,6 +164,7 @@ pub fn describe(round: &Round) -> String {
         Some(format!("agents {}", round.agents().len())),
         listed("standing", names(round.standing().map(|group| round.vehicle_name(group)))),
         listed("sensors", names(sensors.into_iter())),
+        round.views().forbids_following().then(|| "no following".into()),
         Some(format!("rounds before {}", round.rounds_before())),
     ];
     let terms: Vec<String> = terms.into_iter().flatten().collect();

@@ -86,9 +86,10 @@ impl Stored for Settings {
     const VERSION: u64 = 2;
     const IS_SECRET: bool = false;
 
-    /// A reader of version 1 takes group i for agent i, and would start it on another's goal.
+    /// A reader of version 1 takes group i for agent i, and would start it on another's goal. It
+    /// would also let members follow.
     fn version(&self) -> u64 {
-        if self.sorted_groups { 2 } else { 1 }
+        if self.sorted_groups || self.no_following { 2 } else { 1 }
     }
 }
 

@@ -3,6 +3,7 @@
 mod bad_input;
 mod classes;
 mod commands;
+mod following;
 mod leak_warnings;
 mod library;
 mod limits;

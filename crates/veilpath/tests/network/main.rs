@@ -91,6 +91,17 @@ fn a_round_with_a_dispatcher_is_kept_by_a_second_run_and_refuses_another_trip() 
 }
 
 #[test]
+fn a_roster_that_forbids_following_gets_a_plan_without_it() {
+    let mut site = hall();
+    site.roster("-k 2 -r 1 --first --no-following --dispatcher d0.pub");
+    site.start_relay("");
+    let [a0, a1, a2] = [0, 1, 2].map(|index| agent(&site, index, ""));
+    all_succeed([a0, a1, a2, dispatcher(&site, 0)]);
+    assert_eq!(site.json("a0/public/settings.json")["no_following"], true);
+    assert_own_trips(&site);
+}
+
+#[test]
 fn killed_processes_resume_with_the_same_groups() {
     let mut site = hall();
     site.roster(&format!("-k 2 -r 1 --first {SECURE}"));
