@@ -16,7 +16,7 @@ fn a_queue_leaves_a_gap_and_check_refuses_one_that_does_not() {
 }
 
 #[test]
-fn a_folder_remembers_it_and_neither_plan_has_a_member_that_follows() {
+fn a_folder_records_it_and_neither_plan_has_a_member_that_follows() {
     let space = Workspace::new();
     space.run(0, &format!("solve {DEPOT} {QUICK} --no-following -o run"));
     for plan in ["plan", "refined"] {
@@ -28,5 +28,10 @@ fn a_folder_remembers_it_and_neither_plan_has_a_member_that_follows() {
         }
     }
     assert!(space.run(0, "audit run").stdout.contains("follow"));
-    space.run(2, &format!("solve {DEPOT} {QUICK} -o run"));
+    // The groups do not depend on the ban, so another run keeps them and states its own rule.
+    assert_eq!(
+        space.run(0, &format!("solve {DEPOT} {QUICK} -o run --json")).json()["reused"],
+        true
+    );
+    assert!(space.json("run/public/settings.json")["no_following"].is_null());
 }
