@@ -61,8 +61,9 @@ def test_kinds_are_kept_apart_and_leaks_are_warned_of(hall: veilpath.Map) -> Non
         classes = veilpath.classes(stations, kinds=kinds, order="xy", map=hall, k=2, radius=1)
     assert classes.stations_xy[0].tolist() == [[0, 0], [5, 0]]
     history = np.array([[0, 0, 15, 0]] * 100)
-    with pytest.warns(veilpath.PrivacyWarning, match="not equally usual"):
+    with pytest.warns(veilpath.PrivacyWarning) as caught:
         tested = veilpath.assess_classes(classes, history=history, order="xy", map=hall, radius=1)
+    assert any("not equally usual" in str(warning.message) for warning in caught)
     assert tested.details["best_guess"] == 1
 
 

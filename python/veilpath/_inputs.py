@@ -29,7 +29,7 @@ class Setting:
     sensor: str | Sequence[str] | None
     fleets: Sequence[str | None] | None
     agents: int | None
-    no_following: bool | None
+    no_following: bool | None = None
 
     def refuse_beside(self, owner: str) -> None:
         for name in (field.name for field in fields(self)):

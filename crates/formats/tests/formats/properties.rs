@@ -44,10 +44,11 @@ pub fn check_readers(bytes: &[u8], scratch: &Path) -> bool {
     if bytes.starts_with(b"<worksheet") {
         return check_readers(&workbook(&[("Sheet", bytes)], &[]), scratch);
     }
-    let (input, site) = (Input::bytes("file", bytes), &SITES[bytes.len() % 3]);
+    let choice: usize = bytes.iter().map(|&byte| usize::from(byte)).sum();
+    let (input, site) = (Input::bytes("file", bytes), &SITES[choice % 3]);
     let mut options = MapOptions::default();
-    options.subdivide = bytes.len().is_multiple_of(5).then_some(2.0);
-    options.vehicle_radius = (bytes.len() % 5 > 2).then_some(0.4);
+    options.subdivide = choice.is_multiple_of(5).then_some(2.0);
+    options.vehicle_radius = (choice % 5 > 2).then_some(0.4);
     options.vehicle_type = bytes.windows(4).any(|word| word == b"fork").then(|| "tug".into());
     check_map(&input, &options)
         | check_stations(&input, site)

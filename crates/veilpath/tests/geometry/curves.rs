@@ -78,7 +78,14 @@ fn vehicles_that_may_drive_two_curves_at_once_neither_touch_nor_cross() {
             for (b, other) in &all[..index] {
                 let legs =
                     |course: &[Point]| Vec::from_iter(course.windows(2).map(|it| [it[0], it[1]]));
-                let do_cross = legs(one).iter().any(|&p| legs(other).iter().any(|&q| cross(p, q)));
+                // Curves that only graze each other can be moved apart by the slack.
+                let crosses_after = |shift: Point| {
+                    let moved = |at: &Point| [0, 1].map(|i| at[i] + shift[i] * SLACK_METRES);
+                    let (one, other) = (legs(&Vec::from_iter(one.iter().map(moved))), legs(other));
+                    one.iter().any(|&p| other.iter().any(|&q| cross(p, q)))
+                };
+                let shifts = [[0.0, 0.0], [1.0, 0.0], [-1.0, 0.0], [0.0, 1.0], [0.0, -1.0]];
+                let do_cross = shifts.into_iter().all(crosses_after);
                 let is_near = |(&p, &q): (&Point, &Point)| gap(p, q) < 2.0 * radius - SLACK_METRES;
                 let do_clash = do_cross || one.iter().zip(other).any(is_near);
                 let is_allowed = (0..2).all(|i| a[i] != b[i] && !graph.excludes(a[i], b[i]));
