@@ -23,6 +23,14 @@ impl Adjacency {
         Self { offsets, targets: edges.into_iter().map(|(_, to)| to).collect() }
     }
 
+    /// The lists of successors, and those of predecessors if some edge is one-way.
+    pub(crate) fn both_ways(vertices: usize, edges: &[(Vertex, Vertex)]) -> (Self, Option<Self>) {
+        let forward = Self::from_edges(vertices, edges.iter().copied());
+        let backward = Self::from_edges(vertices, edges.iter().map(|&(u, v)| (v, u)));
+        let backward = (backward != forward).then_some(backward);
+        (forward, backward)
+    }
+
     fn vertex_count(&self) -> usize {
         self.offsets.len() - 1
     }

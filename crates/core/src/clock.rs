@@ -43,6 +43,12 @@ impl Clock {
         Self { work: Some(AtomicU64::new(0)), ..self }
     }
 
+    /// A clock that [counts work](Self::counting_work), and stops after this much of it.
+    pub fn for_work(work: u64, cancel: Option<Arc<AtomicBool>>) -> Self {
+        Self::start(Duration::from_nanos(work.saturating_mul(NANOS_PER_WORK)), cancel)
+            .counting_work()
+    }
+
     /// Notes some units of work. A wall clock ignores them.
     #[inline]
     pub fn charge(&self, work: u64) {

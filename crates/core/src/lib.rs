@@ -8,6 +8,7 @@ mod check;
 mod classes;
 mod clock;
 mod error;
+mod event;
 mod exclusions;
 mod graph;
 pub mod limits;
@@ -31,6 +32,7 @@ pub use classes::{Class, ClassError, Classes, StationIndex};
 #[doc(hidden)]
 pub use clock::{Clock, Stopped};
 pub use error::ModelError;
+pub use event::{Event, EventKind};
 pub use graph::{Cell, Frame, Graph, Place, Station};
 pub use message::{Argument, Message};
 pub use plan::Plan;

@@ -56,6 +56,13 @@ arguments! {
     SortGroups "sort_groups" "Request::sort_groups",
     Trips "trips" "Request::trips",
 
+    Delays "delays" "DayOptions::delays",
+    Lockstep "lockstep" "DayOptions::lockstep",
+    NoShuffle "no_shuffle" "DayOptions::no_shuffle",
+    Orders "orders" "orders",
+    Steps "steps" "DayOptions::ticks",
+    Vehicles "vehicles" "Request::trips",
+
     Policy "policy" "RefineOptions::policy",
 }
 

@@ -36,6 +36,8 @@ impl AgentProfile {
 #[derive(Clone, Debug)]
 pub struct Views {
     graph: Arc<Graph>,
+    /// The map that the sensors see, which keeps the edges that a fence takes from `graph`.
+    sensed: Arc<Graph>,
     profiles: Arc<[AgentProfile]>,
     /// One view for each different sensor.
     views: Arc<[View]>,
@@ -81,6 +83,7 @@ impl Views {
             symmetric,
             uniform: symmetric && !graph.has_exclusions(),
             no_following: false,
+            sensed: graph.clone(),
             graph,
             profiles: profiles.into(),
             views: views.into(),
@@ -107,6 +110,20 @@ impl Views {
     #[doc(hidden)]
     pub fn with_profiles(&self, profiles: Vec<AgentProfile>) -> Result<Self, ModelError> {
         Ok(Self::new(self.graph.clone(), profiles)?.with_no_following(self.no_following))
+    }
+
+    /// The same conflicts, on a map with only the edges that `is_open`. Its plans are plans for
+    /// these views too.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn fenced(&self, is_open: impl Fn(Vertex, Vertex) -> bool) -> Self {
+        Self { graph: Arc::new(self.graph.with_edges(is_open)), ..self.clone() }
+    }
+
+    /// Whether [edges are missing](Self::fenced), so that a grid's cells no longer tell its moves.
+    #[doc(hidden)]
+    pub fn is_fenced(&self) -> bool {
+        !Arc::ptr_eq(&self.graph, &self.sensed)
     }
 
     /// The map.
@@ -172,7 +189,7 @@ impl Views {
     /// Whether `agent` at `from` senses `to`.
     #[inline]
     pub fn sees(&self, agent: usize, from: Vertex, to: Vertex) -> bool {
-        self.view(agent).sees(&self.graph, from, to)
+        self.view(agent).sees(&self.sensed, from, to)
     }
 
     /// Whether a member of group `i` at `u` and another member, of group `j`, at `v` conflict:
@@ -211,7 +228,7 @@ impl Views {
     /// Visits the view of `agent` from `from`, in ascending order.
     #[inline]
     pub fn for_each_seen(&self, agent: usize, from: Vertex, visit: impl FnMut(Vertex)) {
-        self.view(agent).for_each(&self.graph, from, false, visit);
+        self.view(agent).for_each(&self.sensed, from, false, visit);
     }
 
     /// Visits, once each, the vertices where an agent whose sensor has the index `sensor` would see
@@ -227,7 +244,7 @@ impl Views {
     ) {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
-            let (graph, other) = (&*self.graph, &self.views[sensor]);
+            let (graph, other) = (&*self.sensed, &self.views[sensor]);
             if !self.symmetric {
                 other.for_each(graph, u, true, |v| {
                     if !self.sees(agent, u, v) {
@@ -251,7 +268,7 @@ impl Views {
         self.for_each_seen(agent, u, &mut visit);
         if !self.uniform {
             for view in self.views.iter().filter(|_| !self.symmetric) {
-                view.for_each(&self.graph, u, true, &mut visit);
+                view.for_each(&self.sensed, u, true, &mut visit);
             }
             self.graph.for_each_excluded(u, visit);
         }

@@ -73,6 +73,8 @@ kinds! {
         FewHistory "few_history",
         /// The stations of a class are in view of each other, or closer than was asked for.
         CloseStations "close_stations",
+        /// Without shuffles a day publishes the offset of every trip, and those add up.
+        NoShuffle "no_shuffle",
         /// A real sensor may see across cells that block the line of sight on the map.
         UncertainWalls "uncertain_walls",
     }

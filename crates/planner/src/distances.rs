@@ -17,6 +17,12 @@ pub(crate) enum DistanceTable {
 }
 
 impl DistanceTable {
+    /// `quads` are the graph's [`predecessor_quads`].
+    pub(crate) fn new(graph: &Graph, quads: Option<&[[Vertex; 4]]>, goal: Vertex) -> Self {
+        let short = quads.and_then(|quads| short_table(quads, goal));
+        short.map_or_else(|| Self::Long(graph.distances_to(goal)), Self::Short)
+    }
+
     /// Steps from `v` to the goal, or [`UNREACHABLE`].
     #[inline]
     pub(crate) fn get(&self, v: Vertex) -> u32 {
@@ -36,7 +42,17 @@ pub(crate) struct Distances {
     bytes: AtomicUsize,
 }
 
+impl From<Vec<DistanceTable>> for Distances {
+    fn from(tables: Vec<DistanceTable>) -> Self {
+        Self { tables: Some(tables).into(), bytes: AtomicUsize::new(0) }
+    }
+}
+
 impl Distances {
+    pub(crate) fn take_tables(&mut self) -> Vec<DistanceTable> {
+        self.tables.take().flatten().unwrap_or_default()
+    }
+
     /// Builds the tables unless they exist. False if the clock stopped first, or if they do not
     /// [fit](Self::ensure_fit).
     pub(crate) fn prepare(&self, problem: &Problem, threads: usize, clock: &Clock) -> bool {
@@ -102,7 +118,7 @@ pub(crate) fn for_each_member<T: Send>(
 }
 
 /// Each vertex's predecessors, padded to four with the vertex itself, if none has more.
-fn predecessor_quads(graph: &Graph) -> Option<Vec<[Vertex; 4]>> {
+pub(crate) fn predecessor_quads(graph: &Graph) -> Option<Vec<[Vertex; 4]>> {
     let mut quads = Vec::with_capacity(graph.vertex_count());
     for v in graph.vertices() {
         let before = graph.predecessors(v);

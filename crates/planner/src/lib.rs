@@ -12,11 +12,13 @@ mod lns;
 mod options;
 mod pibt;
 mod portfolio;
+mod replan;
 mod route;
 mod search;
 mod tuning;
 
 pub use options::{Outcome, Progress, ProgressFn, SolveError, Solver, SolverOptions, Status};
+pub use replan::{Replanned, Replanner, Replanning};
 
 use veilpath_core::{Problem, Stage, check, limits, threads};
 

@@ -198,6 +198,18 @@ pub(crate) const PUBLICATION_GAP_FACTOR: u32 = 100;
 /// The longest such wait, which keeps the reported progress current.
 pub(crate) const MAX_PUBLICATION_GAP: Duration = Duration::from_secs(1);
 
+// Replanning.
+
+/// The work of entering one step of a path that is kept. A rough ratio of running time.
+pub(crate) const KEPT_POSITION_WORK: u64 = 2;
+/// The vertices that a distance table fills for one unit of work. A rough ratio of running time.
+pub(crate) const TABLE_VERTICES_PER_WORK: usize = 5;
+/// Repair gets this share of the work for a plan, and LaCAM the rest. By trial.
+pub(crate) const REPLAN_REPAIR_SHARE: f64 = 0.5;
+/// Improvement has settled after this many iterations without gain, and one more for each member.
+/// By trial.
+pub(crate) const SETTLED_BASE_ITERATIONS: usize = 8;
+
 // The routers. A beam of n steps drops the tiles that are n steps further from the goal than the
 // best one. A narrower beam is faster, and misses the best path more often.
 

@@ -182,12 +182,11 @@ impl Graph {
         if let Some(vertex) = places.iter().position(is_bad) {
             return Err(ModelError::BadPosition(vertex as Vertex));
         }
-        let forward = Adjacency::from_edges(count, edges.iter().copied());
-        let backward = Adjacency::from_edges(count, edges.iter().map(|&(u, v)| (v, u)));
+        let (forward, backward) = Adjacency::both_ways(count, edges);
         Ok(Self {
             layout: Layout::Roadmap { places, entries: 0 },
             cells: (0..count as u32).map(|v| Cell::new(v, 0)).collect(),
-            backward: (backward != forward).then_some(backward),
+            backward,
             forward,
             stations: Vec::new(),
             closed: Vec::new(),
@@ -195,6 +194,14 @@ impl Graph {
             exclusions_grid: None,
             components: OnceLock::new(),
         })
+    }
+
+    /// This map with only the edges that `is_kept`.
+    pub(crate) fn with_edges(&self, is_kept: impl Fn(Vertex, Vertex) -> bool) -> Self {
+        let edges = self.vertices().flat_map(|u| self.successors(u).iter().map(move |&v| (u, v)));
+        let edges: Vec<_> = edges.filter(|&(u, v)| is_kept(u, v)).collect();
+        let (forward, backward) = Adjacency::both_ways(self.vertex_count(), &edges);
+        Self { forward, backward, components: OnceLock::new(), ..self.clone() }
     }
 
     /// Places a grid in the world. A roadmap has its own coordinates and is returned unchanged.

@@ -35,6 +35,7 @@ pub(crate) struct Improve<'a> {
     iterations: usize,
     /// When the annealing of the present plan began.
     began: Duration,
+    anneals: bool,
 }
 
 impl<'a> Improve<'a> {
@@ -57,7 +58,14 @@ impl<'a> Improve<'a> {
             delays: Vec::new(),
             iterations: 0,
             began: Duration::ZERO,
+            anneals: true,
         }
+    }
+
+    /// The same search, accepting no plan that is worse.
+    pub(crate) fn without_annealing(mut self) -> Self {
+        self.anneals = false;
+        self
     }
 
     /// Brings `base` and the router up to date with the shared plan, which also undoes a rejected
@@ -213,6 +221,9 @@ impl<'a> Improve<'a> {
     /// The mean increase in cost that is accepted. It falls to nothing as time runs out, and is low
     /// from the start if the time allows too few iterations to win the increases back.
     fn temperature(&self) -> f64 {
+        if !self.anneals {
+            return 0.0;
+        }
         let (used, members) =
             (self.context.clock.fraction_used_since(self.began), self.base.len() as f64);
         let time_factor =

@@ -8,7 +8,7 @@
 use std::collections::VecDeque;
 
 use fastrand::Rng;
-use veilpath_core::Plan;
+use veilpath_core::{Plan, Vertex};
 
 use crate::route::{Path, PathQuery, Router, path_of_walk};
 use crate::search::{Context, Search, SliceEnd};
@@ -58,6 +58,27 @@ impl<'a> Repair<'a> {
             attempts: 0,
             fewest_waiting: (members, 0),
         }
+    }
+
+    /// Gives members the paths that they had, in this order, and leaves only the rest waiting.
+    /// If the paths `may_conflict`, one that meets an earlier one is dropped.
+    pub(crate) fn keep<'p>(
+        &mut self,
+        paths: impl Iterator<Item = (usize, &'p [Vertex])>,
+        may_conflict: bool,
+    ) {
+        for (member, path) in paths {
+            if !may_conflict || self.router.in_the_way(member, path, 0, 1).is_empty() {
+                self.router.insert(member, path.into(), 1);
+            }
+        }
+        self.waiting.retain(|&member| self.router.path(member).is_none());
+        self.fewest_waiting.0 = self.waiting.len();
+    }
+
+    /// The router, with the paths found so far.
+    pub(crate) fn into_router(self) -> Box<dyn Router + 'a> {
+        self.router
     }
 
     /// Whether some member has found no conflict-free path. Until then this is plain prioritised

@@ -25,6 +25,18 @@ pub(crate) struct SharedPlan {
 }
 
 impl SharedPlan {
+    /// The context's best plan as these very `paths`, which a router that holds them need not enter
+    /// again. It is offered only when the improvement ends.
+    pub(crate) fn of(paths: Vec<Path>) -> Self {
+        let soc = paths.iter().map(|path| path.len() as u64 - 1).sum();
+        let (revision, next_publication) = (1, Duration::MAX);
+        Self { paths, soc, revision, best_soc_shared: soc, next_publication, ..Self::default() }
+    }
+
+    pub(crate) fn soc(&self) -> u64 {
+        self.soc
+    }
+
     /// Adopts the context's plan if another solver has found a better one. Otherwise it offers this
     /// plan now and then, if it is the best so far.
     pub(super) fn exchange(&mut self, context: &Context) {

@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use veilpath_core::{Cell, Graph, Member};
 
 use super::tiling::{CellSet, Tiling, beside, bit};
+use crate::distances::DistanceTable;
 use crate::tuning::{DEAD_ENDS_PER_STEP, HEURISTIC_MARGIN_STEPS};
 
 /// The distances to one goal from each tile.
@@ -45,6 +46,35 @@ impl TileHeuristic {
             },
             |path| (path, OnceLock::new()),
         );
+        Self::along(tiling, member, path, distances)
+    }
+
+    /// The heuristic of a member whose distance `table` is known. The tiles' distances are taken
+    /// from its `earlier` heuristic if they reach as far as the new start.
+    pub(crate) fn of_table(
+        (graph, tiling): (&Graph, &Tiling),
+        member: Member,
+        table: &DistanceTable,
+        earlier: Option<Self>,
+    ) -> Self {
+        let walk = std::iter::successors(Some(member.start), |&at| {
+            let (left, around) = (table.get(at).checked_sub(1)?, graph.successors(at));
+            let mut nearer = around.iter().copied().filter(|&v| table.get(v) == left);
+            // Taking the axes in turn gives a diagonal where there is a choice.
+            if left % 2 == 0 { nearer.next() } else { nearer.next_back() }
+        });
+        let reaches =
+            |it: &Self| it.member.goal == member.goal && it.shortest >= table.get(member.start);
+        let distances = earlier.filter(reaches).map(|it| it.distances).unwrap_or_default();
+        Self::along(tiling, member, walk.map(|v| graph.cell(v)).collect(), distances)
+    }
+
+    fn along(
+        tiling: &Tiling,
+        member: Member,
+        path: Vec<Cell>,
+        distances: OnceLock<TileDistances>,
+    ) -> Self {
         let (shortest, mut path_tiles) = (path.len() as u32 - 1, Vec::<PathTile>::new());
         for (tile, left) in
             path.into_iter().map(|cell| tiling.tile_of(cell)).zip((0..=shortest).rev())

@@ -57,6 +57,13 @@ impl<'a> TileRouter<'a> {
         }
     }
 
+    /// The same router, in which the members that are marked leave the map on arrival. Only the
+    /// priced search still weighs them after that.
+    pub(crate) fn with_passing(mut self, is_passing: &'a [bool]) -> Self {
+        self.reservations.is_passing = is_passing;
+        self
+    }
+
     /// A router without a beam, whose answers can be compared with the true optimum.
     #[cfg(test)]
     pub(super) fn exact(

@@ -89,6 +89,8 @@ pub(super) struct ReservationTable<'a> {
     pages: Vec<Page>,
     spare: Vec<u32>,
     parked: Vec<Vec<Parked>>,
+    /// The members that hold their goals only at the step of arrival. It may be empty.
+    pub(super) is_passing: &'a [bool],
 }
 
 impl<'a> ReservationTable<'a> {
@@ -108,7 +110,13 @@ impl<'a> ReservationTable<'a> {
             pages: vec![Page::default()],
             spare: Vec::new(),
             parked: tiling.tiles.iter().map(|_| Vec::new()).collect(),
+            is_passing: &[],
         }
+    }
+
+    #[inline]
+    fn stays(&self, member: usize) -> bool {
+        self.is_passing.get(member) != Some(&true)
     }
 
     pub(super) fn fleet(&self, member: usize) -> usize {
@@ -192,6 +200,9 @@ impl<'a> ReservationTable<'a> {
 
     /// The first step from which `member` may stay on its goal, or `soonest` if that is later.
     pub(super) fn goal_free_from(&self, member: usize, soonest: u32) -> u32 {
+        if !self.stays(member) {
+            return soonest;
+        }
         let goal = self.problem.graph().cell(self.problem.members()[member].goal);
         let tile = self.tiling.tile_of(goal);
         let first = soonest.saturating_sub(1) / PAGE_STEPS as u32;
@@ -215,6 +226,10 @@ impl<'a> ReservationTable<'a> {
         self.directory.resize(slots.max(self.directory.len()), 0);
         self.mark(member, &path, true);
         let (goal, fleet) = (self.problem.graph().cell(path[path.len() - 1]), self.fleet(member));
+        self.paths[member] = Some(path.clone());
+        if !self.stays(member) {
+            return;
+        }
         self.tiling.for_each_in_view(goal, |tile, view| {
             let occupied = if tile == self.tiling.tile_of(goal) { bit(goal) } else { 0 };
             self.parked[tile].push(Parked {
@@ -225,7 +240,6 @@ impl<'a> ReservationTable<'a> {
                 view,
             });
         });
-        self.paths[member] = Some(path);
     }
 
     pub(super) fn remove(&mut self, member: usize) {
@@ -301,6 +315,7 @@ impl<'a> ReservationTable<'a> {
         let (graph, fleet) = (self.problem.graph(), self.fleet(member));
         let at = |path: &[Vertex], step: u32| path[(step as usize).min(path.len() - 1)];
         let (views, group) = (self.problem.views(), self.problem.group_of(member));
+        let is_classic = self.tiling.radius == 0 && !views.forbids_following();
         let mut met = Vec::new();
         for step in first_step as u32..self.goal_free_from(member, path.len() as u32) {
             if met.len() >= enough {
@@ -321,6 +336,12 @@ impl<'a> ReservationTable<'a> {
             for (other, theirs) in self.paths.iter().enumerate() {
                 let Some(theirs) = theirs else { continue };
                 let there = at(theirs, step);
+                // Without views, comparing vertices rules out nearly everybody.
+                if (is_classic && there != to && there != from)
+                    || (step as usize >= theirs.len() && !self.stays(other))
+                {
+                    continue;
+                }
                 let apart = chebyshev(graph.cell(there), cell);
                 let meets = apart <= self.tiling.radius.max(1)
                     && (apart == 0

@@ -53,9 +53,10 @@ pub(super) fn chebyshev(a: Cell, b: Cell) -> u32 {
 
 impl Tiling {
     /// `None` unless the map is a grid and all agents see the same square.
+    /// A fenced grid lacks moves that the tiles would have.
     pub(crate) fn new(problem: &Problem) -> Option<Self> {
         let (graph, radius) = (problem.graph(), problem.views().square_radius()?);
-        let (width, height) = graph.grid_size()?;
+        let (width, height) = graph.grid_size().filter(|_| !problem.views().is_fenced())?;
         let (columns, rows) = (width.div_ceil(8), height.div_ceil(8));
         let (mut ids, mut tiles) = (vec![0; (columns * rows) as usize], vec![Tile::default()]);
         for cell in graph.vertices().map(|v| graph.cell(v)) {
