@@ -54,6 +54,11 @@ impl SecretRng {
     pub fn insecure_from_seed(seed: u64) -> Self {
         Self(ChaCha20Rng::seed_from_u64(seed))
     }
+
+    /// Another generator, whose draws tell nothing of this one's.
+    pub fn fork(&mut self) -> Self {
+        Self(ChaCha20Rng::from_rng(&mut self.0))
+    }
 }
 
 impl RngCore for SecretRng {
