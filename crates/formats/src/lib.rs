@@ -16,6 +16,7 @@
 //! ```
 
 mod error;
+mod events;
 mod fleet;
 mod foreign;
 mod input;
@@ -36,12 +37,15 @@ mod workbook;
 mod yaml;
 
 pub use error::FormatError;
+pub use events::{EventWriter, read_events};
 pub use fleet::{fleet_warnings, is_fleet_placeholder};
 pub use input::Input;
 pub use map::{Map, MapFormat, MapOptions, map_extension, read_map, write_map};
 pub use notes::MapNotes;
-pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, read_plan, write_plan};
+pub use plan::{InvalidPlan, PlanFile, PlanFormat, PlanInfo, TraceWriter, read_plan, write_plan};
 pub use sensor::{parse_sensor, read_sensor, read_view_table, sensor_text, write_view_table};
 pub use stations::{ClassesFile, StationsFile, read_classes, read_stations, write_classes};
-pub use trips::{Trip, Trips, read_trips, write_groups};
+pub use trips::{
+    Order, Orders, Trip, Trips, read_orders, read_trips, read_vehicles, runners_map, write_groups,
+};
 pub use units::{TripOptions, Units, with_notes};

@@ -42,8 +42,8 @@ mod uniform;
 mod warning;
 
 pub use audit::{
-    AcrossRuns, Approach, Audit, Candidates, Fewest, Likeness, Overlap, Published, Recurrence,
-    Rotations, audit, audit_runs,
+    AcrossRuns, Approach, Audit, Candidates, DayOrders, Fewest, Likeness, Overlap, Published,
+    Recurrence, Rotations, audit, audit_runs,
 };
 pub use classes::{
     ClassOptions, ClassReport, ClassSummary, FormError, Formed, LeftOut, LeftOutCause,

@@ -58,3 +58,8 @@ pub fn remove_matching(folder: &Path, is_match: impl Fn(&str) -> bool) -> Result
     }
     Ok(())
 }
+
+/// A file in `folder` that has no name, that nobody else can read, and that ends with the process.
+pub fn scratch_file(folder: &Path) -> Result<std::fs::File, StoreError> {
+    tempfile::tempfile_in(folder).map_err(StoreError::io(folder, "written"))
+}

@@ -29,7 +29,7 @@ mod output;
 mod versioned;
 
 pub use error::{ContentError, StoreError};
-pub use folder::{create_folder, create_private_folder, remove, remove_matching};
+pub use folder::{create_folder, create_private_folder, remove, remove_matching, scratch_file};
 pub use lock::{lock, lock_beside, lock_folder};
 pub use output::{Output, is_draft};
 pub use versioned::{Stored, decode, read, read_bytes, read_if_present, write, write_durably};

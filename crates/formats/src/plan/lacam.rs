@@ -149,6 +149,47 @@ fn has_ends(plan: &Builder, end: End, listed: &str) -> bool {
     }) && pairs.next_pair() == Ok(None)
 }
 
+/// Writes a LaCAM result one step at a time, for a plan whose end is not known yet.
+pub struct TraceWriter<W> {
+    out: W,
+    pairs: PairWriter,
+    steps: usize,
+}
+
+impl<W: Write> TraceWriter<W> {
+    /// Writes the head of the file.
+    pub fn new(mut out: W, members: usize, map_file: &str) -> io::Result<Self> {
+        writeln!(out, "agents={members}\nmap_file={}\nsolved=1\nsolution=", one_line(map_file))?;
+        Ok(Self { out, pairs: PairWriter::new(), steps: 0 })
+    }
+
+    /// Writes where every member is at the next step.
+    pub fn write(&mut self, graph: &Graph, vertices: &[Vertex]) -> io::Result<()> {
+        write!(self.out, "{}:", self.steps)?;
+        self.steps += 1;
+        write_line(&mut self.pairs, &mut self.out, graph, vertices)
+    }
+
+    /// Flushes what is written.
+    pub fn finish(mut self) -> io::Result<()> {
+        self.out.flush()
+    }
+}
+
+fn write_line(
+    pairs: &mut PairWriter,
+    out: &mut dyn Write,
+    graph: &Graph,
+    vertices: &[Vertex],
+) -> io::Result<()> {
+    pairs.clear();
+    for cell in vertices.iter().map(|&v| graph.cell(v)) {
+        pairs.push(b'(', cell.x, cell.y, b"),");
+    }
+    out.write_all(pairs.line())?;
+    out.write_all(b"\n")
+}
+
 pub(super) fn write(
     out: &mut dyn Write,
     graph: &Graph,
@@ -167,14 +208,8 @@ pub(super) fn write(
         writeln!(out, "{key}={}", one_line(value))?;
     }
     let mut pairs = PairWriter::new();
-    let mut write_line = |out: &mut dyn Write, vertices: &[Vertex]| {
-        pairs.clear();
-        for cell in vertices.iter().map(|&v| graph.cell(v)) {
-            pairs.push(b'(', cell.x, cell.y, b"),");
-        }
-        out.write_all(pairs.line())?;
-        out.write_all(b"\n")
-    };
+    let mut write_line =
+        |out: &mut dyn Write, vertices: &[Vertex]| write_line(&mut pairs, out, graph, vertices);
     for (key, step) in [("starts", 0), ("goals", makespan)] {
         write!(out, "{key}=")?;
         write_line(out, &(0..paths.len()).map(|m| plan.position(m, step)).collect::<Vec<_>>())?;

@@ -18,6 +18,7 @@ use crate::text::Text;
 use crate::{FormatError, Input, foreign, yaml};
 
 pub use file::{InvalidPlan, PlanFile};
+pub use lacam::TraceWriter;
 
 /// The kinds of plan file.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]

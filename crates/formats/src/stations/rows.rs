@@ -10,7 +10,7 @@ use crate::error::quoted;
 use crate::limits::MAX_TRIPS;
 use crate::place::Finder;
 use crate::table::Table;
-use crate::text::{Text, folded, title_key};
+use crate::text::{Text, folded};
 use crate::{FormatError, TripOptions, foreign};
 
 /// The titles of a station's name and of its kind, best first.
@@ -51,7 +51,8 @@ pub(super) fn read<const N: usize>(
     let place = table.place_column(0, graph, options.units)?;
     let name = table.column(NAME).filter(|&at| !table.is_place_column(at));
     let (kind, columns) = (table.column(KIND), more.map(|title| table.column(&[title])));
-    report_other_columns(table, &[&[name, kind], &columns[..]].concat(), &more)?;
+    let known = [&["x", "y", "name", "kind"][..], &more].concat().join(", ");
+    table.report_other_columns(&[&[name, kind], &columns[..]].concat(), &known)?;
     let (mut rows, mut lines, mut kinds) = (Vec::new(), HashMap::new(), HashMap::new());
     table.for_each_row(&finder, |line, cells| {
         within("rows", rows.len() + 1, MAX_TRIPS).map_err(|cause| text.error_at(line, cause))?;
@@ -85,23 +86,4 @@ pub(super) fn read<const N: usize>(
         table.warn_of_assumed_units(&[&place]);
     }
     Ok(rows)
-}
-
-fn report_other_columns(
-    table: &Table,
-    used: &[Option<usize>],
-    more: &[&str],
-) -> Result<(), FormatError> {
-    let known = [&["x", "y", "name", "kind"], more].concat().join(", ");
-    for (at, title) in table.titles.iter().enumerate() {
-        if title.is_empty() || table.is_place_column(at) || used.contains(&Some(at)) {
-            continue;
-        }
-        let (line, shown) = (table.header_line, quoted(title));
-        if used.contains(&table.column(&[&title_key(title)]).or(Some(at))) {
-            return Err(table.text.error_at(line, format!("{shown} is given twice")));
-        }
-        table.text.warn_at(line, format!("the column {shown} is ignored; those read are {known}"));
-    }
-    Ok(())
 }

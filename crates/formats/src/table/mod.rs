@@ -7,6 +7,7 @@ mod rows;
 
 use veilpath_core::{Argument, Graph, message};
 
+use crate::error::quoted;
 use crate::place::Finder;
 use crate::text::{Text, title_key};
 use crate::{FormatError, Units};
@@ -134,6 +135,27 @@ impl<'a> Table<'a> {
         if let Some(at) = (0..cells.len()).find(is_lost) {
             self.text.warn_at(line, format!("column {} has no title, and is ignored", at + 1));
         }
+    }
+
+    /// Warns of each column that is neither a place nor `used`, and refuses a second one of a used
+    /// title. `known` lists those that are read.
+    pub fn report_other_columns(
+        &self,
+        used: &[Option<usize>],
+        known: &str,
+    ) -> Result<(), FormatError> {
+        for (at, title) in self.titles.iter().enumerate() {
+            if title.is_empty() || self.is_place_column(at) || used.contains(&Some(at)) {
+                continue;
+            }
+            let (line, title) = (self.header_line, quoted(title));
+            if used.iter().flatten().any(|&column| self.keys[column] == self.keys[at]) {
+                return Err(self.text.error_at(line, format!("{title} is given twice")));
+            }
+            self.text
+                .warn_at(line, format!("the column {title} is ignored; those read are {known}"));
+        }
+        Ok(())
     }
 
     pub fn is_place_column(&self, column: usize) -> bool {

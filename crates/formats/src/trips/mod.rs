@@ -1,7 +1,9 @@
 //! Trips: who goes from where to where. They may be secret, so `Debug` shows no place.
 
 mod agents;
+mod orders;
 mod rows;
+mod runners;
 mod scenario;
 mod spreadsheet;
 
@@ -10,11 +12,14 @@ use std::path::Path;
 
 use veilpath_core::{Graph, Member, Sensor, Warning};
 
+use crate::error::quoted;
 use crate::text::{Text, title_key};
 use crate::workbook::SheetChoice;
 use crate::yaml::{self, Node};
 use crate::{FormatError, Input, TripOptions, Units, foreign};
 
+pub use orders::{Order, Orders, read_orders};
+pub use runners::runners_map;
 pub use scenario::write_groups;
 
 /// The keys at the top of a libMultiRobotPlanning file.
@@ -90,6 +95,35 @@ pub fn read_trips(
     Ok(Trips { file: text.name().to_owned(), rows, warnings: text.take_warnings() })
 }
 
+/// Reads vehicles as trips that end where they start: a CSV file or workbook with the column
+/// `start`, or a problem or agent file of the League of Robot Runners. No two have one name.
+pub fn read_vehicles(
+    input: &Input,
+    graph: &Graph,
+    options: &TripOptions,
+) -> Result<Trips, FormatError> {
+    let text =
+        input.table_text(SheetChoice::First, |text| spreadsheet::find_vehicles(text).is_some())?;
+    if let Some(trips) = runners::read_vehicles(&text, input.folder(), graph) {
+        return trips.map_err(FormatError::secret);
+    }
+    let table = spreadsheet::find_vehicles(&text).ok_or_else(|| {
+        foreign::refusal(&text, "a table of vehicles, with a header such as name,start_x,start_y")
+    })?;
+    let rows = spreadsheet::read(&table, false, graph, options)
+        .and_then(|rows| rows::locate(&text, graph, &rows, input.folder(), options))
+        .map_err(FormatError::secret)?;
+    if let Some((name, first, second)) = rows::repeated_names(&rows).next() {
+        let fault =
+            format!("{} is also the name on line {first}; list each vehicle once", quoted(name));
+        return Err(text.error_at(second, fault));
+    }
+    if rows.is_empty() {
+        return Err(text.error("the file has no vehicles"));
+    }
+    Ok(Trips { file: text.name().to_owned(), rows, warnings: text.take_warnings() })
+}
+
 fn read_rows(
     text: &Text,
     graph: &Graph,
@@ -97,7 +131,7 @@ fn read_rows(
     folder: Option<&Path>,
 ) -> Result<Vec<Trip>, FormatError> {
     let rows = if let Some(table) = spreadsheet::find(text) {
-        spreadsheet::read(&table, graph, options)?
+        spreadsheet::read(&table, true, graph, options)?
     } else if yaml::mentions_key(text, &["agents"]) && yaml::mentions_key(text, &["start"]) {
         let root = yaml::read(text)?;
         root.warn_of_other_keys(&TOP_KEYS)?;

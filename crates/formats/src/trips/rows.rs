@@ -97,14 +97,19 @@ pub(super) fn locate(
     Ok(trips)
 }
 
-/// Someone who lists a vehicle twice may mean its second trip, and would get two vehicles.
-fn warn_of_repeated_names(text: &Text, trips: &[Trip]) {
+/// Each name that was on an earlier line, with that line and its own.
+pub(super) fn repeated_names(trips: &[Trip]) -> impl Iterator<Item = (&str, usize, usize)> {
     let mut first_rows = HashMap::new();
-    let mut repeats = trips.iter().enumerate().filter_map(|(row, trip)| {
+    trips.iter().enumerate().filter_map(move |(row, trip)| {
         let name = trip.name.as_deref()?;
         let first = *first_rows.entry(folded(name)).or_insert(row);
         (first != row).then(|| (name, trips[first].line, trip.line))
-    });
+    })
+}
+
+/// Someone who lists a vehicle twice may mean its second trip, and would get two vehicles.
+fn warn_of_repeated_names(text: &Text, trips: &[Trip]) {
+    let mut repeats = repeated_names(trips);
     if let Some((name, first, second)) = repeats.next() {
         let others: BTreeSet<&str> = repeats.map(|it| it.0).filter(|&it| it != name).collect();
         let others = match others.is_empty() {

@@ -10,7 +10,7 @@ use crate::text::{Text, title_key};
 use crate::{FormatError, TripOptions, Units, number, sensor, units};
 
 const START: &[&str] = &["start", "from", "source", "origin"];
-const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
+pub(super) const GOAL: &[&str] = &["goal", "to", "target", "destination", "end"];
 /// The titles of the name and of the sensor, best first.
 const NAME: &[&str] = &["name", "agent", "robot", "vehicle", "id"];
 const SENSOR: [&str; 2] = ["sensor", "view"];
@@ -19,6 +19,11 @@ const SENSOR: [&str; 2] = ["sensor", "view"];
 pub(super) fn find<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
     let is_scenario = |table: &Table| table.keys.iter().any(|key| key == "bucket");
     Table::find(text, [START, GOAL]).filter(|table| !is_scenario(table))
+}
+
+/// Finds a header with a start, or else with a bare `x` and `y`.
+pub(super) fn find_vehicles<'a>(text: &'a Text<'a>) -> Option<Table<'a>> {
+    Table::find(text, [START]).or_else(|| Table::find(text, [&[""]]))
 }
 
 /// The error for a file that is no scenario, if a line of it was probably meant as a header.
@@ -43,20 +48,29 @@ pub(super) fn unknown_header(text: &Text) -> Option<FormatError> {
     ))
 }
 
+/// Unless the table `has_goals`, each row ends where it starts.
 pub(super) fn read(
     table: &Table,
+    has_goals: bool,
     graph: &Graph,
     options: &TripOptions,
 ) -> Result<Vec<Row>, FormatError> {
     let (text, finder) = (table.text, Finder::with_notes(graph, &options.notes));
-    let [start, goal] = table.place_columns(graph, options.units)?;
+    let [start, goal] =
+        [0, usize::from(has_goals)].map(|it| table.place_column(it, graph, options.units));
+    let (start, goal) = (start?, goal?);
     let (sensor_column, sensor_units) = sensor_column(table).unzip();
     let others = [table.column(NAME), fleet_column(table)?, sensor_column];
-    report_other_columns(table, others)?;
+    let known = if has_goals {
+        "name, start, goal, fleet and sensor"
+    } else {
+        "name, start, fleet and sensor"
+    };
+    table.report_other_columns(&others, known)?;
     let (mut rows, mut stays) = (Vec::new(), Vec::new());
     table.for_each_row(&finder, |line, cells| {
         let has_goal = !goal.is_left_out(cells, &finder);
-        if goal.is_empty(cells)
+        if has_goals && goal.is_empty(cells)
             && let Some(at) = stray_place(table, others, cells, &finder)
         {
             let fault = format!(
@@ -136,24 +150,4 @@ fn sensor_column(table: &Table) -> Option<(usize, Option<Units>)> {
         let with_units = |word| keys().find_map(|(at, key)| Some((at, Some(units_in(key, word)?))));
         SENSOR.into_iter().find_map(with_units)
     })
-}
-
-fn report_other_columns(table: &Table, columns: [Option<usize>; 3]) -> Result<(), FormatError> {
-    let keys = &table.keys;
-    for (at, title) in table.titles.iter().enumerate() {
-        if title.is_empty() || table.is_place_column(at) || columns.contains(&Some(at)) {
-            continue;
-        }
-        let title = quoted(title);
-        if columns.iter().flatten().any(|&used| keys[used] == keys[at]) {
-            return Err(table.text.error_at(table.header_line, format!("{title} is given twice")));
-        }
-        table.text.warn_at(
-            table.header_line,
-            format!(
-                "the column {title} is ignored; those read are name, start, goal, fleet and sensor"
-            ),
-        );
-    }
-    Ok(())
 }

@@ -36,6 +36,12 @@ const PIECES: [&str; 24] = [
 
 const STATIONS: &str = "name,x (cells),y (cells),kind\nDock,0,0,dock\nBay 2,2,0,bay\n";
 const CLASSES: &str = "class,name,x (cells),y (cells),dwell\nA,Dock,0,0,2\nA,Bay 2,2,0,2\n";
+const DAY: [&str; 4] = [
+    "name,start x (cells),start y (cells),fleet\nTug,0,0,a\nCart,2,0,\n",
+    "vehicle,goal x (cells),goal y (cells),release\nTug,2,0,5\n1,0,0,\n",
+    "# tasks\n2\n0,2\n3\n",
+    "from,until,group,event,class,version\n3,5,1,shuffle,,1\n0,9,1,order,2,1\n",
+];
 const CROSSING: &str = "levels: {L1: {vertices: [[0,1], [2,1,{mutex: door}], [1,0], [1,2]], \
                         lanes: [[0,1], [1,0], [2,3,{mutex: door}]]}}";
 
@@ -54,8 +60,13 @@ fn seeds() -> Vec<Vec<u8>> {
     let bitmaps =
         [bmp(1, 0, 1, &[0x60; 4]), bmp(8, 1, 1, &[3, 255, 0, 1]), bmp(24, 0, 1, &[255; 12])];
     let book = workbook(&[("Trips", sheets[0].as_bytes())], &[]);
-    let texts =
-        maps.into_iter().chain(others).chain(sites).map(Vec::from).chain(sheets.map(Vec::from));
+    let texts = maps
+        .into_iter()
+        .chain(others)
+        .chain(sites)
+        .chain(DAY)
+        .map(Vec::from)
+        .chain(sheets.map(Vec::from));
     texts.chain(images).chain(bitmaps).chain([book]).collect()
 }
 

@@ -7,9 +7,9 @@ use std::sync::LazyLock;
 
 use veilpath_core::{Frame, Graph, Place};
 use veilpath_formats::{
-    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, parse_sensor, read_classes, read_map,
-    read_plan, read_stations, read_trips, read_view_table, sensor_text, write_classes,
-    write_groups, write_map, write_plan,
+    EventWriter, Input, MapOptions, PlanFormat, PlanInfo, TripOptions, parse_sensor, read_classes,
+    read_events, read_map, read_orders, read_plan, read_stations, read_trips, read_vehicles,
+    read_view_table, sensor_text, write_classes, write_groups, write_map, write_plan,
 };
 use zip::CompressionMethod;
 
@@ -53,6 +53,7 @@ pub fn check_readers(bytes: &[u8], scratch: &Path) -> bool {
     check_map(&input, &options)
         | check_stations(&input, site)
         | check_trips(&input, site)
+        | check_day(&input, site)
         | check_plan(&input, site)
         | check_sensor(bytes, site)
         | read_view_table(&input, site).is_ok()
@@ -127,6 +128,21 @@ fn check_trips(input: &Input, site: &Graph) -> bool {
     let map_file = trips.rows[0].name.as_deref().unwrap_or("map");
     let groups = written(|out| write_groups(out, site, map_file, &trips.members()));
     assert_eq!(read(&Input::bytes("again", &groups)).unwrap().members(), trips.members());
+    true
+}
+
+fn check_day(input: &Input, site: &Graph) -> bool {
+    let (options, is_on_map) = (&TripOptions::default(), |v| site.vertices().contains(&v));
+    let vehicles = read_vehicles(input, site, options).map(|it| it.members());
+    assert!(vehicles.iter().flatten().all(|it| it.start == it.goal && is_on_map(it.start)));
+    let orders = read_orders(input, site, options, &[Some("Tug"), None]).map(|it| it.rows);
+    assert!(orders.iter().flatten().all(|it| it.vehicle < 2 && is_on_map(it.goal)));
+    let Ok(events) = read_events(input, 2) else { return vehicles.is_ok() || orders.is_ok() };
+    let again = written(|out| {
+        let mut writer = EventWriter::new(out)?;
+        events.iter().try_for_each(|event| writer.write(event))
+    });
+    assert_eq!(read_events(&Input::bytes("again", &again), 2).unwrap(), events);
     true
 }
 

@@ -112,6 +112,10 @@ impl Audit {
         self.runs().all(|run| run.rotations.as_ref().is_some_and(|it| it.broken_groups.is_empty()))
     }
 
+    fn is_shuffled(&self) -> bool {
+        self.day.as_ref().is_some_and(|day| day.orders > 0 && day.shuffled == day.orders)
+    }
+
     fn is_ordered(&self) -> bool {
         self.runs().all(|run| run.numbered_by_place && run.unsorted_groups.is_empty())
     }
@@ -135,7 +139,15 @@ impl Audit {
                     .into(),
             ),
             (
-                k > 1 && self.is_rotated(),
+                k > 1 && self.is_rotated() && self.day.is_some(),
+                "Each group starts, and ends each order, on all stations of one class.".into(),
+            ),
+            (
+                k > 1 && is_valid && self.is_shuffled(),
+                "Each order has a shuffle, so any member at its start may be any member at its end.".into(),
+            ),
+            (
+                k > 1 && self.is_rotated() && self.day.is_none(),
                 "Each group is a whole rotation, so it is the same whichever member is real."
                     .into(),
             ),
@@ -229,7 +241,11 @@ impl Audit {
             ),
             (!self.is_ordered(), "Whether the order of the groups follows the real trips."),
             (
-                is_rotated,
+                self.day.as_ref().is_some_and(|day| day.stalls > 0),
+                "Whether the fleets covered their stalls. One that is unlike the cover shows who was moving.",
+            ),
+            (
+                is_rotated && !self.is_shuffled(),
                 "What a long series of trips tells: each shows its offset within the classes, and those add up.",
             ),
             (true, "What an observer knows of a single vehicle, or sees on the floor."),

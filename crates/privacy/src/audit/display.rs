@@ -19,6 +19,13 @@ impl fmt::Display for Audit {
             )?;
         }
         writeln!(f, "groups: {} of k = {}", self.agents, self.k)?;
+        if let Some(day) = &self.day {
+            writeln!(
+                f,
+                "orders: {}, of which {} have a shuffle; stalls: {}",
+                day.orders, day.shuffled, day.stalls
+            )?;
+        }
         for (name, plan) in self.plans() {
             writeln!(f, "{name}:")?;
             writeln!(f, "  fewest distinct positions in a group: {}", plan.fewest)?;

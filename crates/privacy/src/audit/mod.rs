@@ -4,17 +4,19 @@ mod across;
 mod approach;
 mod candidates;
 mod claims;
+mod day;
 mod display;
 mod likeness;
 mod order;
 mod report;
 mod rotations;
 
-use veilpath_core::{Classes, Member, Plan, Problem, Stage};
+use veilpath_core::{Classes, Event, Member, Plan, Problem, Stage};
 
 pub use self::across::{AcrossRuns, Overlap, Recurrence};
 pub use self::approach::Approach;
 pub use self::candidates::{Candidates, Fewest};
+pub use self::day::DayOrders;
 pub use self::likeness::Likeness;
 pub use self::report::Audit;
 pub use self::rotations::Rotations;
@@ -31,6 +33,8 @@ pub struct Published<'a> {
     pub refined: Option<&'a Plan>,
     /// The classes of which every group is said to be a rotation.
     pub classes: Option<&'a Classes>,
+    /// The events, if the run is a day and `plan` its trace. Each is of one of the groups.
+    pub events: Option<&'a [Event]>,
 }
 
 /// Audits published groups, with whichever plans exist. `typical` adds an observer who knows how
@@ -41,7 +45,7 @@ pub fn audit(
     refined: Option<&Plan>,
     typical: Option<&TripDistribution>,
 ) -> Audit {
-    audit_runs(&[], Published { problem, plan, refined, classes: None }, typical)
+    audit_runs(&[], Published { problem, plan, refined, classes: None, events: None }, typical)
 }
 
 /// Audits the `last` run together with the `earlier` ones, which are on the same map and in order.
@@ -50,7 +54,10 @@ pub fn audit_runs(
     last: Published,
     typical: Option<&TripDistribution>,
 ) -> Audit {
-    let Published { problem, plan, refined, classes } = last;
+    let Published { problem, plan, refined, classes, events } = last;
+    let day = plan.zip(events);
+    let whole_trips = || problem.groups().map(<[_]>::to_vec).enumerate().collect();
+    let groups = day.map_or_else(whole_trips, |(trace, events)| day::stops(problem, trace, events));
     let model = typical.and_then(|it| it.typical(problem.graph()).ok().flatten());
     let trips: &[Member] = model.map_or(&[], |model| model.rows());
     let problems: Vec<&Problem> = earlier.iter().map(|run| run.problem).chain([problem]).collect();
@@ -69,8 +76,11 @@ pub fn audit_runs(
         numbered_by_place: order::is_sorted(problem),
         planned: plan.map(|plan| Candidates::of(problem, plan, Stage::Planned)),
         refined: refined.map(|plan| Candidates::of(problem, plan, Stage::Refined)),
-        likeness: model.filter(|_| classes.is_none()).map(|model| Likeness::of(problem, model)),
-        rotations: classes.map(|classes| Rotations::of(problem, classes, trips)),
+        likeness: model
+            .filter(|_| classes.is_none() && day.is_none())
+            .map(|model| Likeness::of(problem, model)),
+        rotations: classes.map(|classes| Rotations::of(problem, &groups, classes, trips)),
+        day: day.map(|(trace, events)| DayOrders::of(problem, trace, events)),
         across: (!earlier.is_empty()).then(|| AcrossRuns::of(&problems, trips, is_drawn)),
         earlier: earlier.iter().map(|&run| audit_runs(&[], run, typical)).collect(),
     };

@@ -4,6 +4,7 @@ use serde::Serialize;
 
 use super::across::AcrossRuns;
 use super::candidates::Candidates;
+use super::day::DayOrders;
 use super::likeness::Likeness;
 use super::rotations::Rotations;
 
@@ -45,6 +46,9 @@ pub struct Audit {
     pub likeness: Option<Likeness>,
     /// How the groups compare with the classes, if there are any.
     pub rotations: Option<Rotations>,
+    /// What the trace shows of the orders, if the run is a day.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub day: Option<DayOrders>,
     /// What the runs give away together, if there are several.
     pub across: Option<AcrossRuns>,
     /// The audit of each earlier run alone.

@@ -34,14 +34,23 @@ pub struct Rotations {
 }
 
 impl Rotations {
-    pub(super) fn of(problem: &Problem, classes: &Classes, typical: &[Member]) -> Self {
-        let groups = problem.groups().enumerate();
-        let broken = groups.filter(|(_, group)| !classes.is_rotation(group));
+    /// `groups` has everything that must be a rotation, with the number of its group.
+    pub(super) fn of(
+        problem: &Problem,
+        groups: &[(usize, Vec<Member>)],
+        classes: &Classes,
+        typical: &[Member],
+    ) -> Self {
+        let broken = groups.iter().filter(|(_, group)| !classes.is_rotation(group));
+        let broken: BTreeSet<usize> = broken.map(|&(index, _)| index).collect();
         let report = (!typical.is_empty()).then(|| {
             assess_classes(problem.views().graph(), classes, typical, &Sensor::Hops(0))
                 .expect("a view of nothing fits every map")
         });
-        let ends = problem.members().iter().flat_map(|member| [member.start, member.goal]);
+        let ends = groups
+            .iter()
+            .flat_map(|(_, group)| group)
+            .flat_map(|member| [member.start, member.goal]);
         let used: BTreeSet<usize> = ends.filter_map(|end| Some(classes.find(end)?.class)).collect();
         let names = |is_listed: &dyn Fn(usize) -> bool| {
             let listed = used.iter().filter(|&&class| is_listed(class));
@@ -55,7 +64,7 @@ impl Rotations {
         let least_trips = MIN_TRIPS_PER_STATION * classes.k();
         Self {
             classes: classes.all().len(),
-            broken_groups: broken.map(|(index, _)| index).collect(),
+            broken_groups: broken.into_iter().collect(),
             typical_trips: report.as_ref().map_or(0, |it| it.trips),
             best_guess: report.as_ref().and_then(|it| it.best_guess),
             leaks: report.as_ref().is_some_and(|it| it.leaks),
