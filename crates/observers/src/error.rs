@@ -28,6 +28,12 @@ pub enum SimulationError {
     /// The planner refused the groups.
     #[error(transparent)]
     Solve(#[from] veilpath_planner::SolveError),
+    /// The made-up site cannot work for a day.
+    #[error(transparent)]
+    Layout(#[from] veilpath_traffic::LayoutError),
+    /// A day came to an early end.
+    #[error(transparent)]
+    Day(#[from] veilpath_fleet::DayError),
     /// The plan could not be refined.
     #[error(transparent)]
     Refine(#[from] veilpath_zones::RefineError),

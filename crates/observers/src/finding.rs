@@ -16,6 +16,10 @@ pub struct Finding {
     pub defence: Option<&'static str>,
     /// Against veilpath as it is. There is one guess for each group of each run.
     pub defended: Proportion,
+    /// In a day, the success of someone who is told only the sequence of classes. No defence can
+    /// go below it.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub baseline: Option<Proportion>,
     /// Against each weakened form.
     pub weakened: Vec<Weakened>,
     /// Runs left out because no plan was found in time.
@@ -24,7 +28,14 @@ pub struct Finding {
 
 impl Finding {
     pub(crate) fn new(observer: Observer, defended: Proportion, weakened: Vec<Weakened>) -> Self {
-        Self { observer: observer.name(), defence: None, defended, weakened, unplanned: 0 }
+        Self {
+            observer: observer.name(),
+            defence: None,
+            defended,
+            baseline: None,
+            weakened,
+            unplanned: 0,
+        }
     }
 }
 

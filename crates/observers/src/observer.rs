@@ -52,6 +52,10 @@ pub enum Observer {
     UnequalChain,
     /// Knows the half of the map in which each vehicle mostly works.
     HomeHall,
+    /// Follows whole days of vehicles with habits, between unequal stations.
+    Day,
+    /// The same with stalls, and looks at who was moving when each came.
+    DayTiming,
 }
 
 impl Observer {
@@ -81,6 +85,8 @@ impl Observer {
         Self::Unequal,
         Self::UnequalChain,
         Self::HomeHall,
+        Self::Day,
+        Self::DayTiming,
     ];
 
     /// Whether it makes up its own trips, and ignores those of an [`Experiment`](crate::Experiment).
@@ -119,6 +125,8 @@ impl Observer {
             Self::Unequal => "unequal",
             Self::UnequalChain => "unequal-chain",
             Self::HomeHall => "home-hall",
+            Self::Day => "day",
+            Self::DayTiming => "day-timing",
         }
     }
 }

@@ -69,3 +69,12 @@ pub(crate) const POOL_TASKS_PER_MEMBER: usize = 2;
 /// Drawing mocks costs far more than rotating a trip, so where they are drawn each round counts as
 /// a run. This many whole runs are still made, which is enough to show the large leaks of many rounds.
 pub(crate) const MIN_DRAWN_RUNS: usize = 10;
+
+/// The orders of each vehicle in a simulated day.
+pub(crate) const DAY_ORDERS: usize = 200;
+/// A day counts as this many runs, since it gives a guess for each order.
+pub(crate) const RUNS_PER_DAY: usize = 10;
+/// The share of its trips to a dock, and to a rack, on which a vehicle goes to its own.
+pub(crate) const HABIT_SHARES: [f64; 2] = [0.8, 0.4];
+/// The chance of a stall and its longest ticks. They are frequent, so that timing has much to tell.
+pub(crate) const DAY_DELAYS: (f64, u32) = (0.05, 10);

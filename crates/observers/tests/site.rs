@@ -156,3 +156,13 @@ fn a_map_that_cannot_hold_the_site_is_refused() {
     let refused = simulate(&Experiment::new(views, 2), Observer::Repeats, rng).unwrap_err();
     assert!(refused.to_string().contains("needs a grid"));
 }
+
+#[test]
+fn a_day_tells_no_more_than_its_classes_unless_shuffles_or_cover_are_off() {
+    for (observer, gain) in [(Observer::Day, 0.1), (Observer::DayTiming, 0.02)] {
+        let finding = run(hall(24, 16), observer, 3, 60).unwrap();
+        let (told, weakened) = (finding.baseline.unwrap(), finding.weakened[0].success);
+        assert!(told.trials == 3_600 && finding.defended.rate < told.rate + 0.02, "{finding:?}");
+        assert!(weakened.rate > told.rate + gain, "{finding:?}");
+    }
+}

@@ -299,3 +299,45 @@ test('1,000 members on a map of a million cells make a small page that plays', a
   assert.equal(await step(page), 199);
   assert((await paint(page, BLUE)).x > before.x + 20);
 });
+
+test('a day shows its orders, shuffles and stalls, and its owner sees the vehicle change members', async () => {
+  const example = (/** @type {string} */ name) => join(ROOT, 'examples', name);
+  veilpath(
+    'run', '-m', example('depot.map'), '--classes', example('depot-classes.csv'), '-r', '1',
+    '--vehicles', example('depot-vehicles.csv'), '--orders', example('depot-orders.csv'),
+    '--delays', '0.1:5', '--insecure-seed', '1', '-o', 'day',
+  );
+  const own = JSON.parse(readFileSync(pathOf('day/private/agent-0.json'), 'utf8'));
+  const rows = readFileSync(pathOf('day/public/events.csv'), 'utf8').split('\n');
+  const first = (/** @type {string} */ kind) =>
+    Number(rows.find((row) => row.includes(`,${own.group},${kind},`))?.split(',')[0]);
+  /**
+   * @param {Page} page
+   * @param {number} tick
+   */
+  const seek = async (page, tick) => {
+    await page.locator('#scrub').fill(String(tick));
+    await still(page);
+    return page.locator('#groups > .row').nth(own.group).textContent();
+  };
+
+  const observer = await view(['day']);
+  assert.equal(await observer.textContent('#verdict'), 'Valid, with 3 candidates throughout');
+  assert.match((await seek(observer, first('shuffle'))) ?? '', /shuffling 0$/);
+  assert.match((await seek(observer, first('stall'))) ?? '', /stalled \d+$/);
+  assert((await paint(observer, '#b45309')).count > 50);
+  assert.match((await seek(observer, own.done[1])) ?? '', / 2$/);
+  await observer.locator('#groups > .row').nth(own.group).click();
+  assert.equal(await observer.locator('.tag.real').count(), 0);
+
+  const owner = await view(['day', '--reveal', '0']);
+  await owner.locator('#groups > .row').nth(own.group).click();
+  const members = new Set();
+  for (const tick of [0, ...own.done]) {
+    await seek(owner, tick);
+    const real = (await owner.locator('.details .row:has(.tag.real)').textContent()) ?? '';
+    assert(real.includes(`(${own.path[tick]}) →`), real);
+    members.add(real.split('(')[0]);
+  }
+  assert(members.size > 1);
+});

@@ -47,6 +47,13 @@
  * @property {number[][]} frames Triples: spots skipped, spots changed, and the XOR of their
  *   owners before and after. An owner is a group plus one, or 0.
  *
+ * @typedef {'order' | 'shuffle' | 'stall'} EventKind
+ *
+ * @typedef {object} DayData
+ * @property {number} lastStep
+ * @property {[EventKind, number, number, number][]} events The group, and the first and last step.
+ * @property {number[][]} vehicles For each group, differences of spots if its vehicle is revealed.
+ *
  * @typedef {object} Payload
  * @property {number} k
  * @property {[string, string][]} palette Fill and text colours.
@@ -59,6 +66,7 @@
  * @property {Track[]} tracks
  * @property {ZoneFrames | null} zones
  * @property {string[]} notes
+ * @property {DayData | null} day Present if the plan is the trace of a day.
  */
 
 /**

@@ -1,9 +1,9 @@
-// Draws what moves or belongs to a member: views, paths, goals, members and violations.
+// Draws what moves or belongs to a member: views, paths, goals, events, members and violations.
 
 import { context } from './dom.js';
 
 /** @import { Camera } from './camera.js' */
-/** @import { Timetable } from './model.js' */
+/** @import { Role, Timetable } from './model.js' */
 /** @import { State } from './state.js' */
 
 /** With more members than this, a path shows only its next steps until its group is selected. */
@@ -11,6 +11,7 @@ const CROWD = 120;
 const CROWD_STEPS = 8;
 const INK = '#111827';
 const ALARM = '#d1002f';
+const STALL = '#b45309';
 
 /** One picture of the members. */
 export class Figures {
@@ -44,7 +45,9 @@ export class Figures {
     this.pen.font = `600 ${Math.round(this.radius * this.digitSize())}px system-ui, sans-serif`;
     this.pen.textAlign = 'center';
     this.pen.textBaseline = 'middle';
+    if (model.day) this.each(everybody, this.drawEvent);
     this.each([...others, ...chosen], this.drawMember);
+    this.each(everybody.filter((member) => member % model.k === 0), this.drawVehicle);
     this.drawFaults();
   }
 
@@ -137,7 +140,7 @@ export class Figures {
   drawPaths(member) {
     const { pen, state, model } = this;
     const selected = state.subjects.length > 0;
-    const real = model.role(member) === 'real';
+    const real = model.role(member, state.step) === 'real';
     const width = Math.max(1, Math.min(this.scale * 0.09, 4));
     const other = model.timetables.find((timetable) => timetable !== state.timetable);
     if (selected && other) {
@@ -150,7 +153,8 @@ export class Figures {
     }
     pen.globalAlpha = real || selected ? 0.9 : 0.5;
     pen.lineWidth = real ? width * 1.5 + 1.5 : width + (selected ? 1 : 0);
-    this.trace(state.timetable, member, this.horizon);
+    const legEnd = model.day?.legEnd(model.groupOf(member), state.step) ?? Infinity;
+    this.trace(state.timetable, member, Math.min(this.horizon, legEnd - state.step));
   }
 
   /**
@@ -178,7 +182,7 @@ export class Figures {
 
   /** @param {number} member */
   drawGoal(member) {
-    const [x, y] = this.place(this.model.data.goals[member]);
+    const [x, y] = this.place(this.model.goal(member, this.state.step));
     const half = Math.max(this.radius * (this.scale < 8 ? 0.7 : 1.05), 2);
     this.pen.lineWidth = Math.max(1, Math.min(this.scale * 0.07, 3));
     this.pen.strokeRect(x - half, y - half, 2 * half, 2 * half);
@@ -188,13 +192,65 @@ export class Figures {
    * @param {number} member
    * @param {number} group
    */
-  drawMember(member, group) {
-    const { pen, model, camera, state } = this;
+  drawEvent(member, group) {
+    const { pen, model, state } = this;
+    const activity = model.day?.activity(group, state.step);
+    if (!activity) return;
     const [x, y] = this.position(member);
+    if (activity === 'stalled') {
+      pen.strokeStyle = STALL;
+      pen.lineWidth = Math.max(1.5, this.radius * 0.3);
+      this.circle(x, y, this.radius * 1.45);
+      pen.stroke();
+      return;
+    }
+    // Each member is joined to its two nearest, which draws the whole row.
+    const points = model.membersOf(group).map((other) => this.position(other));
+    points.sort(([a, b], [c, d]) => Math.hypot(a - x, b - y) - Math.hypot(c - x, d - y));
+    pen.globalAlpha *= 0.25;
+    pen.lineWidth = this.radius * 3.4;
+    pen.lineCap = 'round';
+    pen.beginPath();
+    for (const point of points.slice(1, 3)) {
+      pen.moveTo(x, y);
+      pen.lineTo(...point);
+    }
+    pen.stroke();
+    pen.lineCap = 'butt';
+  }
+
+  /**
+   * In a day the vehicle is drawn apart from its members, since it walks along their row.
+   * @param {number} _member
+   * @param {number} group
+   */
+  drawVehicle(_member, group) {
+    const path = this.model.day?.vehicles[group];
+    if (!path?.length) return;
+    const [x, y] = this.model.pointOn(path, this.state.time);
+    this.drawDisc(group, [this.left + x * this.scale, this.top + y * this.scale], 'real', false);
+  }
+
+  /**
+   * @param {number} member
+   * @param {number} group
+   */
+  drawMember(member, group) {
+    const role = this.model.day?.vehicles[group].length ? 'mock' : this.model.role(member);
+    this.drawDisc(group, this.position(member), role, member === this.state.member);
+  }
+
+  /**
+   * @param {number} group
+   * @param {[number, number]} centre
+   * @param {Role} role
+   * @param {boolean} ringed
+   */
+  drawDisc(group, [x, y], role, ringed) {
+    const { pen, model, camera, state } = this;
     const selected = state.group === group;
     const radius = selected ? Math.max(this.radius, 6) : this.radius;
     if (x < -radius || y < -radius || x > camera.width + radius || y > camera.height + radius) return;
-    const role = model.role(member);
     const { fill, text } = model.colours(group);
     this.circle(x, y, radius);
     if (role === 'mock') pen.fillStyle = '#fff';
@@ -208,7 +264,7 @@ export class Figures {
       pen.fillStyle = role === 'mock' ? INK : text;
       pen.fillText(String(group), x, y + radius * 0.06);
     }
-    if (member === state.member) {
+    if (ringed) {
       pen.strokeStyle = INK;
       pen.lineWidth = 1.5;
       this.circle(x, y, radius * 1.2 + 3);

@@ -1,8 +1,11 @@
 // What the page knows: where everybody is at any time, and what the observer can count.
 
 import { accumulate } from './data.js';
+import { Day } from './day.js';
 
 /** @import { Payload, Track } from './data.js' */
+
+/** @typedef {'real' | 'mock' | 'unknown'} Role */
 
 /** One plan, with its costs and its counts of candidate positions. */
 export class Timetable {
@@ -65,7 +68,9 @@ export class Model {
     this.k = data.k;
     this.memberCount = data.goals.length;
     this.timetables = data.tracks.map((track) => new Timetable(track, data.k));
-    this.lastStep = Math.max(...this.timetables.map((timetable) => timetable.makespan));
+    this.day = data.day && new Day(data.day);
+    this.lastStep =
+      this.day?.lastStep ?? Math.max(...this.timetables.map((timetable) => timetable.makespan));
     /** Spots in a row of a grid. */
     this.stride = data.map.width + 1;
     this.spotCount =
@@ -102,8 +107,17 @@ export class Model {
    * @returns {[number, number]}
    */
   point(timetable, member, time) {
+    return this.pointOn(timetable.paths[member], time);
+  }
+
+  /**
+   * @param {Int32Array} path
+   * @param {number} time
+   * @returns {[number, number]}
+   */
+  pointOn(path, time) {
     const step = Math.floor(time);
-    const [from, to] = [timetable.spot(member, step), timetable.spot(member, step + 1)];
+    const [from, to] = [step, step + 1].map((at) => path[Math.min(at, path.length - 1)]);
     const [x, y, part] = [this.x(from), this.y(from), time - step];
     return [x + (this.x(to) - x) * part, y + (this.y(to) - y) * part];
   }
@@ -158,10 +172,26 @@ export class Model {
   }
 
   /**
+   * Where a member is bound: its goal, or in a day its next row or station.
    * @param {number} member
-   * @returns {'real' | 'mock' | 'unknown'}
+   * @param {number} step
    */
-  role(member) {
+  goal(member, step) {
+    if (!this.day) return this.data.goals[member];
+    return this.timetables[0].spot(member, this.day.legEnd(this.groupOf(member), step));
+  }
+
+  /**
+   * In a day, the real member is the one whose place the vehicle holds at `step`.
+   * @param {number} member
+   * @returns {Role}
+   */
+  role(member, step = 0) {
+    const path = this.day?.vehicles[this.groupOf(member)];
+    if (path?.length) {
+      const spot = path[Math.min(step, path.length - 1)];
+      return this.timetables[0].spot(member, step) === spot ? 'real' : 'mock';
+    }
     const { real } = this.data.groups[this.groupOf(member)];
     if (real === null) return 'unknown';
     return real === member % this.k ? 'real' : 'mock';

@@ -75,9 +75,11 @@ function describe(stage, x, y) {
   const spot = model.spotAt(...stage.camera.toMap(x, y));
   let text = '';
   if (member !== null) {
-    const role = model.role(member);
+    const role = model.role(member, step);
     const who = `${groups[model.groupOf(member)].name}, ${role === 'unknown' ? '' : `${role} `}`;
     text = `${who}member #${member}: ${model.describe(timetable.spot(member, step))}`;
+    const activity = model.day?.activity(model.groupOf(member), step);
+    if (activity) text += `; ${activity}`;
   } else if (spot !== null) {
     const owner = layers.zones ? stage.ground.zones?.owners[spot] : 0;
     text = model.describe(spot) + (owner ? `, zone of ${groups[owner - 1].name}` : '');

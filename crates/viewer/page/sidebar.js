@@ -2,6 +2,7 @@
 
 import { button, counted, element, figure, make, setPressed, setText } from './dom.js';
 
+/** @import { Day } from './day.js' */
 /** @import { State } from './state.js' */
 
 export class Sidebar {
@@ -10,11 +11,12 @@ export class Sidebar {
     this.state = state;
     this.listed = '';
     this.marked = '';
+    this.drawnStep = -1;
     /** @type {HTMLElement[]} */
     this.groupRows = [];
     /** @type {HTMLElement[]} */
     this.faultRows = [];
-    /** @type {{ member: number, row: HTMLElement, where: HTMLElement }[]} */
+    /** @type {{ member: number, row: HTMLElement, where: HTMLElement, real: HTMLElement }[]} */
     this.memberRows = [];
     this.details = make('div', 'details');
     element('notes').append(...state.model.data.notes.map((note) => make('p', 'note', note)));
@@ -40,10 +42,30 @@ export class Sidebar {
       element('selection').hidden = state.subjects.length === 0;
     }
     setPressed(element('follow'), state.following);
-    for (const { member, row, where } of this.memberRows) {
+    for (const { member, row, where, real } of this.memberRows) {
       setPressed(row, member === state.member);
-      setText(where, model.label(timetable.spot(member, state.step)));
+      const ends = [timetable.spot(member, state.step), model.goal(member, state.step)];
+      setText(where, ends.map((spot) => model.label(spot)).join(' → '));
+      if (model.role(member, state.step) !== 'real') real.remove();
+      else if (!real.isConnected) where.after(real);
     }
+    if (model.day) this.drawDay(model.day);
+  }
+
+  /** @param {Day} day */
+  drawDay(day) {
+    const { step } = this.state;
+    if (this.drawnStep === step) return;
+    this.drawnStep = step;
+    const done = this.groupRows.map((row, group) => {
+      const [orders, activity] = [day.ordersDone(group, step), day.activity(group, step)];
+      if (row.lastElementChild) row.lastElementChild.textContent = `${activity} ${figure(orders)}`;
+      return orders;
+    });
+    const sum = (/** @type {number[]} */ counts) => counts.reduce((a, b) => a + b, 0);
+    const [now, all] = [sum(done), sum(day.spans.map(({ order }) => order.length))];
+    element('figures').replaceChildren(tile('Orders done', now, now), tile('In the day', all, all));
+    setText(element('measure'), 'Orders');
   }
 
   listFigures() {
@@ -119,14 +141,12 @@ export class Sidebar {
     const { label } = model.data.sensors[model.data.groups[group].sensor];
     details.replaceChildren(make('p', '', `View: ${label}`));
     for (const member of model.membersOf(group)) {
-      const where = make('span', '');
-      const trip = make('span', 'name', where, ` → ${model.label(model.data.goals[member])}`);
+      const where = make('span', 'name');
       const toggle = () => state.select(group, state.member === member ? null : member);
-      const row = button('row', toggle, make('span', 'when', `#${member}`), trip);
-      if (model.role(member) === 'real') row.append(make('span', 'tag real', 'real'));
-      row.append(make('span', 'cost', figure(timetable.costs[member])));
+      const row = button('row', toggle, make('span', 'when', `#${member}`), where);
+      if (!model.day) row.append(make('span', 'cost', figure(timetable.costs[member])));
       details.append(row);
-      this.memberRows.push({ member, row, where });
+      this.memberRows.push({ member, row, where, real: make('span', 'tag real', 'real') });
     }
     this.groupRows[group].after(details);
   }

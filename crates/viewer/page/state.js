@@ -18,8 +18,9 @@ export class State {
     /** In steps; between two while playing. */
     this.time = 0;
     this.playing = false;
-    /** At first the plan takes up to about a minute to play. */
-    this.speed = SPEEDS.find((speed) => speed >= Math.max(2, model.lastStep / 60)) ?? 256;
+    /** At first a plan takes up to about a minute to play, and a day is slow enough to follow. */
+    const wanted = model.day ? 4 : Math.max(2, model.lastStep / 60);
+    this.speed = SPEEDS.find((speed) => speed >= wanted) ?? 256;
     const invalid = model.timetables.find((timetable) => timetable.faults.length > 0);
     this.timetable = invalid ?? model.timetables[model.timetables.length - 1];
     /** @type {number | null} */

@@ -8,9 +8,10 @@ const TEMPLATE: &str = include_str!("../page/page.html");
 const STYLE: &str = include_str!("../page/page.css");
 
 /// They share one scope in the page, so their top-level names differ, and `main.js` comes last.
-const MODULES: [&str; 14] = [
+const MODULES: [&str; 15] = [
     include_str!("../page/data.js"),
     include_str!("../page/dom.js"),
+    include_str!("../page/day.js"),
     include_str!("../page/model.js"),
     include_str!("../page/zones.js"),
     include_str!("../page/state.js"),

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use base64::Engine;
 use serde::Serialize;
-use veilpath_core::Stage;
+use veilpath_core::{Event, EventKind, Stage};
 
 use crate::Scene;
 use crate::faults::MAX_FAULTS;
@@ -27,6 +27,15 @@ struct Payload<'a> {
     tracks: Vec<TrackData>,
     zones: Option<ZoneFrames>,
     notes: Vec<String>,
+    day: Option<Day>,
+}
+
+#[derive(Serialize)]
+#[serde(rename_all = "camelCase")]
+struct Day {
+    last_step: usize,
+    events: Vec<(&'static str, usize, usize, usize)>,
+    vehicles: Vec<Vec<i64>>,
 }
 
 #[derive(Serialize)]
@@ -88,6 +97,7 @@ pub(crate) fn pack(scene: &Scene) -> String {
         tracks: scene.tracks.iter().map(|track| track_data(scene, &projection, track)).collect(),
         zones,
         notes,
+        day: scene.events.map(|events| day(scene, &projection, events)),
     };
     let json =
         serde_json::to_vec(&payload).expect("the payload holds only lists, text and numbers");
@@ -111,6 +121,19 @@ fn map<'a>(projection: &'a Projection) -> Map<'a> {
         }
     };
     Map { width: projection.size[0], height: projection.size[1], layout }
+}
+
+fn day(scene: &Scene, projection: &Projection, events: &[Event]) -> Day {
+    let event = |&Event { kind, group, from, until }: &Event| match kind {
+        EventKind::Order(_) => ("order", group, from, until),
+        EventKind::Shuffle => ("shuffle", group, from, until),
+        EventKind::Stall => ("stall", group, from, until),
+    };
+    Day {
+        last_step: scene.last_step(),
+        events: events.iter().map(event).collect(),
+        vehicles: scene.vehicles.iter().map(|path| differences(projection.path(path))).collect(),
+    }
 }
 
 /// A fleet of one is no fleet, so only those that groups share are shown.

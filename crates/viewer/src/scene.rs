@@ -2,7 +2,8 @@
 
 use std::fmt;
 
-use veilpath_core::{Classes, Graph, Member, Stage, Station, Views};
+use veilpath_core::limits::MAX_STEPS;
+use veilpath_core::{Cell, Classes, Event, Graph, Member, Stage, Station, Views};
 use veilpath_zones::Zones;
 
 use crate::ViewError;
@@ -24,6 +25,10 @@ pub struct Scene<'a> {
     pub(crate) notes: Vec<String>,
     /// For each group, the index of its real member if that is revealed.
     pub(crate) real: Vec<Option<usize>>,
+    /// The events, if the plan is the trace of a day.
+    pub(crate) events: Option<&'a [Event]>,
+    /// For each group, the path of its vehicle if that is revealed in a day, and otherwise nothing.
+    pub(crate) vehicles: Vec<Vec<Cell>>,
 }
 
 impl<'a> Scene<'a> {
@@ -45,6 +50,8 @@ impl<'a> Scene<'a> {
             names: (0..views.agent_count()).map(|group| format!("Group {group}")).collect(),
             notes: Vec::new(),
             real: vec![None; views.agent_count()],
+            events: None,
+            vehicles: vec![Vec::new(); views.agent_count()],
         })
     }
 
@@ -86,6 +93,14 @@ impl<'a> Scene<'a> {
         Ok(Self { classes: Some(classes), ..self })
     }
 
+    /// Shows the plan as the trace of a day with these events.
+    pub fn with_events(self, events: &'a [Event]) -> Result<Self, ViewError> {
+        events
+            .iter()
+            .try_for_each(|it| ViewError::unless_below("group", it.group, self.real.len()))?;
+        Ok(Self { events: Some(events), ..self })
+    }
+
     /// Names a group, which is otherwise `Group 0` or the like.
     pub fn with_name(mut self, group: usize, name: impl Into<String>) -> Result<Self, ViewError> {
         ViewError::unless_below("group", group, self.names.len())?;
@@ -117,9 +132,18 @@ impl<'a> Scene<'a> {
         Ok(self)
     }
 
+    /// Adds the `path` of the vehicle of `group`, which in a day changes from member to member. It
+    /// holds a secret, as after [`reveal`](Self::reveal).
+    pub fn reveal_path(mut self, group: usize, path: Vec<Cell>) -> Result<Self, ViewError> {
+        ViewError::unless_below("group", group, self.real.len())?;
+        ViewError::unless_below("step", path.len(), MAX_STEPS + 2)?;
+        self.vehicles[group] = path;
+        Ok(self)
+    }
+
     /// Whether a real member is revealed, so that the output must be kept private.
     pub fn is_private(&self) -> bool {
-        self.real.iter().any(Option::is_some)
+        self.real.iter().any(Option::is_some) || self.vehicles.iter().any(|path| !path.is_empty())
     }
 
     pub(crate) fn graph(&self) -> &Graph {
@@ -135,7 +159,8 @@ impl<'a> Scene<'a> {
     }
 
     pub(crate) fn last_step(&self) -> usize {
-        self.tracks.iter().map(Track::makespan).max().unwrap_or(0)
+        let ends = self.events.into_iter().flatten().map(|event| event.until.min(MAX_STEPS));
+        self.tracks.iter().map(Track::makespan).chain(ends).max().unwrap_or(0)
     }
 }
 

@@ -1,5 +1,7 @@
 //! One step as a vector picture. It uses plain shapes only, which any converter to PDF knows.
 
+mod motion;
+
 use veilpath_core::{Cell, Stage, Station, Vertex};
 
 use crate::faults::MAX_FAULTS;
@@ -36,6 +38,8 @@ pub struct SvgOptions {
     pub zones: bool,
     /// Whether to draw the classes of stations, if the scene has any. Default: yes.
     pub classes: bool,
+    /// A later step. The picture then plays up to it again and again, without paths and goals.
+    pub until: Option<usize>,
 }
 
 impl Default for SvgOptions {
@@ -48,6 +52,7 @@ impl Default for SvgOptions {
             views: true,
             zones: false,
             classes: true,
+            until: None,
         }
     }
 }
@@ -56,6 +61,10 @@ impl Scene<'_> {
     /// A picture of one step. Each layer is a `<g>` whose class names it.
     pub fn svg(&self, step: usize, options: &SvgOptions) -> Result<String, ViewError> {
         ViewError::unless_below("step", step, self.last_step() + 1)?;
+        if let Some(until) = options.until {
+            ViewError::unless_below("step", until, self.last_step() + 1)?;
+            ViewError::unless_below("first step", step, until)?;
+        }
         ViewError::unless_below("group", options.group.unwrap_or(0), self.real.len())?;
         let wanted = |track: &&Track| options.stage.is_none_or(|stage| stage == track.stage);
         let track = self.tracks.iter().rfind(wanted).ok_or(match options.stage {
@@ -66,8 +75,12 @@ impl Scene<'_> {
             return Err(ViewError::Missing("zone"));
         }
         let projection = Projection::new(self.graph());
-        let ahead = |path: &Vec<_>| projection.path(path).split_off(step.min(path.len() - 1));
-        let ahead = track.paths.iter().map(ahead).collect();
+        let ahead = |(member, path): (usize, &Vec<_>)| {
+            let last = options.until.unwrap_or_else(|| self.leg_end(member / self.k, step));
+            let mut spots = projection.path(&path[..path.len().min(last + 1)]);
+            spots.split_off(step.min(path.len() - 1))
+        };
+        let ahead = track.paths.iter().enumerate().map(ahead).collect();
         let pixel = projection.size[0].max(projection.size[1]) / SIDE;
         let radius = f64::max(0.38, 4.0 * pixel);
         Ok(Picture { scene: self, projection, track, step, options, ahead, pixel, radius }
@@ -81,7 +94,7 @@ struct Picture<'a> {
     track: &'a Track,
     step: usize,
     options: &'a SvgOptions,
-    /// Each member's spots from this step on.
+    /// Each member's spots from this step to the end of what is drawn.
     ahead: Vec<Vec<Spot>>,
     /// The side of a pixel, and the radius of a member, in cells.
     pixel: f64,
@@ -108,15 +121,26 @@ impl Picture<'_> {
         let everybody = |draw: fn(&Self, usize) -> String| {
             (0..self.ahead.len()).map(|member| draw(self, member)).collect()
         };
-        let layers: [(&str, Option<String>); 9] = [
+        let is_still = options.until.is_none();
+        let layers: [(&str, Option<String>); 11] = [
             ("map", Some(if self.projection.is_grid() { self.grid() } else { self.roadmap() })),
-            ("zones", options.zones.then(|| self.zones())),
+            ("zones", (options.zones && is_still).then(|| self.zones())),
             ("classes", options.classes.then(|| self.classes())),
-            ("views", options.views.then(|| everybody(Self::view))),
-            ("paths", options.paths.then(|| chosen(Self::path))),
-            ("goals", options.goals.then(|| self.goals())),
-            ("members", Some(everybody(Self::member))),
-            ("violations", Some(self.violations())),
+            (
+                "views",
+                options
+                    .views
+                    .then(|| everybody(if is_still { Self::view } else { Self::moving_view })),
+            ),
+            ("paths", (options.paths && is_still).then(|| chosen(Self::path))),
+            ("goals", (options.goals && is_still).then(|| self.goals())),
+            ("events", Some(self.events())),
+            (
+                "members",
+                Some(everybody(|it, member| it.moving(it.member(member), &it.ahead[member]))),
+            ),
+            ("vehicles", Some(self.vehicles())),
+            ("violations", is_still.then(|| self.violations())),
             ("private", scene.is_private().then(|| self.private_mark())),
         ];
         for (name, content) in layers {
@@ -137,7 +161,9 @@ impl Picture<'_> {
 
     /// Whether the member is real, if its group is revealed.
     fn is_real(&self, member: usize) -> Option<bool> {
-        self.scene.real[member / self.scene.k].map(|real| real == member % self.scene.k)
+        let (group, index) = (member / self.scene.k, member % self.scene.k);
+        let is_drawn_apart = !self.scene.vehicles[group].is_empty();
+        self.scene.real[group].map(|real| real == index).or(is_drawn_apart.then_some(false))
     }
 
     fn position(&self, member: usize) -> Point {
@@ -330,14 +356,22 @@ impl Picture<'_> {
                 self.colour(member)
             )
         };
-        let goals = self.projection.goals(self.scene).into_iter().enumerate();
+        let goals = match self.scene.events {
+            Some(_) => self.ahead.iter().map(|spots| spots[spots.len() - 1]).collect(),
+            None => self.projection.goals(self.scene),
+        };
+        let goals = goals.into_iter().enumerate();
         goals.filter(|(member, _)| self.emphasis(member / self.scene.k) == 1.0).map(goal).collect()
     }
 
     fn member(&self, member: usize) -> String {
-        let (group, at, radius) = (member / self.scene.k, self.position(member), self.radius);
+        self.disc(member / self.scene.k, self.position(member), self.is_real(member))
+    }
+
+    fn disc(&self, group: usize, at: Point, is_real: Option<bool>) -> String {
+        let radius = self.radius;
         let (colour, lettering) = PALETTE[group % PALETTE.len()];
-        let (fill, stroke, weight, lettering) = match self.is_real(member) {
+        let (fill, stroke, weight, lettering) = match is_real {
             None => (colour, "#4b5563", 0.06, lettering),
             Some(true) => (colour, INK, 0.2, lettering),
             Some(false) => ("#fff", colour, 0.2, INK),

@@ -1,8 +1,9 @@
 //! Observers of a working site, whose trips run between stations and whose vehicles have habits.
 //!
 //! Each guesses in two ways, by a rule made for its situation and by learning, and is credited with
-//! the better of the two. None needs a plan.
+//! the better of the two. Only those of a whole day need a plan.
 
+mod day;
 mod guess;
 mod hiding;
 mod routine;
@@ -32,6 +33,9 @@ pub(crate) fn observe(
     observer: Observer,
     rng: &mut SecretRng,
 ) -> Result<Option<Finding>, SimulationError> {
+    if matches!(observer, Observer::Day | Observer::DayTiming) {
+        return day::observe(experiment, observer, rng).map(Some);
+    }
     let Some(situation) = &Situation::of(observer) else { return Ok(None) };
     let mut experiment = Experiment { trips: Vec::new(), ..experiment.clone() };
     let mut stations = Stations::default();
