@@ -4,6 +4,7 @@ Each agent hides its real trip among k - 1 mocks. All members are planned togeth
 collide and members of different groups never see each other. `solve` is the whole flow;
 `dispatch`, `plan` and `refine` are its steps; `check` and `audit` judge anyone's results.
 `classes` splits a site's stations into classes, from which mocks follow without any draw.
+`run` drives a whole day of orders between those classes.
 
 A cell is (x, y): its column, and then its row from the top. Every array of cells that comes back
 has a name ending in `_xy`, and every array of cells that goes in needs `order="xy"` or
@@ -17,6 +18,7 @@ has a name ending in `_xy`, and every array of cells that goes in needs `order="
 """
 
 from ._classes import Classes, assess_classes, classes
+from ._day import Day, run
 from ._errors import InvalidPlanError, PrivacyWarning, UnsolvableError, VeilpathWarning
 from ._map import Map
 from ._native import VERSION as _VERSION
@@ -30,6 +32,7 @@ __version__: str = _VERSION
 __all__ = [
     "Audit",
     "Classes",
+    "Day",
     "Dispatch",
     "Groups",
     "InvalidPlanError",
@@ -48,5 +51,6 @@ __all__ = [
     "dispatch",
     "plan",
     "refine",
+    "run",
     "solve",
 ]

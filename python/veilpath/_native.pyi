@@ -27,6 +27,7 @@ __all__ = [
     "restore_problem",
     "restore_site",
     "roadmap",
+    "run_day",
     "search",
     "solve",
 ]
@@ -138,6 +139,32 @@ class Found(TypedDict):
     soc_lower_bound: int | None
     first_plan_seconds: float | None
 
+@type_check_only
+class Running(TypedDict):
+    site: Site
+    vehicles: str | None
+    orders: str | tuple[list[int], Trips, list[int]] | None
+    steps: int | None
+    delays: tuple[float, int] | None
+    no_shuffle: bool
+    lockstep: bool
+    effort: float
+    seed: int
+    threads: int
+
+@type_check_only
+class Ran(TypedDict):
+    status: Literal["solved", "timeout", "interrupted", "gave_up"]
+    vehicles: int
+    ticks: int
+    orders_done: int
+    planning_seconds: float
+    jam: str | None
+    driving_ticks: int
+    stalled_ticks: int
+    waiting_ticks: int
+    idle_ticks: int
+
 _Hidden: TypeAlias = tuple[Problem, list[int], list[int], list[str | None]]
 
 def open_site(
@@ -169,6 +196,7 @@ def dispatch(hiding: Hiding) -> _Hidden: ...
 def solve(
     hiding: Hiding, searching: Searching, refining: Refining
 ) -> tuple[_Hidden, Found, Plan | None]: ...
+def run_day(hiding: Hiding, running: Running) -> Ran: ...
 def search(problem: Problem, searching: Searching) -> Found: ...
 def refine(plan: Plan, refining: Refining) -> Plan: ...
 def restore_site(version: int, parts: object) -> Site: ...

@@ -71,11 +71,11 @@ def dispatch(
         FileExistsError: The folder holds other groups, or is in use.
     """
     setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
-    hiding = _hiding(
+    request = hiding(
         trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
         continue_from, folder, insecure_seed,
     )  # fmt: skip
-    return Dispatch(**_dispatch_fields(_native.dispatch(hiding)))
+    return Dispatch(**_dispatch_fields(_native.dispatch(request)))
 
 
 def solve(
@@ -114,17 +114,17 @@ def solve(
     searching = _options.searching(solver, time_limit, first, seed, threads)
     refining = _options.refining(zones, policy, effort, seed, threads)
     setting = Setting(map, k, radius, sensor, fleets, agents, no_following)
-    hiding = _hiding(
+    request = hiding(
         trips, setting, order, skip_conflicting, classes, sort_groups, mocks, mocks_like,
         continue_from, folder, insecure_seed,
     )  # fmt: skip
-    hidden, found, refined = _native.solve(hiding, searching, refining)
+    hidden, found, refined = _native.solve(request, searching, refining)
     fields = _dispatch_fields(hidden)
     fields |= outcome_fields(fields["groups"], found)
     return Solution(**fields, refined=None if refined is None else Plan(refined))
 
 
-def _hiding(
+def hiding(
     trips: TripsLike | None,
     setting: Setting,
     order: Order | None,

@@ -22,6 +22,7 @@ pub struct Run {
     planned: Option<Arc<veilpath::Plan>>,
     refined: Option<Arc<veilpath::Plan>>,
     classes: Option<veilpath::Classes>,
+    events: Option<Arc<[veilpath::Event]>>,
 }
 
 #[pymethods]
@@ -30,7 +31,7 @@ impl Run {
     fn new(problem: &Problem, plans: Vec<PyRef<Plan>>) -> Self {
         let at = |stage| plans.iter().find(|it| it.stage == stage).map(|it| it.plan.clone());
         let (planned, refined) = (at(Stage::Planned), at(Stage::Refined));
-        Self { problem: problem.clone(), planned, refined, classes: None }
+        Self { problem: problem.clone(), planned, refined, classes: None, events: None }
     }
 
     #[staticmethod]
@@ -39,12 +40,14 @@ impl Run {
             let run = PublicRun::open(folder).map_err(raise)?;
             let planned = run.plan().map_err(raise)?.map(Arc::new);
             let refined = run.refined().map_err(raise)?.map(Arc::new);
+            let events = run.events().map_err(raise)?.map(Arc::from);
             let site = veilpath::Site::new(run.problem.views().graph().clone());
             Ok(Self {
                 problem: Problem::unnamed(site, run.problem),
                 planned,
                 refined,
                 classes: run.classes,
+                events,
             })
         })
     }
@@ -71,6 +74,9 @@ impl Run {
             {
                 return Err(bad_value(format!("run {other} is on another map than the last")));
             }
+            if !earlier.is_empty() && earlier.iter().chain([&last]).any(|it| it.events.is_some()) {
+                return Err(bad_value("one of the runs is a day; audit it alone"));
+            }
             let like = typical.map(|trips| TripDistribution::like(site.graph(), &trips));
             let like = like.transpose().map_err(raise)?;
             let earlier: Vec<_> =
@@ -88,6 +94,7 @@ impl Run {
             plan: self.planned.as_deref(),
             refined: self.refined.as_deref(),
             classes: classes.or(self.classes.as_ref()),
+            events: self.events.as_deref(),
         }
     }
 }

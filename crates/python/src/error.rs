@@ -10,7 +10,7 @@ pyo3::import_exception!(veilpath._errors, InvalidPlanError);
 pyo3::import_exception!(veilpath._errors, UnsolvableError);
 
 /// The text of `message`, in which each argument is its keyword.
-fn worded(message: &Message) -> String {
+pub fn worded(message: &Message) -> String {
     message.worded(|argument, value| match value {
         Some(value) => format!("`{}` = {value}", argument.name()),
         None => format!("`{}`", argument.name()),

@@ -86,7 +86,7 @@ pub fn refine(py: Python, plan: &Plan, refining: Refining) -> PyResult<Plan> {
 }
 
 /// Passes on the request's warnings even if `job` then fails.
-fn with_warnings<T: Send + 'static>(
+pub fn with_warnings<T: Send + 'static>(
     py: Python,
     mut request: Request,
     job: impl FnOnce(&Request, Cancel) -> PyResult<T> + Send + 'static,

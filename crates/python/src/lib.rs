@@ -7,6 +7,7 @@
 mod audit;
 mod cells;
 mod classes;
+mod day;
 mod error;
 mod flow;
 mod options;
@@ -24,6 +25,7 @@ mod native {
     use crate::{
         audit::Run,
         classes::{assess_classes, form_classes},
+        day::run_day,
         flow::{dispatch, refine, search, solve},
         pickle::{restore_plan, restore_problem, restore_site},
         plan::{Plan, plan_for, plan_from_cells, read_plan},

@@ -13,7 +13,7 @@ use veilpath::{
 
 use crate::report;
 
-#[derive(clap::Args)]
+#[derive(Clone, clap::Args)]
 #[command(next_help_heading = "Map")]
 pub struct MapArgs {
     /// A MovingAI, libMultiRobotPlanning or ROS map, an Open-RMF graph, a LIF layout or a Nav2

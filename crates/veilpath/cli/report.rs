@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use anyhow::{Context, Result};
 use veilpath::{Progress, Warning};
 
+use crate::clock;
 use crate::wording::worded;
 
 const CLEAR_LINE: &str = "\r\x1b[K";
@@ -39,22 +40,27 @@ pub fn warning(warning: &Warning) {
     warn(worded(warning.message()));
 }
 
-/// Shows the best cost so far on one line of standard error, if that is a terminal.
+/// Shows the best cost so far, if standard error is a terminal.
 pub fn progress() -> Option<Arc<dyn Fn(Progress) + Send + Sync>> {
-    let next_ms = AtomicU64::new(0);
-    let show = move |Progress { elapsed, soc, soc_lower_bound, .. }| {
-        let now_ms = elapsed.as_millis() as u64;
-        if now_ms >= next_ms.load(Relaxed) {
-            next_ms.store(now_ms + PROGRESS_EVERY_MS, Relaxed);
+    let cost = |Progress { soc, soc_lower_bound, .. }| {
+        show(|| format!("cost {soc}, bound {soc_lower_bound}; Ctrl-C keeps the best plan"));
+    };
+    io::stderr().is_terminal().then(|| Arc::new(cost) as _)
+}
+
+/// Shows the time and a `line` of progress in the place of the last, now and then, if standard
+/// error is a terminal.
+pub fn show(line: impl FnOnce() -> String) {
+    static NEXT_MS: AtomicU64 = AtomicU64::new(0);
+    let elapsed = clock::elapsed();
+    if elapsed.as_millis() as u64 >= NEXT_MS.load(Relaxed) {
+        NEXT_MS.store(elapsed.as_millis() as u64 + PROGRESS_EVERY_MS, Relaxed);
+        if io::stderr().is_terminal() {
             SHOWS_PROGRESS.store(true, Relaxed);
-            let line = format!(
-                "{CLEAR_LINE}{:.1} s: cost {soc}, bound {soc_lower_bound}; Ctrl-C keeps the best plan",
-                elapsed.as_secs_f64()
-            );
+            let line = format!("{CLEAR_LINE}{:.1} s: {}", elapsed.as_secs_f64(), line());
             let _ = io::stderr().write_all(line.as_bytes());
         }
-    };
-    io::stderr().is_terminal().then(|| Arc::new(show) as _)
+    }
 }
 
 fn clear_progress() {

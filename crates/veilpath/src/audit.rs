@@ -64,6 +64,12 @@ pub fn audit_runs(runs: &[PublicRun], options: &AuditOptions) -> Result<Audit, E
             .within(other.path().display())
             .advise("audit each alone"));
     }
+    if let Some(day) = runs.iter().find(|run| run.is_day && runs.len() > 1) {
+        return Err(Error::input("it holds a day")
+            .within(day.path().display())
+            .advise("audit it alone"));
+    }
+    let events = last.events()?;
     options.classes.iter().try_for_each(|classes| site.ensure_own(classes))?;
     let like =
         options.typical.as_ref().map(|trips| trips.distribution(site.graph())).transpose()?;
@@ -81,6 +87,7 @@ pub fn audit_runs(runs: &[PublicRun], options: &AuditOptions) -> Result<Audit, E
         plan: plan.as_ref(),
         refined: refined.as_ref(),
         classes: options.classes.as_ref().or(run.classes.as_ref()),
+        events: events.as_deref(),
     });
     let published: Vec<_> = published.collect();
     let (earlier, last) = published.split_at(runs.len() - 1);

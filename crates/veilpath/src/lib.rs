@@ -8,6 +8,7 @@
 //! |---|---|---|---|
 //! | [`form_classes`] | stations, past trips | classes, from which mocks follow | the past trips |
 //! | [`solve()`] | real trips | all of the below, and each agent's path | yes |
+//! | [`run`] | vehicles, orders | a whole day, with late vehicles | yes |
 //! | [`dispatch()`] | real trips | groups | yes |
 //! | [`plan()`] | groups | a plan | no |
 //! | [`refine()`] | a plan | a shorter plan | no |
@@ -36,6 +37,7 @@ mod audit;
 #[doc(hidden)]
 pub mod budget;
 mod classes;
+mod day;
 mod dispatch;
 mod error;
 pub mod folder;
@@ -55,6 +57,7 @@ mod warnings;
 
 pub use audit::{AuditOptions, audit, audit_runs};
 pub use classes::{Classification, assess_classes, form_classes};
+pub use day::{Day, DayOptions, DayProgressFn, DayStatus, run};
 pub use dispatch::dispatch;
 pub use error::{Error, ErrorKind};
 pub use groups::Groups;
@@ -68,15 +71,18 @@ pub use trips::Trips;
 pub use warnings::{TypedWarningFn, WarningFn};
 
 pub use veilpath_core::{
-    AgentProfile, Argument, Cell, Class, ClassError, Classes, End, Frame, Graph, Member, Message,
-    ModelError, Place, Plan, Problem, ProblemError, Sensor, Stage, Station, StationIndex, Vertex,
-    Views, Violation, Warning, WarningKind,
+    AgentProfile, Argument, Cell, Class, ClassError, Classes, End, Event, EventKind, Frame, Graph,
+    Member, Message, ModelError, Place, Plan, Problem, ProblemError, Sensor, Stage, Station,
+    StationIndex, Vertex, Views, Violation, Warning, WarningKind,
 };
-pub use veilpath_formats::{ClassesFile, MapOptions, PlanFormat, StationsFile, TripOptions, Units};
+pub use veilpath_fleet::{Delays, Tally};
+pub use veilpath_formats::{
+    ClassesFile, MapOptions, Order, Orders, PlanFormat, StationsFile, TripOptions, Units,
+};
 pub use veilpath_planner::{Outcome, Progress, Solver, SolverOptions, Status};
 pub use veilpath_privacy::{
-    AcrossRuns, Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, Fewest,
-    LeftOut, LeftOutCause, Likeness, Overlap, Recurrence, Rotations,
+    AcrossRuns, Approach, Audit, Candidates, ClassOptions, ClassReport, ClassSummary, DayOrders,
+    Fewest, LeftOut, LeftOutCause, Likeness, Overlap, Recurrence, Rotations,
 };
 pub use veilpath_viewer::{Paths, Scene, SvgOptions, ViewError};
 pub use veilpath_zones::{

@@ -23,6 +23,11 @@ impl Previous {
         let Some(folder) = request.continue_from.clone() else { return Ok(None) };
         let run = PublicRun::open(&folder)?;
         let refuse = |message: Message| Err(Error::input(message).within(folder.display()));
+        if run.is_day {
+            return refuse(
+                "it holds a day, which may end anywhere; give the folder of a round".into(),
+            );
+        }
         let next = request.folder.as_ref().and_then(|next| fs::canonicalize(next).ok());
         if next.is_some_and(|next| fs::canonicalize(&folder).is_ok_and(|last| last == next)) {
             return refuse(message![

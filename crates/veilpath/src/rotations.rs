@@ -82,7 +82,11 @@ pub(crate) fn at_random(
     })
 }
 
-fn groups_of(views: &Views, real: &[Trip], classes: &Classes) -> Result<Groups, RotationError> {
+pub(crate) fn groups_of(
+    views: &Views,
+    real: &[Trip],
+    classes: &Classes,
+) -> Result<Groups, RotationError> {
     let sorted = rotate(views, real, classes)?;
     let members = (0..real.len()).map(|agent| sorted.real_member(agent)).collect();
     Ok(Groups {
@@ -93,7 +97,7 @@ fn groups_of(views: &Views, real: &[Trip], classes: &Classes) -> Result<Groups, 
 }
 
 /// Names the rows, and never a place or a class, since the trips are secret until they are hidden.
-fn explain(fault: RotationError, site: &Site, trips: &Trips) -> Error {
+pub(crate) fn explain(fault: RotationError, site: &Site, trips: &Trips) -> Error {
     let at = |kind, rows: &[usize], cause: &str| Error::new(kind, cause).within(trips.locate(rows));
     let conflict = |rows: [usize; 2], cause: String| {
         let advice = message!["plan them in separate rounds, ", remedy()];

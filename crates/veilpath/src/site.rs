@@ -6,8 +6,8 @@ use std::sync::Arc;
 
 use veilpath_core::{Cell, Classes, End, Graph, Member, Sensor, Vertex, Warning, WarningKind};
 use veilpath_formats::{
-    ClassesFile, Input, MapFormat, MapNotes, MapOptions, StationsFile, TripOptions, map_extension,
-    read_map, read_sensor, with_notes, write_map,
+    ClassesFile, Input, MapFormat, MapNotes, MapOptions, Orders, StationsFile, TripOptions,
+    map_extension, read_map, read_sensor, with_notes, write_map,
 };
 use veilpath_store::Output;
 
@@ -135,6 +135,23 @@ impl Site {
         let options = with_notes(options, &self.notes);
         let read = veilpath_formats::read_trips(&Input::path(path), &self.graph, &options);
         read.map(Trips::from_file).map_err(|error| Error::from(error).secret())
+    }
+
+    /// Reads the vehicles of a day, as trips that end where they start: a table with the column
+    /// `start`, or a problem of the League of Robot Runners.
+    pub fn read_vehicles(&self, path: impl AsRef<Path>) -> Result<Trips, Error> {
+        let options = with_notes(&self.trip_options, &self.notes);
+        let read = veilpath_formats::read_vehicles(&Input::path(path), &self.graph, &options);
+        read.map(Trips::from_file).map_err(|error| Error::from(error).secret())
+    }
+
+    /// Reads the orders of `vehicles`: a table with the columns `vehicle`, `goal` and perhaps
+    /// `release`, or a problem of the League of Robot Runners.
+    pub fn read_orders(&self, path: impl AsRef<Path>, vehicles: &Trips) -> Result<Orders, Error> {
+        let options = with_notes(&self.trip_options, &self.notes);
+        let names: Vec<_> = vehicles.rows().iter().map(|row| row.name.as_deref()).collect();
+        let read = veilpath_formats::read_orders(&Input::path(path), &self.graph, &options, &names);
+        read.map_err(|error| Error::from(error).secret())
     }
 
     /// Reads a CSV file of stations, whose places are written as in a file of trips.

@@ -46,6 +46,13 @@ impl Trips {
         Self { file: Some(read.file), rows: rows.collect(), warnings: read.warnings.into() }
     }
 
+    /// The same rows, each ending where it starts.
+    pub(crate) fn staying(&self) -> Self {
+        let mut trips = self.clone();
+        trips.rows.iter_mut().for_each(|row| row.member.goal = row.member.start);
+        trips
+    }
+
     /// The start and the goal of every row.
     pub fn members(&self) -> Vec<Member> {
         self.rows.iter().map(|row| row.member).collect()

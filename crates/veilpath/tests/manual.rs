@@ -67,9 +67,11 @@ fn the_readme_starts_with_a_private_run() {
 
 #[test]
 fn the_examples_of_the_reference_run() {
-    for page in ["docs/commands.md", "docs/classes.md"] {
+    for (page, word) in
+        [("docs/commands.md", "Solved"), ("docs/classes.md", "Solved"), ("docs/day.md", "Ran")]
+    {
         let script = blocks(page, "sh").concat().replace("-t 1 ", "--first ");
-        assert!(shell(scratch().path(), &script).contains("Solved"), "{page}");
+        assert!(shell(scratch().path(), &script).contains(word), "{page}");
     }
 }
 

@@ -1,11 +1,12 @@
 //! `veilpath check`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-use anyhow::Result;
+use anyhow::{Result, bail};
 use serde_json::json;
-use veilpath::{ErrorKind, PlanFile, Stage, Violation};
+use veilpath::folder::PublicRun;
+use veilpath::{ErrorKind, Plan, PlanFile, Problem, Stage, Violation};
 
 use super::summary;
 use crate::args::{MapArgs, SetupArgs};
@@ -14,6 +15,7 @@ use crate::wording::worded;
 
 /// A plan to read, and what it is a plan for.
 #[derive(clap::Args)]
+#[group(args = ["plan"])]
 pub struct Source {
     /// A LaCAM result, our JSON, a paths.txt or a libMultiRobotPlanning schedule
     #[arg(long)]
@@ -39,7 +41,11 @@ impl Source {
 
 #[derive(clap::Args)]
 #[group(skip)]
+#[command(mut_args = unless_folder)]
 pub struct Args {
+    /// In place of --plan, a run folder or its public part, whose plans or trace are judged
+    #[arg(value_name = "DIR", conflicts_with_all = ["plan", "input", "refined", "MapArgs", "SetupArgs"])]
+    folder: Option<PathBuf>,
     /// Let the members of one group meet, as a refined plan may
     #[arg(long)]
     refined: bool,
@@ -47,18 +53,42 @@ pub struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    source: Source,
+    source: Option<Source>,
+}
+
+fn unless_folder(argument: clap::Arg) -> clap::Arg {
+    match argument.is_required_set() {
+        true => argument.required(false).required_unless_present("folder"),
+        false => argument,
+    }
+}
+
+/// Judges all plans of a folder, and returns the one that the agents follow.
+fn check_folder(folder: &Path) -> Result<(Problem, Plan), veilpath::Error> {
+    let run = PublicRun::open(folder)?;
+    let mut followed = None;
+    for (plan, stage) in [(run.plan()?, Stage::Planned), (run.refined()?, Stage::Refined)] {
+        plan.iter().try_for_each(|plan| veilpath::check(&run.problem, plan, stage))?;
+        followed = plan.or(followed);
+    }
+    Ok((run.problem, followed.ok_or(Violation::Empty)?))
 }
 
 pub fn run(args: &Args) -> Result<ExitCode> {
     let stage = if args.refined { Stage::Refined } else { Stage::Planned };
-    let (_, file) = args.source.read()?;
-    let checked = file.and_then(|file| {
-        veilpath::check(&file.problem, &file.plan, stage)?;
-        Ok(file)
-    });
+    let (path, checked) = match (&args.folder, &args.source) {
+        (Some(folder), _) => (folder, check_folder(folder)),
+        (None, Some(source)) => {
+            let check = |PlanFile { problem, plan, .. }| {
+                veilpath::check(&problem, &plan, stage)?;
+                Ok((problem, plan))
+            };
+            (&source.plan, source.read()?.1.and_then(check))
+        }
+        (None, None) => bail!("give a run folder, or -m and --plan"),
+    };
     match checked {
-        Ok(PlanFile { problem, plan, .. }) => {
+        Ok((problem, plan)) => {
             let (soc, makespan, size) = (plan.soc(), plan.makespan(), summary::size_of(&problem));
             match args.json {
                 true => report::print(json!({"valid": true, "soc": soc, "makespan": makespan})),
@@ -78,7 +108,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
                     "members": error.violation().map_or(&[][..], Violation::members),
                 }))?;
             }
-            report::say(format_args!("invalid: {}: {violation}", args.source.plan.display()));
+            report::say(format_args!("invalid: {}: {violation}", path.display()));
             Ok(ExitCode::FAILURE)
         }
         Err(error) => Err(error.into()),

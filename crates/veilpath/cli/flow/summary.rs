@@ -90,7 +90,7 @@ pub fn fleets<'a>(names: impl IntoIterator<Item = Option<&'a str>>) -> String {
     format!("  fleets         {}\n", parts.join(", "))
 }
 
-fn counted(count: usize, noun: &str) -> String {
+pub fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
 }
 

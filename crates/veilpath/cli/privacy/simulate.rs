@@ -120,6 +120,7 @@ fn print(finding: &Finding) -> Result<()> {
         };
     let on = finding.defence.map_or("defences on".to_owned(), |defence| format!("on: {defence}"));
     line(finding.observer, &on, finding.defended, "")?;
+    finding.baseline.map_or(Ok(()), |it| line("", "told only the classes", it, ""))?;
     for weakened in &finding.weakened {
         let warned = weakened
             .warned

@@ -71,6 +71,9 @@ struct PictureArgs {
     /// The step to draw [default: 0]
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     step: Option<usize>,
+    /// Play from --step to this step, again and again
+    #[arg(long, value_name = "N", allow_negative_numbers = true)]
+    until: Option<usize>,
     /// A group to stand out
     #[arg(long, value_name = "N", allow_negative_numbers = true)]
     group: Option<usize>,
@@ -86,6 +89,7 @@ impl PictureArgs {
     fn options(&self) -> SvgOptions {
         let mut options = SvgOptions::default();
         (options.group, options.stage) = (self.group, self.before_refine.then_some(Stage::Planned));
+        options.until = self.until;
         if !self.layers.is_empty() {
             [options.paths, options.goals, options.views, options.zones, options.classes] =
                 [Layer::Paths, Layer::Goals, Layer::Views, Layer::Zones, Layer::Classes]
@@ -101,7 +105,7 @@ fn picture_for(output: &Path, given: Option<PictureArgs>) -> Result<Option<Pictu
     match extension.to_str() {
         Some("svg") => Ok(Some(given.unwrap_or_default())),
         Some("html" | "htm") => {
-            let options = "--step, --group, --layers and --before-refine";
+            let options = "--step, --until, --group, --layers and --before-refine";
             ensure!(given.is_none(), "{options} are for an SVG; give -o a name that ends in .svg");
             Ok(None)
         }

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use anyhow::{Result, ensure};
 use veilpath::folder::PrivatePath;
+use veilpath::{Cell, Plan};
 use veilpath_viewer::Scene;
 
 use super::source::Loaded;
@@ -33,16 +34,31 @@ pub fn reveal<'a>(
     for word in wanted {
         for (agent, own) in find(folder, agents, word)? {
             let is_own = own.agent == agent && own.group < agents && own.member < loaded.k;
-            let member = is_own.then(|| own.group * loaded.k + own.member);
-            let path = followed.as_ref().zip(member).map(|(it, m)| &it.paths()[m]);
-            let cells = path.into_iter().flatten().map(|&v| graph.cell(v)).map(|c| [c.x, c.y]);
+            let cells: Vec<Cell> = own.path.iter().map(|&[x, y]| Cell::new(x, y)).collect();
+            let is_in = |plan: &Plan| {
+                let (first, at) =
+                    (own.group * loaded.k, |member, step| graph.cell(plan.position(member, step)));
+                let is_held = |(step, &cell): (usize, &Cell)| {
+                    (first..first + loaded.k).any(|it| at(it, step) == cell)
+                };
+                match loaded.events {
+                    Some(_) => !cells.is_empty() && cells.iter().enumerate().all(is_held),
+                    None => plan.paths()[first + own.member]
+                        .iter()
+                        .map(|&v| graph.cell(v))
+                        .eq(cells.iter().copied()),
+                }
+            };
             ensure!(
-                path.is_some() && cells.eq(own.path.iter().copied()),
+                is_own && followed.as_ref().is_some_and(is_in),
                 "{}: its path is not in the public plan, so one of them is damaged or from another \
                  run",
                 PrivatePath::file(folder, agent).display()
             );
-            scene = scene.reveal(own.group, own.member)?;
+            scene = match loaded.events {
+                Some(_) => scene.reveal_path(own.group, cells)?,
+                None => scene.reveal(own.group, own.member)?,
+            };
             if let Some(name) = own.name {
                 scene = scene.with_name(own.group, name)?;
             }

@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use veilpath::folder::PublicRun;
 use veilpath::{
-    Classes, Graph, Member, Plan, RefineOptions, Refinement, Sensor, Setup, Site, Stage, Views,
-    Zones,
+    Classes, Event, Graph, Member, Plan, RefineOptions, Refinement, Sensor, Setup, Site, Stage,
+    Views, Zones,
 };
 use veilpath_formats::{Input, InvalidPlan, PlanFile, read_plan};
 use veilpath_viewer::{Scene, within_shown_steps};
@@ -51,6 +51,7 @@ pub struct Loaded {
     title: String,
     members: Option<Vec<Member>>,
     classes: Option<Classes>,
+    pub events: Option<Vec<Event>>,
     plan: PlanFile,
     stage: Stage,
     refined: Option<PlanFile>,
@@ -93,9 +94,20 @@ impl PlanArgs {
         let name = |path: &Path| path.file_name().unwrap_or_default().display().to_string();
         let title = format!("{} on {}", name(path), name(&map.map));
         let stage = if self.refined == Some(None) { Stage::Refined } else { Stage::Planned };
-        let (classes, refinement, notes) = (None, None, Vec::new());
-        let mut loaded =
-            Loaded { views, k, title, members, classes, plan, stage, refined, refinement, notes };
+        let (classes, events, refinement, notes) = (None, None, None, Vec::new());
+        let mut loaded = Loaded {
+            views,
+            k,
+            title,
+            members,
+            classes,
+            events,
+            plan,
+            stage,
+            refined,
+            refinement,
+            notes,
+        };
         if self.refine {
             let given = self.refinement.as_ref().map(|args| args.options(self.seed, 0));
             let mut options = given.unwrap_or_default();
@@ -125,10 +137,8 @@ impl Loaded {
     pub fn from_folder(folder: &Path, wants_zones: bool) -> Result<Self> {
         let run = PublicRun::open(folder)?;
         let (problem, agents) = (&run.problem, run.problem.views().agent_count());
-        let [plan, refined] = ["plan.txt", "refined.txt"].map(|name| {
-            let path = run.path().join(name);
-            path.exists().then(|| read(&path, problem.graph())).transpose()
-        });
+        let [plan, refined] = [run.plan_file(), run.path().join("refined.txt")]
+            .map(|path| path.exists().then(|| read(&path, problem.graph())).transpose());
         let Some(plan) = plan? else {
             bail!(
                 "{}: there is no plan.txt to show; veilpath solve makes one",
@@ -138,7 +148,12 @@ impl Loaded {
         let mut loaded = Self {
             views: problem.views().clone(),
             k: problem.k(),
-            title: format!("Plan for {agents} agent{}", if agents == 1 { "" } else { "s" }),
+            title: format!(
+                "{} {agents} agent{}",
+                if run.is_day { "A day of" } else { "Plan for" },
+                if agents == 1 { "" } else { "s" }
+            ),
+            events: run.events()?,
             members: Some(problem.members().to_vec()),
             classes: run.classes.clone(),
             plan,
@@ -204,6 +219,9 @@ impl Loaded {
         }
         if let Some(classes) = &self.classes {
             scene = scene.with_classes(classes)?;
+        }
+        if let Some(events) = &self.events {
+            scene = scene.with_events(events)?;
         }
         for (group, name) in self.plan.names.iter().enumerate().filter(|_| self.k == 1) {
             scene = scene.with_name(group, name)?;

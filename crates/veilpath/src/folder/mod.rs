@@ -6,6 +6,7 @@
 //! Files are written and removed in an order that leaves, wherever a crash interrupts it, only
 //! files that agree with each other.
 
+mod day;
 mod held;
 mod keep;
 mod private;
@@ -20,6 +21,7 @@ use std::time::Duration;
 use veilpath_core::{Classes, Plan, Problem, Stage, check};
 use veilpath_store::{self as store, Output};
 
+pub(crate) use day::DayWriter;
 pub(crate) use keep::Wanted;
 pub use private::{OwnMember, PrivatePath};
 pub use public::PublicRun;
@@ -36,6 +38,8 @@ const GROUPS: &str = "groups.scen";
 const CLASSES: &str = "classes.csv";
 const PLAN: &str = "plan.txt";
 const REFINED: &str = "refined.txt";
+const TRACE: &str = "trace.txt";
+const EVENTS: &str = "events.csv";
 const RECORD: &str = "groups.json";
 /// Where a networked agent saves its own group before it sends it.
 const JOURNAL: &str = "journal.json";
@@ -47,6 +51,7 @@ pub struct RunFolder {
     /// What is published beside the groups.
     pub(crate) classes: Option<Classes>,
     pub(crate) is_sorted: bool,
+    is_day: bool,
     _lock: File,
 }
 
@@ -63,10 +68,20 @@ impl RunFolder {
         Ok(folder)
     }
 
+    /// Locks a folder for a round, which must not take the place of a day.
     pub(crate) fn lock(path: &Path, wait: Duration) -> Result<Self, Error> {
+        let folder = Self::lock_any(path, wait)?;
+        if path.join(PUBLIC).join(TRACE).exists() {
+            let message = "it holds a day, and is left as it is; use another folder";
+            return Err(Error::new(ErrorKind::Folder, message).within(path.display()));
+        }
+        Ok(folder)
+    }
+
+    fn lock_any(path: &Path, wait: Duration) -> Result<Self, Error> {
         store::create_folder(path)?;
         let _lock = store::lock_folder(path, wait)?;
-        Ok(Self { path: path.to_owned(), classes: None, is_sorted: false, _lock })
+        Ok(Self { path: path.to_owned(), classes: None, is_sorted: false, is_day: false, _lock })
     }
 
     /// Publishes `classes` beside the groups, which are then their rotations.
@@ -77,7 +92,12 @@ impl RunFolder {
 
     fn settings(&self, problem: &Problem) -> Settings {
         let (classes, sorted_groups) = (self.classes.is_some(), self.is_sorted);
-        Settings { classes, sorted_groups, ..Settings::new(problem.views(), problem.k()) }
+        Settings {
+            classes,
+            sorted_groups,
+            day: self.is_day,
+            ..Settings::new(problem.views(), problem.k())
+        }
     }
 
     /// Writes the map, the settings and the groups to `public/`. Plans for any other problem are

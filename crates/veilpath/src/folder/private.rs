@@ -39,6 +39,10 @@ pub struct PrivatePath {
     /// The same path by the map's names for its vertices, if it names any.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub places: Vec<Option<String>>,
+    /// In a day, the tick at which each order was completed, when the vehicle stood on its goal.
+    /// The path then has every tick, and `member` is the one that the vehicle began as.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub done: Option<Vec<usize>>,
 }
 
 /// A file that states no group is of a run in which agent i has group i.
@@ -90,6 +94,7 @@ impl PrivatePath {
             name: own.name.clone(),
             round: None,
             plan_hash: None,
+            done: None,
             member: own.member,
             path: path.iter().map(|&v| graph.cell(v)).map(|cell| [cell.x, cell.y]).collect(),
             positions: positions.unwrap_or_default(),

@@ -3,17 +3,17 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use veilpath_core::{Classes, Graph, Member, Plan, Problem, Views};
+use veilpath_core::{Classes, Event, Graph, Member, Plan, Problem, Views};
 use veilpath_formats::{
-    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, read_classes, read_map, read_plan,
-    read_trips, write_classes, write_groups, write_map, write_plan,
+    Input, MapOptions, PlanFormat, PlanInfo, TripOptions, read_classes, read_events, read_map,
+    read_plan, read_trips, write_classes, write_groups, write_map, write_plan,
 };
 use veilpath_privacy::reorder_groups;
 use veilpath_store::{self as store, Output, StoreError};
 
 use super::private::PrivatePath;
 use super::settings::{self, Method, Settings};
-use super::{CLASSES, GROUPS, PLAN, PUBLIC, REFINED, SETTINGS};
+use super::{CLASSES, EVENTS, GROUPS, PLAN, PUBLIC, REFINED, SETTINGS, TRACE};
 use crate::{Error, Trips};
 
 /// The public half of a run.
@@ -26,6 +26,8 @@ pub struct PublicRun {
     pub classes: Option<Classes>,
     /// Whether the groups are numbered by their coordinates, and not as their agents are.
     pub is_sorted: bool,
+    /// Whether it is a day. Its members then go from where the day began to where it ended.
+    pub is_day: bool,
     /// How the plans were made, if a run has recorded that.
     pub method: Option<Method>,
     folder: PathBuf,
@@ -58,12 +60,24 @@ impl PublicRun {
         let read = || read_classes(&file, problem.graph(), &TripOptions::default());
         let classes = settings.classes.then(read).transpose()?.map(|file| file.classes);
         let (is_sorted, method) = (settings.sorted_groups, settings.method);
-        Ok(Self { problem, classes, is_sorted, method, folder })
+        Ok(Self { problem, classes, is_sorted, is_day: settings.day, method, folder })
     }
 
-    /// The plan before refinement, if there is one. It has yet to be checked.
+    /// The plan before refinement, or the trace of a day, if there is one. It has yet to be checked.
     pub fn plan(&self) -> Result<Option<Plan>, Error> {
-        read_plan_if_present(&self.folder.join(PLAN), self.problem.graph())
+        read_plan_if_present(&self.plan_file(), self.problem.graph())
+    }
+
+    /// The file that [`plan`](Self::plan) reads.
+    pub fn plan_file(&self) -> PathBuf {
+        self.folder.join(if self.is_day { TRACE } else { PLAN })
+    }
+
+    /// The events of a day, in the order in which they ended. `None` for a round.
+    pub fn events(&self) -> Result<Option<Vec<Event>>, Error> {
+        let (file, groups) =
+            (Input::path(self.folder.join(EVENTS)), self.problem.views().agent_count());
+        Ok(self.is_day.then(|| read_events(&file, groups)).transpose()?)
     }
 
     /// The plan that the agents follow, if there is one. It has yet to be checked.

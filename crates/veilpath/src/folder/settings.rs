@@ -77,19 +77,28 @@ pub(super) struct Settings {
     /// Whether the groups are numbered by their coordinates. "Agent" above then means a group.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub sorted_groups: bool,
+    /// Whether the run is a day, with a trace in place of plans.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub day: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub method: Option<Method>,
 }
 
 impl Stored for Settings {
     const FORMAT: &str = "veilpath-run";
-    const VERSION: u64 = 2;
+    const VERSION: u64 = 3;
     const IS_SECRET: bool = false;
 
     /// A reader of version 1 takes group i for agent i, and would start it on another's goal. It
-    /// would also let members follow.
+    /// would also let members follow. One of version 2 takes a day for a round.
     fn version(&self) -> u64 {
-        if self.sorted_groups || self.no_following { 2 } else { 1 }
+        if self.day {
+            3
+        } else if self.sorted_groups || self.no_following {
+            2
+        } else {
+            1
+        }
     }
 }
 
@@ -140,6 +149,7 @@ impl Settings {
             no_following: views.forbids_following(),
             classes: false,
             sorted_groups: false,
+            day: false,
             method: None,
         };
         if views.sensor_count() > 1 {

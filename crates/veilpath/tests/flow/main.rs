@@ -3,6 +3,8 @@
 mod bad_input;
 mod classes;
 mod commands;
+mod day;
+mod day_input;
 mod following;
 mod leak_warnings;
 mod library;

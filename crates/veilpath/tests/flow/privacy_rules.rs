@@ -19,7 +19,7 @@ fn rule_1_the_middle_of_the_flow_cannot_reach_the_secrets() {
         seen.contains("veilpath-privacy")
     };
     assert!(reaches_privacy("veilpath"));
-    for name in ["veilpath-core", "veilpath-planner", "veilpath-zones"] {
+    for name in ["veilpath-core", "veilpath-planner", "veilpath-traffic", "veilpath-zones"] {
         assert!(!reaches_privacy(name), "{name}");
     }
 }

@@ -35,10 +35,18 @@ impl Workspace {
         space
     }
 
-    /// Also holds the depot's `stations.csv`, `history.csv`, `classes.csv` and `trips.csv`.
+    /// Also holds the depot's `stations.csv`, `history.csv`, `classes.csv`, `trips.csv`,
+    /// `vehicles.csv` and `orders.csv`.
     pub fn with_classes() -> Self {
         let space = Self::new();
-        for name in ["stations.csv", "history.csv", "classes.csv", "trips.csv"] {
+        for name in [
+            "stations.csv",
+            "history.csv",
+            "classes.csv",
+            "trips.csv",
+            "vehicles.csv",
+            "orders.csv",
+        ] {
             space.copy_in(&repository().join(format!("examples/depot-{name}")), name);
         }
         space
