@@ -15,7 +15,7 @@ use crate::{open, seeded, square, uniform};
 const K: usize = 3;
 
 fn audit(runs: &[Problem], classes: Option<&Classes>, typical: Option<&TripDistribution>) -> Audit {
-    let run = |problem| Published { problem, plan: None, refined: None, classes };
+    let run = |problem| Published { problem, plan: None, refined: None, classes, events: None };
     let mut runs: Vec<_> = runs.iter().map(run).collect();
     let last = runs.pop().unwrap();
     audit_runs(&runs, last, typical)
@@ -248,6 +248,7 @@ fn one_trip_under_two_sets_of_classes_is_a_fault_however_small_the_map() {
     let group = |classes: &Classes| classes.rotations(Member { start: 0, goal: 3 }).unwrap();
     let runs = sets.each_ref().map(|it| Problem::new(square(&graph, 1, 0), K, group(it)).unwrap());
     let run = |at: usize| Published {
+        events: None,
         problem: &runs[at],
         plan: None,
         refined: None,
