@@ -44,8 +44,7 @@ pub enum Command {
         veilpath refine -m examples/depot.map --plan plan.txt -k 2 -r 1 -o refined.txt")]
     Refine(refine::Args),
     /// Judge a run folder, or a plan from this or any other solver
-    #[command(after_help = "Examples:\n  \
-        veilpath check run\n  \
+    #[command(after_help = "Example:\n  \
         veilpath check -m examples/depot.map --plan plan.txt -k 2 -r 1 -i examples/depot.scen")]
     Check(check::Args),
 }

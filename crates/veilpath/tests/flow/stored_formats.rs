@@ -71,11 +71,22 @@ fn version_2_folders_are_reused_and_continued() {
 }
 
 #[test]
+fn a_version_3_day_is_checked_audited_and_shown() {
+    let space = Workspace::new();
+    space.copy_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/v3"), "day");
+    space.run(0, "check day");
+    let day = space.run(0, "audit day --json").json()["day"].take();
+    let done = |agent| PrivatePath::open(PrivatePath::file(space.path("day"), agent)).unwrap().done;
+    assert_eq!(day["shuffled"], (0..2).flat_map(done).flatten().count());
+    space.run(0, "view day --reveal all -o day.html");
+}
+
+#[test]
 fn a_newer_version_is_refused_and_left_alone() {
     for file in ["public/settings.json", "private/groups.json", "private/agent-0.json"] {
         let (space, file) = (with_fixtures(), format!("v1/grid/{file}"));
         let mut content = space.json(&file);
-        content["version"] = 3.into();
+        content["version"] = 4.into();
         space.write(&file, content.to_string());
         let before = space.files("v1");
         let output = if file.contains("agent") {
@@ -83,7 +94,7 @@ fn a_newer_version_is_refused_and_left_alone() {
         } else {
             format!("{GRID} -o v1/grid")
         };
-        space.run(2, &format!("dispatch {output}")).says(&["version 3", "newer"]);
+        space.run(2, &format!("dispatch {output}")).says(&["version 4", "newer"]);
         assert_eq!(space.files("v1"), before);
     }
 }
