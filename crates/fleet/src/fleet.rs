@@ -154,7 +154,9 @@ impl Fleet {
             let unheard = (vehicle.completed - self.ledger.completed(group)) as usize;
             let next = self.ledger.pending(group).get(unheard);
             let next = next.filter(|next| self.ledger.may_begin(group, next));
-            return next.map(|next| vehicle.begin(&self.layout, next, &self.pace)).is_some();
+            return next
+                .map(|next| vehicle.begin(&self.layout, next, &self.pace, &mut self.rng))
+                .is_some();
         };
         match beats.pop_front() {
             Some(Beat { to, pace, .. }) if to != vehicle.at => {

@@ -2,7 +2,9 @@
 
 use std::collections::VecDeque;
 
+use rand::seq::IndexedRandom;
 use veilpath_core::Vertex;
+use veilpath_privacy::SecretRng;
 use veilpath_traffic::{Action, Layout, Pending, Request};
 
 use crate::Pace;
@@ -28,7 +30,6 @@ pub(crate) enum Progress {
 
 pub(crate) struct Vehicle {
     pub(crate) group: usize,
-    home: Vertex,
     pub(crate) at: Vertex,
     /// The member that it is, or will be at the end of the present shuffle.
     member: usize,
@@ -44,15 +45,14 @@ pub(crate) struct Vehicle {
 }
 
 impl Vehicle {
-    /// `None` unless a member of `group` starts on `home`.
-    pub(crate) fn new(layout: &Layout, group: usize, home: Vertex) -> Option<Self> {
+    /// `None` unless a member of `group` starts on `start`.
+    pub(crate) fn new(layout: &Layout, group: usize, start: Vertex) -> Option<Self> {
         let member =
-            (group < layout.groups()).then(|| layout.starts(group).position(|v| v == home))??;
+            (group < layout.groups()).then(|| layout.starts(group).position(|v| v == start))??;
         let (orders, progress) = (VecDeque::new(), Progress::Until(0));
         Some(Self {
             group,
-            home,
-            at: home,
+            at: start,
             member,
             orders,
             asked: None,
@@ -71,7 +71,13 @@ impl Vehicle {
     }
 
     /// Splits `next` into beats. The ledger has checked it, so its stations hold the goal.
-    pub(crate) fn begin(&mut self, layout: &Layout, next: &Pending, pace: &Pace) {
+    pub(crate) fn begin(
+        &mut self,
+        layout: &Layout,
+        next: &Pending,
+        pace: &Pace,
+        rng: &mut SecretRng,
+    ) {
         let beats = match &next.action {
             Action::Move(to) => {
                 let moves = next.from.iter().zip(to).filter(|(u, v)| u != v);
@@ -79,10 +85,12 @@ impl Vehicle {
                 [Beat { to: to[self.member], pace, may_stall: true }].into()
             }
             Action::Shuffle { row, stations, is_order } => {
-                let goal = self.orders.front().filter(|_| *is_order).unwrap_or(&self.home);
+                // A vehicle that always went home to one station would be known there for good.
+                let goal =
+                    self.orders.front().filter(|_| *is_order).or_else(|| stations.choose(rng));
                 let place = |member: usize| row.iter().position(|&it| it == member).unwrap_or(0);
                 let mut at = place(self.member);
-                self.member = stations.iter().position(|v| v == goal).unwrap_or(self.member);
+                self.member = stations.iter().position(|v| Some(v) == goal).unwrap_or(self.member);
                 let lanes = row.windows(2).map(|pair| [pair[0], pair[1]].map(|it| next.from[it]));
                 let pace = lanes.map(|[u, v]| pace(u, v).max(pace(v, u))).max().unwrap_or(0);
                 let walk = |_| {

@@ -1,5 +1,6 @@
 //! The state machine of traffic.
 
+mod jam;
 mod planning;
 
 use std::sync::Arc;
@@ -204,7 +205,7 @@ impl Traffic {
         let fenced = || views.fenced(|u, v| !is_held[u as usize] && !is_closed[v as usize]);
         let open = if stopped.is_empty() { views.clone() } else { fenced() };
         self.stopped = (stopped, open);
-        self.budget.unsettle();
+        self.budget.is_settled = false;
         for group in groups {
             let (journey, open) = (&self.journeys[group], self.stopped.1.graph());
             let mut ways = self.ledger.frontier(group).iter().zip(&journey.wants);
@@ -234,12 +235,8 @@ impl Traffic {
             .collect();
         for group in groups.filter(|&group| !is_pinned[group]) {
             let places: Vec<_> = self.schedule.paths_of(group).iter().map(|path| path[0]).collect();
-            let journey = &mut self.journeys[group];
-            let was_resting = journey.is_resting();
-            actions.extend(journey.advance(&places, self.tick).map(|stop| (group, stop)));
-            if journey.is_resting() && !was_resting {
-                self.budget.relieve();
-            }
+            actions
+                .extend(self.journeys[group].advance(&places, self.tick).map(|stop| (group, stop)));
             if self.ledger.pending(group).is_empty() {
                 self.since[group] = self.tick;
             }

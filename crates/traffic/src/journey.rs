@@ -23,6 +23,8 @@ pub(crate) struct Journey {
     due: usize,
     /// The tick after which no new plan may make them later.
     deadline: usize,
+    /// How often this trip has had the lowest rank in a jam.
+    pub(crate) tries: usize,
 }
 
 /// What a new journey may look at.
@@ -46,7 +48,7 @@ impl Journey {
     /// A group that has not moved yet.
     pub(crate) fn at_home(layout: &Layout, group: usize) -> Self {
         let (request, wants) = (Self::home(layout, group), layout.starts(group).collect());
-        Self { request, is_order: false, phase: Phase::Rest, wants, due: 0, deadline: 0 }
+        Self { request, is_order: false, phase: Phase::Rest, wants, due: 0, deadline: 0, tries: 0 }
     }
 
     /// Sets out for `request`. `noise` is as for [`Route::find`].
@@ -56,7 +58,7 @@ impl Journey {
         around: &Surroundings,
         (noise_steps, rng): (u32, &mut Rng),
     ) {
-        (self.request, self.is_order) = (request, is_order);
+        (self.request, self.is_order, self.tries) = (request, is_order, 0);
         let (graph, stations) = (around.layout.graph(), around.layout.rotation(request));
         let anywhere: &dyn Fn(Vertex) -> bool = &|_| true;
         let choices = [(around.open, around.is_free), (around.open, anywhere), (graph, anywhere)];
@@ -72,9 +74,11 @@ impl Journey {
         self.enter((stations, longest), Phase::Deliver, around.tick);
     }
 
-    /// Sets out anew for the same class, by another row.
+    /// Sets out anew for the same class, by another row, and keeps its rank.
     pub(crate) fn begin_again(&mut self, around: &Surroundings, noise: (u32, &mut Rng)) {
+        let kept = (self.due, self.deadline, self.tries);
         self.begin((self.request, self.is_order), around, noise);
+        (self.due, self.deadline, self.tries) = kept;
     }
 
     fn enter(&mut self, (wants, steps): (Vec<Vertex>, u32), phase: Phase, tick: usize) {

@@ -20,8 +20,8 @@ pub(crate) const STOPPED_TICKS: usize = 30;
 pub(crate) const PATIENCE_FACTOR: usize = 4;
 /// The ticks that are added to that.
 pub(crate) const PATIENCE_BASE_TICKS: usize = 60;
-/// With nobody moving and no plan found, traffic tries this many other sets of goals before it
+/// With nobody moving and no plan found, traffic tries this many other sets of goals for a trip before it
 /// reports a jam.
-pub(crate) const MAX_JAM_TRIES: usize = 60;
+pub(crate) const MAX_JAM_TRIES: usize = 96;
 /// The vertices that the search for a row tries from one vertex, for each member.
 pub(crate) const MAX_ROW_TRIES: usize = 16;

@@ -27,6 +27,12 @@ pub fn interrupt_flag() -> Arc<AtomicBool> {
     INTERRUPTED.clone()
 }
 
+/// The same flag, which a request to terminate then sets too.
+pub fn stop_flag() -> Arc<AtomicBool> {
+    let _ = signal_hook::flag::register(signal_hook::consts::SIGTERM, INTERRUPTED.clone());
+    interrupt_flag()
+}
+
 pub fn was_interrupted() -> bool {
     CLOCK.is_cancelled()
 }

@@ -35,7 +35,36 @@ fn an_idle_group_makes_room_and_both_go_home() {
     site.orders = vec![vec![(29, 0), (14, 200)], Vec::new()];
     let day = play(&site, site.simulation(1, Delays::default(), 0), 199).unwrap();
     assert_eq!(day.paths[0][day.done[0][0]], 29);
-    assert_eq!([day.paths[0][199], day.paths[1][199]], [0, 24]);
+    assert!([0, 5].contains(&day.paths[0][199]) && day.paths[1][199] == 24);
+}
+
+#[test]
+fn a_vehicle_goes_home_to_any_station_of_its_class() {
+    let mut site = Site::drawn(&"...... ".repeat(5), &[vec![0, 5], vec![24, 29]], 1);
+    site.orders = vec![(1..=60).map(|order| (29, 50 * order)).collect()];
+    let day = play(&site, site.simulation(1, Delays::default(), 0), 4_000).unwrap();
+    let on_start = (2..=60).filter(|order| day.paths[0][50 * order] == 0).count();
+    assert!((18..42).contains(&on_start), "{on_start}");
+}
+
+#[test]
+fn an_idle_vehicle_backs_into_a_dead_end_to_let_another_in() {
+    for length in [6, 40] {
+        let classes = [vec![length - 4], vec![length - 1], vec![1]];
+        let mut site = Site::drawn(&".".repeat(length as usize), &classes, 2);
+        site.orders = vec![Vec::new(), vec![(1, 0), (length - 1, 0), (1, 0)]];
+        let day = play(&site, site.simulation(1, Delays::default(), 0), 1_000).unwrap();
+        judge_safety(&site, &day, false).and_then(|()| judge_orders(&site, &day)).unwrap();
+    }
+}
+
+#[test]
+fn the_trips_of_others_do_not_hide_a_jam() {
+    let classes = [vec![0], vec![3], vec![5], vec![9]];
+    let mut site = Site::drawn(".... @@@@ .... ....", &classes, 3);
+    site.orders = vec![vec![(3, 0)], Vec::new(), [(9, 0), (5, 0)].repeat(400)];
+    let fault = play(&site, site.simulation(1, Delays::default(), 0), 5_000).err().unwrap();
+    assert!(fault.contains("group 0 to reach class 1"), "{fault}");
 }
 
 #[test]

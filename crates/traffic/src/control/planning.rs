@@ -1,4 +1,4 @@
-//! When traffic plans anew, with how much work, and what it tries when no plan is found.
+//! When traffic plans anew, and with how much work.
 
 use veilpath_core::{Member, Plan, Problem, Vertex};
 use veilpath_planner::Replanning;
@@ -21,20 +21,6 @@ pub(super) struct Budget {
     pub(super) is_settled: bool,
     /// Whether everybody stands because the last search failed.
     is_blocked: bool,
-    /// How often that has been so since a trip last ended.
-    tries: usize,
-}
-
-impl Budget {
-    /// Notes that the map has changed.
-    pub(super) fn unsettle(&mut self) {
-        (self.is_settled, self.tries) = (false, 0);
-    }
-
-    /// Notes that a trip has ended.
-    pub(super) fn relieve(&mut self) {
-        self.tries = 0;
-    }
 }
 
 impl Traffic {
@@ -45,7 +31,7 @@ impl Traffic {
 
     /// Whether a jam is being worked on.
     pub fn is_blocked(&self) -> bool {
-        self.budget.tries > 0
+        self.journeys.iter().any(|journey| journey.tries > 0 && !journey.is_resting())
     }
 
     /// Brings the schedule in line with the journeys, if that is needed and can be afforded.
@@ -61,11 +47,19 @@ impl Traffic {
         let is_under_way =
             |&group: &usize| !self.is_pinned(group) && !self.journeys[group].is_resting();
         let under_way: Vec<usize> = order.iter().copied().filter(is_under_way).collect();
-        let goals = match self.budget.is_blocked && !under_way.is_empty() {
-            true => {
-                self.goals_out_of_jam(&mut order, &under_way, self.budget.tries.saturating_sub(1))
+        // A group that waits for a pinned one is in no jam, since that one may go on.
+        let is_idle = order.iter().all(|&group| self.ledger.pending(group).is_empty());
+        let goals = match under_way.first().filter(|_| self.budget.is_blocked) {
+            Some(&first) if is_idle && self.journeys[first].tries == MAX_JAM_TRIES => {
+                return Err(TrafficError::Jam(self.journeys[first].request));
             }
-            false => self.goals_for(&order, None),
+            Some(&first) => {
+                let tries =
+                    if is_idle { self.journeys[first].tries } else { self.tick % MAX_JAM_TRIES };
+                self.journeys[first].tries += usize::from(is_idle);
+                self.goals_out_of_jam(&mut order, &under_way, tries)
+            }
+            None => self.goals_for(&order, |_| None, 0),
         };
 
         let is_at_rest = self.schedule.is_at_rest();
@@ -92,59 +86,28 @@ impl Traffic {
             && self.schedule.is_at_rest()
             && !under_way.is_empty()
             && !under_way.iter().any(is_there);
-        if self.budget.is_blocked {
-            // A group that waits for a pinned one is in no jam, since that one may go on.
-            let is_idle = order.iter().all(|&group| self.ledger.pending(group).is_empty());
-            if is_idle && self.budget.tries == MAX_JAM_TRIES {
-                return Err(TrafficError::Jam(self.journeys[under_way[0]].request));
-            }
-            self.budget.tries =
-                (self.budget.tries + 1) % if is_idle { usize::MAX } else { MAX_JAM_TRIES / 2 };
-        }
         Ok(())
     }
 
-    /// The goals if groups choose in `order`. With a `focus`, only that group follows its journey.
-    fn goals_for(&mut self, order: &[usize], focus: Option<Focus>) -> Option<Vec<Vertex>> {
-        let retreats = focus.is_some_and(|it| it.others_retreat);
-        let homes =
-            order.iter().filter(|_| retreats).map(|&group| self.layout.starts(group).collect());
-        let homes: Vec<Vec<Vertex>> = homes.collect();
-        let is_pinned: Vec<bool> = order.iter().map(|&group| self.is_pinned(group)).collect();
-        let wishes = order.iter().enumerate().map(|(rank, &group)| {
-            let places = self.ledger.frontier(group);
-            let wants = match focus {
-                _ if is_pinned[rank] => places,
-                Some(focus) if focus.group != group => {
-                    homes.get(rank).map_or(places, Vec::as_slice)
-                }
-                _ => &self.journeys[group].wants,
-            };
-            (group, places, wants)
-        });
-        let spread = focus.map_or(0, |it| it.spread);
-        self.goals.assign(self.stopped.1.graph(), wishes, (spread, &mut self.rng))
-    }
-
-    /// The goals of all groups together may have no plan where those of one group do. So each try
-    /// serves one, and later tries stray further from the best rows and waiting places.
-    fn goals_out_of_jam(
+    /// The goals if groups choose in `order`. A group wants what its journey does, unless it is
+    /// pinned or is given places `instead`. `spread` is as for `Goals::assign`.
+    pub(super) fn goals_for(
         &mut self,
-        order: &mut [usize],
-        under_way: &[usize],
-        tries: usize,
+        order: &[usize],
+        instead: impl Fn(usize) -> Option<Vec<Vertex>>,
+        spread: usize,
     ) -> Option<Vec<Vertex>> {
-        let group = under_way[if tries % 4 < 2 { 0 } else { self.rng.usize(..under_way.len()) }];
-        if tries > 1
-            && self.layout.shuffles()
-            && (self.journeys[group].is_meeting() || tries % 8 == 7)
-        {
-            self.set_out(group, |journey, around, rng| {
-                journey.begin_again(around, (tries as u32, rng))
-            });
-        }
-        order.sort_by_key(|&other| (!self.is_pinned(other), other != group));
-        self.goals_for(order, Some(Focus { group, others_retreat: tries % 2 == 1, spread: tries }))
+        let pinned = |group| self.is_pinned(group).then(|| self.ledger.frontier(group).to_vec());
+        let others: Vec<_> =
+            order.iter().map(|&group| pinned(group).or_else(|| instead(group))).collect();
+        let wishes = order.iter().zip(&others).map(|(&group, other)| {
+            (
+                group,
+                self.ledger.frontier(group),
+                &other.as_ref().unwrap_or(&self.journeys[group].wants)[..],
+            )
+        });
+        self.goals.assign(self.stopped.1.graph(), wishes, (spread, &mut self.rng))
     }
 
     /// In classic lifelong MAPF a vehicle leaves its goal at once. Planning as if it stayed would
@@ -197,14 +160,4 @@ impl Traffic {
         };
         arrival(&plan.paths()[group * k..][..k]) > arrival(self.schedule.paths_of(group))
     }
-}
-
-/// One try to get out of a jam.
-#[derive(Clone, Copy)]
-struct Focus {
-    group: usize,
-    /// Whether the other groups make for their starts. Otherwise they stay where they are.
-    others_retreat: bool,
-    /// See `Goals::assign`.
-    spread: usize,
 }

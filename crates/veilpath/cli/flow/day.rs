@@ -103,7 +103,7 @@ impl Args {
         (options.lockstep, options.no_shuffle) = (self.lockstep, self.no_shuffle);
         (options.effort, options.solver.seed) = (self.effort, self.seed);
         (options.solver.threads, options.solver.swap) = (self.local.threads, !self.local.no_swap);
-        options.solver.cancel = Some(clock::interrupt_flag());
+        options.solver.cancel = Some(clock::stop_flag());
         options.progress = Some(Arc::new(|day: &Day| {
             let done = || counted(day.orders_done, "order");
             report::show(|| {
@@ -127,8 +127,7 @@ pub fn run(args: &Args) -> Result<ExitCode> {
             return Err(error.into());
         }
     };
-    let (total, Tally { driving, stalled, waiting, idle, .. }) =
-        (orders.map(|it| it.rows.len()), day.tally);
+    let (total, Tally { driving, stalled, waiting, idle, .. }) = (day.orders, day.tally);
     let (ticks, planning_ms) = (day.ticks.max(1) as f64, day.planning.as_micros() as f64 / 1e3);
     let throughput = day.orders_done as f64 / ticks;
     if args.json {

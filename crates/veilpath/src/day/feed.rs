@@ -44,7 +44,9 @@ impl<'a> Feed<'a> {
             return Ok(Self::Random(Box::new(RandomOrders { start, classes, vehicles, rng })));
         };
         let mut queues = vec![VecDeque::new(); start.seats.len()];
-        for (row, &order) in orders.rows.iter().enumerate() {
+        for (row, &order) in
+            orders.rows.iter().enumerate().filter(|(_, it)| !start.leaves_out(it.vehicle))
+        {
             let refuse =
                 |kind, cause: &str| Err(Error::new(kind, cause).within(locate(orders, row)));
             match fleet.admit(order.vehicle, order.goal) {
@@ -77,10 +79,10 @@ impl<'a> Feed<'a> {
         Ok(Self::Listed(orders, queues))
     }
 
-    /// How many orders there are, unless they have no end.
-    pub fn total(&self) -> Option<usize> {
+    /// How many orders are yet to be given, unless they have no end.
+    pub fn queued(&self) -> Option<usize> {
         match self {
-            Self::Listed(orders, _) => Some(orders.rows.len()),
+            Self::Listed(_, queues) => Some(queues.iter().map(VecDeque::len).sum()),
             Self::Random(_) => None,
         }
     }

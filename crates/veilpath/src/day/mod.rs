@@ -9,7 +9,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::time::{Duration, Instant};
 
 use veilpath_core::limits::MAX_STEPS;
-use veilpath_core::{Argument, Event, Warning, message};
+use veilpath_core::{Argument, Event, Warning, WarningKind, message};
 use veilpath_fleet::{DayError, Delays, Simulation, Tally};
 use veilpath_formats::Orders;
 use veilpath_privacy::SecretRng;
@@ -63,6 +63,8 @@ pub struct Day {
     pub vehicles: usize,
     /// The ticks that have passed. The trace has one line more.
     pub ticks: usize,
+    /// The number of orders, unless they are random.
+    pub orders: Option<usize>,
     /// The orders completed.
     pub orders_done: usize,
     /// The time that traffic and the fleets took.
@@ -102,16 +104,21 @@ pub fn run(request: &Request, orders: Option<&Orders>, options: &DayOptions) -> 
     let mut rng = seeded.map_or_else(SecretRng::from_os, Ok)?;
     let start = Start::new(request, options, &mut rng, &mut warnings)?;
 
-    let mut rehearsal = Running::new(&start, orders, options, Delays::default(), rng.fork())?;
-    rehearsal.feed.release_all();
-    let is_over = |it: &Running| {
-        let traffic = it.site.traffic();
-        !traffic.is_blocked() && (traffic.work() > REHEARSAL.0 || it.day.ticks > REHEARSAL.1)
-    };
-    while !is_over(&rehearsal) && rehearsal.end().is_none() {
-        rehearsal.tick()?;
+    let left_out =
+        orders.iter().flat_map(|it| &it.rows).filter(|it| start.leaves_out(it.vehicle)).count();
+    if left_out > 0 {
+        let whose =
+            message![format!("{left_out} of the orders are passed over, since "), Argument::Agents];
+        warnings.add(WarningKind::Skipped, message![whose, " leaves out their vehicles"]);
     }
-    drop(rehearsal);
+    let rehearsed =
+        Running::new(&start, orders, options, Delays::default(), rng.fork())?.rehearse()?;
+    if rehearsed == Some(DayStatus::Interrupted)
+        && request.folder.as_ref().is_some_and(|it| it.exists())
+    {
+        let message = "interrupted before the day began; the folder is left as it is";
+        return Err(Error::new(ErrorKind::Interrupted, message));
+    }
 
     let mut running = Running::new(&start, orders, options, options.delays, rng)?;
     let mut writer =
@@ -165,8 +172,25 @@ impl<'a> Running<'a> {
             Simulation::new(start.layout.clone(), &start.seats, traffic, [delays; 2], rng.fork());
         let mut site = site.map_err(|fault| Error::of(ErrorKind::Internal, fault))?;
         let feed = Feed::new(start, site.fleet(), orders, (options.solver.seed, rng))?;
-        let day = Day { vehicles: start.seats.len(), ..Day::default() };
+        let day = Day { vehicles: start.seats.len(), orders: feed.queued(), ..Day::default() };
         Ok(Self { start, options, site, feed, done: vec![Vec::new(); day.vehicles], day })
+    }
+
+    /// Tries the day in private, with every order known, and fails if it jams. A large site is not
+    /// tried, since its first plan alone takes all the work.
+    fn rehearse(mut self) -> Result<Option<DayStatus>, Error> {
+        let (layout, (work, ticks)) = (&self.start.layout, REHEARSAL);
+        let is_small =
+            (layout.groups() * layout.k() * layout.graph().vertex_count()) as u64 <= work;
+        let has_more = |it: &Self| {
+            let traffic = it.site.traffic();
+            traffic.is_blocked() || (traffic.work() <= work && it.day.ticks <= ticks)
+        };
+        self.feed.release_all();
+        while is_small && has_more(&self) && self.end().is_none() {
+            self.tick()?;
+        }
+        Ok(self.end())
     }
 
     /// Why the day is over, if it is.
@@ -174,7 +198,7 @@ impl<'a> Running<'a> {
         let is_last = self.day.ticks >= self.options.ticks.unwrap_or(MAX_STEPS);
         let is_cancelled =
             self.options.solver.cancel.as_ref().is_some_and(|flag| flag.load(Relaxed));
-        match self.feed.total() {
+        match self.day.orders {
             Some(total) if self.day.orders_done == total => Some(DayStatus::Solved),
             None if is_last => Some(DayStatus::Solved),
             _ if is_last => Some(DayStatus::Timeout),

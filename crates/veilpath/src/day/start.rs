@@ -21,6 +21,11 @@ pub(super) struct Start {
 }
 
 impl Start {
+    /// Whether this row of the vehicles is past those that were asked for.
+    pub fn leaves_out(&self, vehicle: usize) -> bool {
+        (self.seats.len()..self.vehicles.rows().len()).contains(&vehicle)
+    }
+
     pub fn new(
         request: &Request,
         options: &DayOptions,

@@ -1,9 +1,11 @@
 //! `veilpath run`, and the commands that read its folder.
 
 use std::process::Stdio;
+use std::sync::Arc;
 
 use fastrand::Rng;
 use serde_json::json;
+use veilpath::{DayOptions, ErrorKind, Request, Setup, Site};
 
 use crate::workspace::{Ran, Workspace, shared};
 
@@ -169,7 +171,24 @@ fn days_and_rounds_leave_each_other_s_folders_alone() {
 
 #[cfg(unix)]
 #[test]
-fn ctrl_c_writes_the_day_so_far() {
+fn ctrl_c_and_a_request_to_terminate_write_the_day_so_far() {
+    ["-INT", "-TERM"].into_iter().for_each(interrupt_a_day);
+}
+
+#[test]
+fn a_day_that_is_cancelled_before_it_begins_leaves_the_last_one() {
+    let space = Workspace::with_classes();
+    space.run(0, &format!("{SITE} {FILES} -o day"));
+    let (before, mut options) = (space.files("day"), DayOptions::default());
+    let mut request = Request::new(Site::open(space.path("depot.map")).unwrap(), Setup::new(1, 0));
+    (request.setup.agents, request.folder) = (Some(2), Some(space.path("day")));
+    (options.ticks, options.solver.cancel) = (Some(9), Some(Arc::new(true.into())));
+    assert_eq!(veilpath::run(&request, None, &options).unwrap_err().kind(), ErrorKind::Interrupted);
+    assert!(space.files("day") == before);
+}
+
+#[cfg(unix)]
+fn interrupt_a_day(signal: &str) {
     let space = Workspace::with_classes();
     let mut command = space.command(&format!("{SITE} -N 4 --steps 1000000 -o day --json"));
     let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
@@ -178,7 +197,7 @@ fn ctrl_c_writes_the_day_so_far() {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
     assert!(
-        space.program("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success()
+        space.program("kill").args([signal, &child.id().to_string()]).status().unwrap().success()
     );
     let day = Ran::new(child.wait_with_output().unwrap()).ends_with(0).json();
     assert!(

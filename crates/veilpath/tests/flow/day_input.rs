@@ -45,7 +45,6 @@ fn vehicles_and_options_that_make_no_day_are_refused() {
         ("-N 3 --steps 9 --lockstep --delays 0.1:2", "none may be late"),
         ("-N 3 --steps 9 --delays 1:2", "less than 1"),
         ("-N 3 --steps 9 --delays 0.1", "such as 0.02:10"),
-        ("--vehicles vehicles.csv --orders orders.csv -N 2", "not among the 2"),
     ] {
         space.run(2, &format!("{SITE} {options} -o day")).says(&[words]);
     }
@@ -118,6 +117,8 @@ fn a_problem_of_the_league_is_read_as_vehicles_and_orders() {
             "[[1,0],[2,1],[3,0]]"
         );
     }
+    let ran = space.run(0, "run -m league/a.json -k 1 -r 0 -N 1 -o day --json");
+    assert_eq!(ran.says(&["1 of the orders are passed over"]).json()["orders"], 3);
     for (tasks, words) in
         [("2\n1\n", "the count is 2"), ("1\n8\n", "no free cell"), ("", "a.tasks")]
     {

@@ -24,6 +24,8 @@ struct Candidate {
     popularity: f64,
     /// The log-likelihood of all stations that this member visits in the day.
     chain: f64,
+    /// The same with repeated visits counting less, which a habit misleads less.
+    tempered_chain: f64,
     /// How often it comes to this very station.
     returns: usize,
     /// From the shuffle before until the one after: the stalls at a step in which this member
@@ -52,12 +54,15 @@ impl Clues {
         let (shuffles, stalls) =
             (own(|it| it == EventKind::Shuffle), own(|it| it == EventKind::Stall));
         let popularity = |v| stations.popularity(v).unwrap_or(f64::MIN_POSITIVE);
-        let (mut chains, mut visits) = (vec![0.0; k], HashMap::new());
+        let (mut chains, mut visits) = (vec![[0.0; 2]; k], HashMap::new());
         for (order, member) in
             orders.iter().flat_map(|order| (0..k).map(move |member| (order, member)))
         {
-            chains[member] += popularity(at(member, order.until)).ln();
-            *visits.entry((member, at(member, order.until))).or_insert(0) += 1;
+            let (station, [chain, tempered]) = (at(member, order.until), &mut chains[member]);
+            let count = visits.entry((member, station)).or_insert(0);
+            *count += 1;
+            *chain += popularity(station).ln();
+            *tempered += popularity(station).ln() / *count as f64;
         }
 
         let mut last_class = layout.home(group);
@@ -76,7 +81,8 @@ impl Clues {
                     station,
                     classes_before,
                     popularity: popularity(station),
-                    chain: chains[member],
+                    chain: chains[member][0],
+                    tempered_chain: chains[member][1],
                     returns: visits[&(member, station)],
                     stalls_standing: within.count() - stalls_moving,
                     stalls_moving,
@@ -109,8 +115,13 @@ impl Clues {
     }
 
     fn all_features(&self, it: &Candidate) -> Vec<Feature> {
-        let ranked: [Score; 4] =
-            [|it| it.chain, |it| it.returns as f64, |it| it.moves as f64, |it| it.early as f64];
+        let ranked: [Score; 5] = [
+            |it| it.chain,
+            |it| it.tempered_chain,
+            |it| it.returns as f64,
+            |it| it.moves as f64,
+            |it| it.early as f64,
+        ];
         let counts = [it.stalls_standing.min(2), it.stalls_moving.min(5), it.member]
             .map(|count| count as u16);
         let values = ranked.into_iter().map(|score| self.rank(it, score)).chain(counts);
@@ -150,9 +161,10 @@ pub(super) fn success_from_classes(days: &[Vec<Clues>]) -> Proportion {
 
 /// How often someone who has the whole trace does.
 pub(super) fn success_from_all(days: &[Vec<Clues>]) -> Proportion {
-    let rules: [Score; 4] = [
+    let rules: [Score; 5] = [
         |it| it.popularity,
         |it| it.chain,
+        |it| it.tempered_chain,
         |it| it.returns as f64,
         // A popularity is at most 1, so one stall while standing outweighs it.
         |it| it.popularity - it.stalls_standing as f64,
