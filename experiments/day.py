@@ -77,8 +77,13 @@ def main(arguments: list[str]) -> str | None:
     print("| Setting | Orders a tick | Share of k = 1 | Planning a tick |\n|---|--:|--:|--:|")
     for label, setting in rows:
         throughput, planning = measure(veilpath, map_file, out, setting)
-        plain, _ = measure(veilpath, map_file, out, replace(Setting(k=1), vehicles=setting.vehicles))
-        print(f"| {label} | {throughput:.4f} | {throughput / plain:.0%} | {planning:.1f} ms |", flush=True)
+        plain, _ = measure(
+            veilpath, map_file, out, replace(Setting(k=1), vehicles=setting.vehicles)
+        )
+        print(
+            f"| {label} | {throughput:.4f} | {throughput / plain:.0%} | {planning:.1f} ms |",
+            flush=True,
+        )
     return None
 
 

@@ -58,7 +58,9 @@ class Day:
     def _own(self, vehicle: int) -> dict[str, Any]:
         if _scalars.whole("vehicle", vehicle, 0) >= self.vehicles:
             raise IndexError(f"vehicle is {vehicle}, and the last is {self.vehicles - 1}")
-        own: dict[str, Any] = json.loads((self.folder / f"private/agent-{vehicle}.json").read_bytes())
+        own: dict[str, Any] = json.loads(
+            (self.folder / f"private/agent-{vehicle}.json").read_bytes()
+        )
         return own
 
 
@@ -90,8 +92,8 @@ def run(
 
     Args:
         vehicles: A file, or an array of shape (vehicles, 2). Default: `agents` random ones.
-        orders: A file, or an array of shape (orders, 3) or (orders, 4): the vehicle's row, the goal,
-            and perhaps the tick before which the order is unknown. Default: random ones.
+        orders: A file, or an array of shape (orders, 3) or (orders, 4): the vehicle's row, the
+            goal, and perhaps the tick before which the order is unknown. Default: random ones.
         steps: The tick at which the day ends at the latest. Random orders need it.
         delays: The chance that a moving vehicle stalls at a tick, and the longest stall.
         no_shuffle: Drive straight from class to class, which publishes each trip's offset.
@@ -111,7 +113,10 @@ def run(
         starts = np.tile(_rows("vehicles", vehicles, _VEHICLES, 2), 2)
     setting = Setting(map, k, radius, sensor, fleets, agents)
     path = _scalars.path("folder", folder)
-    request = hiding(starts, setting, order, False, classes, False, "dispatcher", None, None, path, insecure_seed)
+    request = hiding(
+        starts, setting, order, skip_conflicting=False, classes=classes, sort_groups=False,
+        mocks="dispatcher", mocks_like=None, last=None, folder=path, seed=insecure_seed,
+    )  # fmt: skip
     ran = _native.run_day(
         request,
         {
@@ -150,5 +155,7 @@ def _orders(
 
 def _delays(given: object) -> tuple[float, int]:
     if not isinstance(given, tuple | list) or len(given) != 2:
-        raise _scalars.wrong_type("delays", given, "a chance and a number of ticks, such as (0.02, 10)")
+        raise _scalars.wrong_type(
+            "delays", given, "a chance and a number of ticks, such as (0.02, 10)"
+        )
     return _scalars.real("the chance of a stall", given[0]), _scalars.whole("a stall", given[1], 1)

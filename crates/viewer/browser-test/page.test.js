@@ -307,7 +307,12 @@ test('a day shows its orders, shuffles and stalls, and its owner sees the vehicl
     '--vehicles', example('depot-vehicles.csv'), '--orders', example('depot-orders.csv'),
     '--delays', '0.1:5', '--insecure-seed', '1', '-o', 'day',
   );
-  const own = JSON.parse(readFileSync(pathOf('day/private/agent-0.json'), 'utf8'));
+  const trace = readFileSync(pathOf('day/public/trace.txt'), 'utf8').split('solution=\n')[1].split('\n');
+  const owners = list(4, (i) => JSON.parse(readFileSync(pathOf(`day/private/agent-${i}.json`), 'utf8')));
+  const own = owners.find(({ path, done }) => {
+    const member = (/** @type {number} */ tick) => trace[tick].split('(').indexOf(`${path[tick]}),`);
+    return new Set([0, ...done].map(member)).size > 1;
+  });
   const rows = readFileSync(pathOf('day/public/events.csv'), 'utf8').split('\n');
   const first = (/** @type {string} */ kind) =>
     Number(rows.find((row) => row.includes(`,${own.group},${kind},`))?.split(',')[0]);
@@ -330,7 +335,7 @@ test('a day shows its orders, shuffles and stalls, and its owner sees the vehicl
   await observer.locator('#groups > .row').nth(own.group).click();
   assert.equal(await observer.locator('.tag.real').count(), 0);
 
-  const owner = await view(['day', '--reveal', '0']);
+  const owner = await view(['day', '--reveal', own.name]);
   await owner.locator('#groups > .row').nth(own.group).click();
   const members = new Set();
   for (const tick of [0, ...own.done]) {
