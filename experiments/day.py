@@ -74,6 +74,7 @@ def main(arguments: list[str]) -> str | None:
     rows += [(f"{count} vehicles", Setting(vehicles=count)) for count in (10, 100, 300)]
     rows += [(f"Classes within {side} cells", Setting(spread=side)) for side in SPREADS_CELLS]
     rows += [(f"`{it}`", Setting(options=it)) for it in ("--no-shuffle", "--delays 0.02:10")]
+    rows += [("The same with 300 vehicles", Setting(vehicles=300, options="--delays 0.02:10"))]
     print("| Setting | Orders a tick | Share of k = 1 | Planning a tick |\n|---|--:|--:|--:|")
     for label, setting in rows:
         throughput, planning = measure(veilpath, map_file, out, setting)

@@ -36,9 +36,10 @@ fn shell(folder: &Path, script: &str) -> String {
     printed
 }
 
-/// Times and the sizes of pages vary, so lines that hold them lose their digits.
+/// Times, the sizes of pages and what depends on secret draws vary, so those lines lose their digits.
 fn steady(text: &str) -> Vec<String> {
-    let varies = |line: &str| line.ends_with(" ms") || line.contains(" kB");
+    let varies =
+        |line: &str| line.ends_with(" ms") || line.contains(" kB") || line.contains("% idle");
     text.lines().map(|line| line.replace(|c: char| varies(line) && c.is_numeric(), "")).collect()
 }
 

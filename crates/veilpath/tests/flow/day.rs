@@ -26,7 +26,8 @@ fn path(space: &Workspace, folder: &str, vehicle: usize) -> Vec<[u32; 2]> {
 #[test]
 fn late_vehicles_do_every_order_within_their_groups_and_out_of_sight() {
     let space = Workspace::with_classes();
-    let day = space.run(0, &format!("{SITE} {FILES} --delays 0.3:20 -o day --json")).json();
+    let late = "--delays 0.3:30 --insecure-seed 1";
+    let day = space.run(0, &format!("{SITE} {FILES} {late} -o day --json")).json();
     assert_eq!([&day["status"], &day["orders_done"]], [&json!("solved"), &json!(14)]);
     let trace = space.steps("day/public/trace.txt");
     // The real paths wait on disk in blocks of 1,024 ticks.
