@@ -74,9 +74,9 @@ impl Scene<'_> {
         if options.zones && self.zones.is_none() {
             return Err(ViewError::Missing("zone"));
         }
-        let projection = Projection::new(self.graph());
+        let (projection, leg_ends) = (Projection::new(self.graph()), self.leg_ends(step));
         let ahead = |(member, path): (usize, &Vec<_>)| {
-            let last = options.until.unwrap_or_else(|| self.leg_end(member / self.k, step));
+            let last = options.until.unwrap_or(leg_ends[member / self.k]);
             let mut spots = projection.path(&path[..path.len().min(last + 1)]);
             spots.split_off(step.min(path.len() - 1))
         };

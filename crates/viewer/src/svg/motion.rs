@@ -12,15 +12,20 @@ const STEPS_PER_SECOND: f64 = 5.0;
 const STALL: &str = "#b45309";
 
 impl Scene<'_> {
-    /// The step after `step` at which `group` next reaches a row or completes an order.
-    pub(super) fn leg_end(&self, group: usize, step: usize) -> usize {
-        let ends = self.events.into_iter().flatten().filter_map(|event| match event.kind {
-            _ if event.group != group => None,
-            EventKind::Shuffle => Some(event.from),
-            EventKind::Order(_) => Some(event.until),
-            EventKind::Stall => None,
-        });
-        ends.filter(|&end| end > step).min().unwrap_or(self.last_step())
+    /// For each group, the step after `step` at which it next reaches a row or completes an order.
+    pub(super) fn leg_ends(&self, step: usize) -> Vec<usize> {
+        let mut ends = vec![self.last_step(); self.real.len()];
+        for event in self.events.into_iter().flatten() {
+            let end = match event.kind {
+                EventKind::Shuffle => event.from,
+                EventKind::Order(_) => event.until,
+                EventKind::Stall => continue,
+            };
+            if end > step {
+                ends[event.group] = ends[event.group].min(end);
+            }
+        }
+        ends
     }
 }
 
