@@ -65,10 +65,10 @@ impl Route {
             tables.iter().map(|table| table[v as usize]).max().filter(|&it| it != UNREACHABLE)
         };
         let rank = |v: Vertex| {
-            let steps = longest(&from, v)? + longest(&to, v)? + rng.u32(..=noise_steps);
+            let meeting = longest(&from, v)?;
+            let steps = meeting + longest(&to, v)? + rng.u32(..=noise_steps);
             // Where the members come at about one time, they stand in the way for the shortest.
-            let standing =
-                from.iter().map(|table| longest(&from, v).unwrap_or(0) - table[v as usize]);
+            let standing = from.iter().map(|table| meeting - table[v as usize]);
             Some(Reverse((steps, standing.sum::<u32>(), rng.u16(..), v)))
         };
         let mut ranked: BinaryHeap<_> = graph.vertices().filter_map(rank).collect();
