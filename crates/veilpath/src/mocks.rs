@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use veilpath_core::{Argument, Classes, Graph, Member, Message, Views, WarningKind, message};
 use veilpath_privacy::{
-    Dispatch, MockError, MockWarning, RealTrips, SecretRng, TripDistribution, choose_independently,
+    Dispatch, MockError, MockWarning, RealTrips, TripDistribution, choose_independently,
     clash_chance, deal_pool, dispatch, dispatch_next, row_order_warning,
 };
 
@@ -141,10 +141,7 @@ impl<'a> Prepared<'a> {
 
     pub fn draw(&self, warnings: &mut Reporter) -> Result<Groups, Error> {
         let (Request { site, setup, mocks, .. }, views) = (self.request, &self.views);
-        let rng = &mut match self.request.insecure_seed {
-            Some(seed) => SecretRng::insecure_from_seed(seed),
-            None => SecretRng::from_os()?,
-        };
+        let rng = &mut self.request.secret_rng()?;
         if let (Source::Random, Some(classes)) = (&self.source, &self.classes) {
             let starts = self.previous.as_ref().map(Previous::real_goals).transpose()?;
             return rotations::at_random(views, classes, starts.as_deref(), rng);

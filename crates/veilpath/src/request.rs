@@ -4,6 +4,7 @@ use std::fmt;
 use std::path::PathBuf;
 
 use veilpath_core::{Argument, Classes, WarningKind, message};
+use veilpath_privacy::SecretRng;
 
 use crate::warnings::Reporter;
 use crate::{Error, Setup, Site, Trips, TypedWarningFn, WarningFn};
@@ -97,6 +98,14 @@ impl Request {
 
     pub(crate) fn reporter(&self) -> Reporter {
         Reporter::new(self.on_warning.clone(), self.on_typed_warning.clone())
+    }
+
+    /// The generator of the secret draws (privacy rule 2).
+    pub(crate) fn secret_rng(&self) -> Result<SecretRng, Error> {
+        Ok(match self.insecure_seed {
+            Some(seed) => SecretRng::insecure_from_seed(seed),
+            None => SecretRng::from_os()?,
+        })
     }
 
     /// Refuses fields that contradict each other, and warns of those that weaken privacy.

@@ -100,8 +100,7 @@ pub struct Day {
 pub fn run(request: &Request, orders: Option<&Orders>, options: &DayOptions) -> Result<Day, Error> {
     let mut warnings = request.reporter();
     options.validate(request, orders.is_some(), &mut warnings)?;
-    let seeded = request.insecure_seed.map(SecretRng::insecure_from_seed);
-    let mut rng = seeded.map_or_else(SecretRng::from_os, Ok)?;
+    let mut rng = request.secret_rng()?;
     let start = Start::new(request, options, &mut rng, &mut warnings)?;
 
     let left_out =
