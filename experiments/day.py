@@ -1,4 +1,4 @@
-"""Measures the price of privacy in a day, and prints the tables of docs/benchmarks.md.
+"""Measures the price of privacy in a day, and prints that table of docs/benchmarks.md.
 
 usage: day.py VEILPATH MAP OUT
 
