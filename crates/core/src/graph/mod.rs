@@ -44,6 +44,22 @@ pub struct Frame {
     pub cell_size: f64,
 }
 
+impl Frame {
+    /// The metres of a point that is given in cells, right and up from the origin.
+    #[doc(hidden)]
+    pub fn to_metres(self, point: [f64; 2]) -> [f64; 2] {
+        let ((sin, cos), [right, up]) = (self.yaw.sin_cos(), point.map(|it| it * self.cell_size));
+        [self.origin[0] + cos * right - sin * up, self.origin[1] + sin * right + cos * up]
+    }
+
+    /// The inverse of [`Self::to_metres`].
+    #[doc(hidden)]
+    pub fn to_cells(self, [x, y]: [f64; 2]) -> [f64; 2] {
+        let ((sin, cos), dx, dy) = (self.yaw.sin_cos(), x - self.origin[0], y - self.origin[1]);
+        [cos * dx + sin * dy, cos * dy - sin * dx].map(|metres| metres / self.cell_size)
+    }
+}
+
 /// A vertex of a roadmap.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Place {
@@ -369,13 +385,7 @@ impl Graph {
             Layout::Roadmap { places, .. } => places[v as usize].position,
             Layout::Grid { frame: None, .. } => Some([f64::from(x), f64::from(y)]),
             Layout::Grid { frame: Some(frame), height, .. } => {
-                let right = (f64::from(x) + 0.5) * frame.cell_size;
-                let up = (f64::from(height - y) - 0.5) * frame.cell_size;
-                let (sin, cos) = frame.yaw.sin_cos();
-                Some([
-                    frame.origin[0] + cos * right - sin * up,
-                    frame.origin[1] + sin * right + cos * up,
-                ])
+                Some(frame.to_metres([f64::from(x) + 0.5, f64::from(height - y) - 0.5]))
             }
         }
     }

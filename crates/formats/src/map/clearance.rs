@@ -70,7 +70,7 @@ impl<'a> Obstacles<'a> {
             return Err(refused(cause, Argument::CellSize));
         }
         let near = |pixel: Point| {
-            let centre = to_cells(frame, to_metres(self.frame, pixel.map(|it| it + 0.5)));
+            let centre = frame.to_cells(self.frame.to_metres(pixel.map(|it| it + 0.5)));
             let range = |at: f64, count: usize| {
                 (at - span - 0.5).ceil() as usize..((at + span + 0.5) as usize).min(count)
             };
@@ -80,7 +80,7 @@ impl<'a> Obstacles<'a> {
                 columns.clone().filter_map(move |x| grid.vertex_at(cell(x, up)))
             })
         };
-        let centre = |v| to_cells(self.frame, grid.position(v).unwrap_or_default());
+        let centre = |v| self.frame.to_cells(grid.position(v).unwrap_or_default());
         let centres: Vec<Point> = grid.vertices().map(centre).collect();
         let reach = (radius - RIM_METRES) / self.frame.cell_size;
         let gap = |v: Vertex, pixel: Point| {
@@ -131,16 +131,4 @@ fn layout(text: &Text, grid: &Graph) -> Result<(Frame, [usize; 2]), FormatError>
     grid.frame().zip(size).ok_or_else(|| {
         text.error(message![Argument::VehicleRadius, " needs a map in metres, which this is not"])
     })
-}
-
-/// A point that is given in the cells of `frame`, from its bottom left corner.
-fn to_metres(frame: Frame, point: Point) -> Point {
-    let ((sin, cos), [right, up]) = (frame.yaw.sin_cos(), point.map(|it| it * frame.cell_size));
-    [frame.origin[0] + cos * right - sin * up, frame.origin[1] + sin * right + cos * up]
-}
-
-/// A point in the cells of `frame`, from its bottom left corner.
-pub(super) fn to_cells(frame: Frame, [x, y]: Point) -> Point {
-    let ((sin, cos), dx, dy) = (frame.yaw.sin_cos(), x - frame.origin[0], y - frame.origin[1]);
-    [cos * dx + sin * dy, cos * dy - sin * dx].map(|metres| metres / frame.cell_size)
 }

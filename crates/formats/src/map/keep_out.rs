@@ -4,7 +4,7 @@ use std::path::Path;
 
 use veilpath_core::{Argument, Graph, Message, Warning, message};
 
-use super::clearance::{Obstacles, to_cells};
+use super::clearance::Obstacles;
 use super::pixel_map::{PixelMap, PixelState};
 use super::polyline::{Point, distance};
 use crate::error::counted;
@@ -92,7 +92,7 @@ impl Mask {
     /// Whether a convex shape, grown by `margin` pixels along both axes, meets a forbidden pixel.
     fn overlaps(&self, corners: &[Point], margin: f64) -> bool {
         let PixelMap { frame, image, .. } = &self.0;
-        let corners: Vec<Point> = corners.iter().map(|&at| to_cells(*frame, at)).collect();
+        let corners: Vec<Point> = corners.iter().map(|&at| frame.to_cells(at)).collect();
         let pixels = |(low, high): (f64, f64), count: usize| {
             let end = ((high + margin).ceil() as usize).min(count);
             ((low - margin) as usize).min(end)..end

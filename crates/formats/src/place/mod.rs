@@ -157,11 +157,8 @@ impl<'a> Finder<'a> {
         };
         let frame =
             self.graph.frame().ok_or("is in metres, but the map has no scale; give cells")?;
-        let (dx, dy) = (point[0] - frame.origin[0], point[1] - frame.origin[1]);
-        let (sin, cos) = frame.yaw.sin_cos();
         // The nudge puts a point on a border into the cell that the border begins.
-        let [right, up] = [cos * dx + sin * dy, cos * dy - sin * dx]
-            .map(|metres| (metres / frame.cell_size + 1e-9).floor());
+        let [right, up] = frame.to_cells(point).map(|cells| (cells + 1e-9).floor());
         if !(0.0..f64::from(width)).contains(&right) || !(0.0..f64::from(height)).contains(&up) {
             let [across, along] = [width, height].map(|cells| f64::from(cells) * frame.cell_size);
             let [x, y] = frame.origin;
