@@ -68,13 +68,11 @@ impl Distances {
             for_each_member(problem, threads, clock, |member| {
                 let goal = problem.members()[member].goal;
                 self.ensure_fit().ok()?;
-                if let Some(quads) = &quads {
-                    match short_table(quads, goal) {
-                        Some(table) => return Some(DistanceTable::Short(table)),
-                        None => add_bytes(1)?,
-                    }
+                let table = DistanceTable::new(graph, quads.as_deref(), goal);
+                if quads.is_some() && matches!(table, DistanceTable::Long(_)) {
+                    add_bytes(1)?;
                 }
-                Some(DistanceTable::Long(graph.distances_to(goal)))
+                Some(table)
             })?
             .into_iter()
             .collect()
