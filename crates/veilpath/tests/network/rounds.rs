@@ -46,7 +46,7 @@ fn lose_confirmations(site: &Site, index: usize) {
 }
 
 #[test]
-fn a_second_round_with_dispatchers_passes_an_audit_across_both() {
+fn a_second_round_with_dispatchers_continues_every_group_whole() {
     for (dispatchers, count) in [("--dispatcher d0.pub", 1), (SECURE, 3)] {
         let site = after_one_round();
         roster(&site, &format!("--round next --continue-from a1 {ALL} {dispatchers}")).succeeds();
@@ -60,7 +60,7 @@ fn a_second_round_with_dispatchers_passes_an_audit_across_both() {
             party.fails(0, "a vehicle that returns to its own dock");
         }
         dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
-        site.run("audit a0 b0").succeeds();
+        assert_eq!(site.broken_chains("a0 b0"), 0);
         std::fs::remove_dir_all(site.path("b1")).unwrap();
         next_trip(&site, 1, "-o b1 --continue-from a1").fails(2, "whose journal is gone");
         assert!(
@@ -82,7 +82,7 @@ fn a_key_that_has_run_warns_of_a_fresh_start_and_then_refuses_the_older_roster()
         party.fails(0, "THIS GROUP CONTINUES FROM NOTHING");
     }
     dispatching.succeeds();
-    assert_eq!(site.run("audit a0 b0").end().0, 1);
+    assert!(site.broken_chains("a0 b0") >= 3);
     agent(&site, 0, "--roster old.json").fails(2, "round \"test\" is superseded");
     // It would wait for the relay if it tried to log in.
     site.kill_relay();

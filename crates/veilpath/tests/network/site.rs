@@ -143,6 +143,22 @@ impl Site {
         (output.lines().map(str::to_owned).collect(), errors)
     }
 
+    /// The broken chains that an audit counts across `folders`, each of which must pass alone.
+    ///
+    /// Drawn mocks are secret and coincide by chance, so the verdict across the folders may go
+    /// either way. It must follow the counts, which the audit's own tests judge with seeded draws.
+    pub fn broken_chains(&self, folders: &str) -> u64 {
+        for folder in folders.split_whitespace() {
+            self.run(&format!("audit {folder}")).succeeds();
+        }
+        let (status, output, _) = self.run(&format!("audit {folders} --json")).end();
+        let across = serde_json::from_str::<Value>(&output).unwrap()["across"].take();
+        let counts = ["repeated_members", "broken_chains", "habits"];
+        let is_telling = counts.iter().any(|count| across[count]["is_telling"] == true);
+        assert_eq!(status, i32::from(is_telling), "{output}");
+        across["broken_chains"]["found"].as_u64().unwrap()
+    }
+
     /// The journals in a dispatcher's folder. There is at least one.
     pub fn journals(&self, folder: &str) -> Vec<Value> {
         let names = fs::read_dir(self.path(folder)).unwrap().flatten().map(|it| it.file_name());
