@@ -25,7 +25,7 @@ def test_a_repeated_trip_shows_across_runs_unless_it_is_rotated(root: Path, tmp_
 
 def test_runs_on_different_maps_and_no_run_are_refused(hall: veilpath.Map) -> None:
     maps = [hall, veilpath.Map.grid(free=[[1, 1, 1, 1]])]
-    runs = [veilpath.dispatch(map=it, k=2, radius=0, agents=1).groups for it in maps]
+    runs = [veilpath.dispatch(map=it, k=1, radius=0, agents=1).groups for it in maps]
     with pytest.raises(ValueError, match="another map"):
         veilpath.audit(runs)
     with pytest.raises(TypeError, match="run is of type list"):
