@@ -2,10 +2,14 @@
 
 use std::path::Path;
 
-use super::site::Site;
+use super::site::{Site, assert_verdict};
 
 #[test]
 fn every_procedure_of_the_manual_runs_and_passes_an_audit_across_its_rounds() {
+    assert_verdict(0, follow_the_manual);
+}
+
+fn follow_the_manual() -> i32 {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("../..");
     let page = std::fs::read_to_string(root.join("docs/network.md")).unwrap();
     let blocks = page.split("```sh\n").skip(1).map(|rest| rest.split_once("```").unwrap().0);
@@ -31,7 +35,8 @@ fn every_procedure_of_the_manual_runs_and_passes_an_audit_across_its_rounds() {
 
     // Only the last round draws its mocks.
     site.run("audit alder-1 alder-2 alder-3 alder-4").succeeds();
-    assert_eq!(site.broken_chains("alder-1 alder-2 alder-3 alder-4 alder-5"), 0);
+    let (status, broken_chains) = site.audit_across("alder-1 alder-2 alder-3 alder-4 alder-5");
+    assert_eq!(broken_chains, 0);
     assert_eq!(site.read("cedar-4/public/round.json"), site.read("dogwood-4/public/round.json"));
     assert!(site.path("alder-1/public/classes.csv").is_file());
     let (path, record) =
@@ -39,4 +44,5 @@ fn every_procedure_of_the_manual_runs_and_passes_an_audit_across_its_rounds() {
     assert_eq!(path["round"], "3b");
     assert_eq!(path["plan_hash"], record["confirmations"][0]["refined_id"]);
     assert!(!site.path("cedar-3/private/agent-2.json").exists());
+    status
 }

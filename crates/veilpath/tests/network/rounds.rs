@@ -2,7 +2,7 @@
 
 use serde_json::{Value, json};
 
-use super::site::{Process, Site};
+use super::site::{Process, Site, assert_verdict};
 use super::{SECURE, TRIPS, agent, all_succeed, csv, dispatcher, hall};
 
 const ALL: &str = "--agent a0.pub a1.pub a2.pub";
@@ -46,34 +46,39 @@ fn lose_confirmations(site: &Site, index: usize) {
 }
 
 #[test]
-fn a_second_round_with_dispatchers_continues_every_group_whole() {
-    for (dispatchers, count) in [("--dispatcher d0.pub", 1), (SECURE, 3)] {
-        let site = after_one_round();
-        roster(&site, &format!("--round next --continue-from a1 {ALL} {dispatchers}")).succeeds();
-        next_trip(&site, 0, "-o b0").fails(2, "give this agent's last folder with --continue-from");
-        next_trip(&site, 0, "-o b0 --continue-from a1").fails(2, "this is the folder of a1");
-        agent(&site, 0, "-o b0 --continue-from a0").fails(2, "does not start where the vehicle is");
-        let dispatchers: Vec<_> = (0..count).map(|index| dispatcher(&site, index)).collect();
-        for party in
-            [0, 1, 2].map(|i| next_trip(&site, i, &format!("-o b{i} --continue-from a{i}")))
-        {
-            party.fails(0, "a vehicle that returns to its own dock");
-        }
-        dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
-        assert_eq!(site.broken_chains("a0 b0"), 0);
-        std::fs::remove_dir_all(site.path("b1")).unwrap();
-        next_trip(&site, 1, "-o b1 --continue-from a1").fails(2, "whose journal is gone");
-        assert!(
-            site.journals("d0")
-                .iter()
-                .all(|it| it["is_over"] == true && it["outcomes"] == json!([]))
-        );
-        next_trip(&site, 0, "-o c0 --continue-from a0").fails(2, "has already gone on from here");
+fn a_second_round_with_dispatchers_passes_an_audit_across_both() {
+    assert_verdict(0, || second_round("--dispatcher d0.pub", 1));
+    assert_verdict(0, || second_round(SECURE, 3));
+}
+
+fn second_round(dispatchers: &str, count: usize) -> i32 {
+    let site = after_one_round();
+    roster(&site, &format!("--round next --continue-from a1 {ALL} {dispatchers}")).succeeds();
+    next_trip(&site, 0, "-o b0").fails(2, "give this agent's last folder with --continue-from");
+    next_trip(&site, 0, "-o b0 --continue-from a1").fails(2, "this is the folder of a1");
+    agent(&site, 0, "-o b0 --continue-from a0").fails(2, "does not start where the vehicle is");
+    let dispatchers: Vec<_> = (0..count).map(|index| dispatcher(&site, index)).collect();
+    for party in [0, 1, 2].map(|i| next_trip(&site, i, &format!("-o b{i} --continue-from a{i}"))) {
+        party.fails(0, "a vehicle that returns to its own dock");
     }
+    dispatchers.into_iter().for_each(|party| drop(party.succeeds()));
+    let (status, broken_chains) = site.audit_across("a0 b0");
+    assert_eq!(broken_chains, 0);
+    std::fs::remove_dir_all(site.path("b1")).unwrap();
+    next_trip(&site, 1, "-o b1 --continue-from a1").fails(2, "whose journal is gone");
+    assert!(
+        site.journals("d0").iter().all(|it| it["is_over"] == true && it["outcomes"] == json!([]))
+    );
+    next_trip(&site, 0, "-o c0 --continue-from a0").fails(2, "has already gone on from here");
+    status
 }
 
 #[test]
 fn a_key_that_has_run_warns_of_a_fresh_start_and_then_refuses_the_older_roster() {
+    assert_verdict(1, fresh_start);
+}
+
+fn fresh_start() -> i32 {
     let mut site = after_one_round();
     site.write("old.json", &site.read("roster.json"));
     roster(&site, &format!("--round next {ALL} --dispatcher d0.pub")).succeeds();
@@ -82,11 +87,13 @@ fn a_key_that_has_run_warns_of_a_fresh_start_and_then_refuses_the_older_roster()
         party.fails(0, "THIS GROUP CONTINUES FROM NOTHING");
     }
     dispatching.succeeds();
-    assert!(site.broken_chains("a0 b0") >= 3);
+    let (status, broken_chains) = site.audit_across("a0 b0");
+    assert!(broken_chains >= 3, "{broken_chains}");
     agent(&site, 0, "--roster old.json").fails(2, "round \"test\" is superseded");
     // It would wait for the relay if it tried to log in.
     site.kill_relay();
     site.party("dispatcher", "d0", "--roster old.json", "").succeeds();
+    status
 }
 
 #[test]

@@ -143,11 +143,9 @@ impl Site {
         (output.lines().map(str::to_owned).collect(), errors)
     }
 
-    /// The broken chains that an audit counts across `folders`, each of which must pass alone.
-    ///
-    /// Drawn mocks are secret and coincide by chance, so the verdict across the folders may go
-    /// either way. It must follow the counts, which the audit's own tests judge with seeded draws.
-    pub fn broken_chains(&self, folders: &str) -> u64 {
+    /// The exit status of an audit across `folders`, and the broken chains that it counts. Each
+    /// folder must pass alone.
+    pub fn audit_across(&self, folders: &str) -> (i32, u64) {
         for folder in folders.split_whitespace() {
             self.run(&format!("audit {folder}")).succeeds();
         }
@@ -156,7 +154,7 @@ impl Site {
         let counts = ["repeated_members", "broken_chains", "habits"];
         let is_telling = counts.iter().any(|count| across[count]["is_telling"] == true);
         assert_eq!(status, i32::from(is_telling), "{output}");
-        across["broken_chains"]["found"].as_u64().unwrap()
+        (status, across["broken_chains"]["found"].as_u64().unwrap())
     }
 
     /// The journals in a dispatcher's folder. There is at least one.
@@ -210,6 +208,15 @@ impl Site {
             thread::sleep(Duration::from_millis(10));
         }
     }
+}
+
+/// Asserts that `rounds`, which returns the exit status of its audit, gives `expected`.
+///
+/// Drawn mocks are secret, and now and then their coincidences turn the verdict. So the rounds get
+/// three tries, all of which a fault in the program fails.
+#[track_caller]
+pub fn assert_verdict(expected: i32, rounds: impl Fn() -> i32) {
+    assert!((0..3).any(|_| rounds() == expected), "the audit never ends with {expected}");
 }
 
 fn pass(mut from: TcpStream, mut to: TcpStream) {
